@@ -1,0 +1,1 @@
+"""The daily supply chain: its schema, its plan and its state."""

@@ -1,0 +1,40 @@
+"""Which tanks feed which on the same day."""
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+from itertools import product
+
+from scenarios.chain.schema import Chain
+from scenarios.document import KeyPath
+from scenarios.fields import Fault
+
+
+def same_day_flows(chain: Chain) -> dict[tuple[str, str], KeyPath]:
+    """Each pair of tanks that a plant, road or link joins within a day, and the key that joins them."""
+    flows: dict[tuple[str, str], KeyPath] = {}
+    for name, plant in chain.plants.items():
+        for label, mode in plant.modes.items():
+            flows |= dict.fromkeys(product(mode.inputs, mode.outputs), ("plants", name, "modes", label))
+    flows |= {(road.origin, road.to): ("roads", row) for row, road in enumerate(chain.roads)}
+    return flows | {(link.origin, link.to): ("links", name) for name, link in chain.links.items() if not link.days}
+
+
+def tank_depths(chain: Chain) -> dict[str, int]:
+    """How many same-day steps lie upstream of each tank, in upstream-first order."""
+    feeders: dict[str, list[str]] = {tank: [] for tank in chain.tanks}
+    for origin, to in same_day_flows(chain):
+        feeders.setdefault(origin, [])
+        feeders.setdefault(to, []).append(origin)
+    depths: dict[str, int] = {}
+    for tank in TopologicalSorter(feeders).static_order():
+        depths[tank] = max((depths[feeder] + 1 for feeder in feeders[tank]), default=0)
+    return depths
+
+
+def same_day_loops(chain: Chain) -> Iterator[Fault]:
+    try:
+        tank_depths(chain)
+    except CycleError as error:
+        loop = error.args[1]
+        message = f"same-day flows form a loop, {' -> '.join(loop)}; pass one of them through a link with days: 1"
+        yield same_day_flows(chain)[loop[-2], loop[-1]], message

@@ -1,0 +1,166 @@
+"""YAML as a tree of text that remembers where each part came from.
+
+Scalars stay text until the schema says what they are, so that `NO` and `007` can be names.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import yaml
+
+from scenarios.errors import InputError
+
+MOST_NESTING = 40
+MOST_VALUES = 5_000_000
+_NULLS = {"", "~", "null", "Null", "NULL"}
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+KeyPath = tuple[str | int, ...]
+
+
+class Place(NamedTuple):
+    """Where a value was written: a file and line, or a command-line option."""
+
+    source: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.source if self.line is None else f"{self.source}, line {self.line}"
+
+
+class Map(dict[str, Any]):
+    """A mapping, with the place of each key."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.places: dict[str, Place] = {}
+
+    def put(self, key: str, value: Any, place: Place) -> None:
+        self[key] = value
+        self.places[key] = place
+
+
+class Seq(list[Any]):
+    """A list, with the place of each item."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.places: list[Place] = []
+
+    def add(self, value: Any, place: Place) -> None:
+        self.append(value)
+        self.places.append(place)
+
+
+def clone(node: Any) -> Any:
+    """A deep copy, so that a change to one use of a value leaves the others alone."""
+    if isinstance(node, Map):
+        mapping = Map()
+        for key, value in node.items():
+            mapping.put(key, clone(value), node.places[key])
+        return mapping
+    if isinstance(node, Seq):
+        items = Seq()
+        for value, place in zip(node, node.places, strict=True):
+            items.add(clone(value), place)
+        return items
+    return node
+
+
+def place_of(node: Any, path: Sequence[str | int], default: Place) -> Place:
+    """The place of the deepest part of the path that exists."""
+    place = default
+    for key in path:
+        in_map = isinstance(node, Map) and key in node
+        if not (in_map or (isinstance(node, Seq) and isinstance(key, int) and key < len(node))):
+            break
+        place, node = node.places[key], node[key]
+    return place
+
+
+def parse_yaml(text: str, source: str, faults: list[str], numbered: bool = True) -> Any:
+    """The tree of one YAML document. Faults that leave it readable are added to `faults`."""
+    try:
+        return _Builder(yaml.parse(text, Loader=_LOADER), source, faults, numbered).document()
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        place = Place(source, mark.line + 1 if mark and numbered else None)
+        raise InputError(
+            f"{place}: not valid YAML ({error.problem}); check the indentation (spaces, not tabs), brackets and quotes"
+        ) from error
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise InputError(f"{source}: holds characters that are not text; save it as plain UTF-8 text") from error
+
+
+class _Builder:
+    """Builds the tree from parser events, so that depth and size are checked before memory is spent."""
+
+    def __init__(self, events: Iterator[Any], source: str, faults: list[str], numbered: bool) -> None:
+        self.events, self.source, self.faults, self.numbered = events, source, faults, numbered
+        self.anchors: dict[str, tuple[Any, int, int]] = {}
+        self.values = 0
+        self.deepest = 0
+
+    def document(self) -> Any:
+        roots = [self.node(event, 0) for event in self.events if isinstance(event, yaml.NodeEvent)]
+        roots = [root for root in roots if root is not None]
+        if len(roots) > 1:
+            raise InputError(f"{self.source}: holds several YAML documents; remove the '---' between them")
+        return roots[0] if roots else None
+
+    def place(self, event: Any) -> Place:
+        return Place(self.source, event.start_mark.line + 1 if self.numbered else None)
+
+    def count(self, event: Any, values: int, depth: int) -> None:
+        self.values += values
+        self.deepest = max(self.deepest, depth)
+        if depth > MOST_NESTING:
+            raise InputError(f"{self.place(event)}: nested more than {MOST_NESTING} deep; check the brackets")
+        if self.values > MOST_VALUES:
+            raise InputError(f"{self.place(event)}: more than {MOST_VALUES:,} values, aliases included; use fewer")
+
+    def node(self, event: Any, depth: int) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            return self.alias(event, depth)
+        before = self.values
+        self.count(event, 1, depth)
+        if isinstance(event, yaml.ScalarEvent):
+            value: Any = None if not event.style and event.value in _NULLS else event.value
+        else:
+            value = self.sequence(depth) if isinstance(event, yaml.SequenceStartEvent) else self.mapping(depth)
+        if event.anchor:
+            self.anchors[event.anchor] = (value, self.values - before, self.deepest - depth)
+        return value
+
+    def alias(self, event: Any, depth: int) -> Any:
+        if event.anchor not in self.anchors:
+            raise InputError(f"{self.place(event)}: '*{event.anchor}' is no earlier anchor; quote it if it is a name")
+        value, size, height = self.anchors[event.anchor]
+        self.count(event, size, depth + height)
+        return clone(value)
+
+    def sequence(self, depth: int) -> Seq:
+        items = Seq()
+        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            items.add(self.node(event, depth + 1), self.place(event))
+        return items
+
+    def mapping(self, depth: int) -> Map:
+        mapping, inherited = Map(), []
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            place = self.place(event)
+            if not isinstance(event, yaml.ScalarEvent):
+                raise InputError(f"{place}: a key must be a plain name; put it in quotes")
+            key, value = event.value.strip(), self.node(next(self.events), depth + 1)
+            if key == "<<" and not event.style:
+                inherited += value if isinstance(value, Seq) else [value]
+            elif key in mapping:
+                self.faults.append(f"{place}: '{key}' is given twice (first at {mapping.places[key]}); keep one")
+            else:
+                mapping.put(key, value, place)
+        for base in inherited:
+            if not isinstance(base, Map):
+                raise InputError(f"{self.place(event)}: '<<' takes a map, or a list of maps")
+            for key in (key for key in base if key not in mapping):
+                mapping.put(key, base[key], base.places[key])
+        return mapping

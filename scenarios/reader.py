@@ -1,0 +1,91 @@
+"""Reads a scenario file of any kind."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from scenarios import bundled
+from scenarios.document import Map, Place, parse_yaml, place_of
+from scenarios.errors import InputError
+from scenarios.fields import FORMAT, Fault, Scenario
+from scenarios.overrides import apply_setting, lay_over
+from scenarios.text import read_text
+from scenarios.validation import describe, validate
+
+MOST_EXTENDS = 20
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A scenario, and where it came from."""
+
+    scenario: Scenario
+    files: tuple[Path, ...]
+    document: Map
+
+    @property
+    def input_hash(self) -> str:
+        """The same for two inputs that mean the same, however they were laid out."""
+        return hashlib.sha256(self.scenario.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+
+    def describe(self, fault: Fault) -> str:
+        return describe(self.document, str(self.files[0]), fault)
+
+
+def load(source: str | Path, settings: Iterable[str], schema_of: Callable[[str], type[Scenario]]) -> Loaded:
+    """Reads a file or bundled example, with what it extends and each `key=value` setting."""
+    path = bundled.locate(source)
+    faults: list[str] = []
+    files: list[Path] = []
+    document = _read_layers(path, files, faults)
+    try:
+        schema = schema_of(str(document.get("kind") or "chain").strip())
+    except InputError as error:
+        raise InputError(describe(document, str(path), (("kind",), str(error)))) from error
+    for setting in settings:
+        try:
+            apply_setting(document, setting, schema)
+        except InputError as error:
+            faults += error.args
+    _check_format(document, path)
+    return Loaded(validate(document, schema, str(path), faults), tuple(files), document)
+
+
+def _read_layers(path: Path, files: list[Path], faults: list[str]) -> Map:
+    files.append(path)
+    document = parse_yaml(read_text(path), str(path), faults)
+    if not isinstance(document, Map):
+        found = "is empty" if document is None else "is not a map of keys and values"
+        raise InputError(f"{path}: {found}; a scenario starts with 'format: {FORMAT}' (see 'carbonwake example')")
+    _check_format(document, path)
+    if document.get("extends") is None:
+        document.pop("extends", None)
+        return document
+    base = _read_layers(_base_of(document, path, files), files, faults)
+    del document["extends"]
+    lay_over(base, document)
+    return base
+
+
+def _base_of(document: Map, path: Path, files: list[Path]) -> Path:
+    place, name = document.places["extends"], document["extends"]
+    if not isinstance(name, str):
+        raise InputError(f"{place}: extends: must be the path of one file")
+    try:
+        base = bundled.locate(name, beside=path.parent)
+    except InputError as error:
+        raise InputError(f"{place}: extends: {error}") from error
+    if any(base.samefile(file) for file in files):
+        raise InputError(f"{place}: extends: '{name}' leads back to this file; remove the loop")
+    if len(files) > MOST_EXTENDS:
+        raise InputError(f"{place}: extends: more than {MOST_EXTENDS} files extend one another; merge some")
+    return base
+
+
+def _check_format(document: Map, path: Path) -> None:
+    """A file of another format is refused whole, since its keys may mean something else."""
+    version = document.get("format")
+    if version is not None and str(version).strip() not in (str(FORMAT), f"{FORMAT}.0"):
+        place = place_of(document, ["format"], Place(str(path)))
+        raise InputError(f"{place}: format: this version reads format {FORMAT}, not {version}; correct it or upgrade")

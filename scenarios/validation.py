@@ -1,0 +1,96 @@
+"""Checks a document against its schema, and words every fault for the person who wrote the file."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import ValidationError
+
+from scenarios.document import Map, Place, place_of
+from scenarios.errors import InputError, suggest
+from scenarios.fields import EACH, ONE, Fault, Scenario, is_record, keys_of, type_at
+
+_NUMBER = "must be a number, such as 1250.5, with no unit"
+_WHOLE = "must be a whole number"
+_MAP = "must be a map of keys and values"
+_DATE = "must be a date, such as 2027-01-31"
+_RULES = {
+    "float_parsing": _NUMBER,
+    "float_type": _NUMBER,
+    "finite_number": "must be a finite number (leave a limit out to have none)",
+    "int_parsing": _WHOLE,
+    "int_type": _WHOLE,
+    "int_from_float": _WHOLE,
+    "bool_parsing": "must be true or false",
+    "bool_type": "must be true or false",
+    "string_type": "must be a name or other text",
+    "string_too_short": "must not be empty",
+    "dict_type": _MAP,
+    "model_type": _MAP,
+    "tuple_type": "must be a list, such as [a, b]",
+    "date_type": _DATE,
+    "greater_than_equal": "must be at least {ge:g}",
+    "greater_than": "must be above {gt:g}",
+    "less_than_equal": "must be at most {le:g}",
+    "less_than": "must be below {lt:g}",
+    "too_short": "must have at least {min_length} entries",
+    "too_long": "must have at most {max_length} entries",
+}
+
+
+def validate(document: Map, schema: type[Scenario], source: str, earlier: list[str]) -> Scenario:
+    """The frozen scenario, or one error that lists all its faults along with the `earlier` ones."""
+    try:
+        scenario = schema.model_validate(document, context=document)
+        faults = list(scenario.faults())
+    except ValidationError as error:
+        faults = [_explain(detail, schema) for detail in error.errors(include_url=False)[:1000]]
+        faults += _faults_of_the_rest(document, schema, faults)
+    if faults or earlier:
+        raise InputError(*earlier, *dict.fromkeys(describe(document, source, fault) for fault in faults))
+    return scenario
+
+
+def describe(document: Map, source: str, fault: Fault) -> str:
+    """One line with the file, the line, the key and the message."""
+    path, message = fault
+    key = ".".join(map(str, path))
+    return f"{place_of(document, path, Place(source))}: {key + ': ' if key else ''}{message}"
+
+
+def _explain(detail: Any, schema: type[Scenario]) -> Fault:
+    path = tuple(part for part in detail["loc"] if part not in (ONE, EACH, "[key]"))
+    kind, context, value = detail["type"], detail.get("ctx", {}), detail["input"]
+    if kind == "extra_forbidden":
+        parent = type_at(schema, path[:-1])
+        if str(path[-1])[:1].isdigit() and value is None:
+            return path, "unknown key; inside {...} a comma starts a new key, so write 1,250.5 as 1250.5"
+        return path, f"unknown key; {suggest(str(path[-1]), keys_of(parent) if is_record(parent) else ())}"
+    if kind == "missing":
+        return path, "is required; add it"
+    if kind == "value_error":
+        return path, str(context["error"])
+    rule = _RULES[kind].format(**context) if kind in _RULES else detail["msg"].replace("Input should", "must")
+    return path, f"{rule}, but is {_shown(value)}"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "a map"
+    if isinstance(value, list | tuple):
+        return f"a list of {len(value)}"
+    return "blank" if value is None else repr(str(value)[:60])
+
+
+def _faults_of_the_rest(document: Map, schema: type[Scenario], faults: list[Fault]) -> Iterator[Fault]:
+    """Looks between the entities that are valid, so that one message has as many faults as can be known."""
+    broken = {path[:2] for path, _ in faults}
+    rest = {key: value for key, value in document.items() if (key,) not in broken}
+    for section, entries in rest.items():
+        if isinstance(entries, dict):
+            rest[section] = {name: entry for name, entry in entries.items() if (section, name) not in broken}
+        elif isinstance(entries, list) and any(path[:1] == (section,) for path in broken):
+            rest[section] = []  # leaving single rows out would renumber the others
+    try:
+        yield from schema.model_validate(rest, context=document).faults_in_part()
+    except ValidationError:
+        return
