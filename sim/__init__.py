@@ -1,0 +1,1 @@
+"""Executes plans in SimPy and audits them. Uses no solver."""

@@ -1,0 +1,1 @@
+"""Executes a chain plan day by day, and audits what happened."""

@@ -1,0 +1,91 @@
+"""Everything a plan can do in a day, ships aside, described in one way."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from scenarios.chain.schema import Chain
+from scenarios.fields import spread
+
+FlowKey = tuple[str, str, str, str]  # a plan row's action, asset, option and to
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Flow:
+    """One activity, per unit of a plan row's amount. Each sequence has a value for each day."""
+
+    key: FlowKey
+    category: str
+    takes: tuple[tuple[str, float], ...]  # tank, tonnes
+    gives: tuple[tuple[str, float, float], ...]  # tank, tonnes, share of the carbon
+    most: Sequence[float]
+    cost: Sequence[float]
+    co2: Sequence[float]
+    limit_name: str
+    least: float = 0.0
+    delay: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class SharedLimit:
+    """A plant's capacity or a fleet's hours, and how much of it a unit of each flow uses."""
+
+    uses: dict[FlowKey, float]
+    most: Sequence[float]
+    name: str
+    one_at_a_time: bool = False
+
+
+def flows_of(chain: Chain) -> dict[FlowKey, Flow]:
+    families = (_purchases, _runs, _truck_trips, _moves, _sales)
+    return {flow.key: flow for family in families for flow in family(chain)}
+
+
+def shared_limits(chain: Chain) -> Iterator[SharedLimit]:
+    for name, plant in chain.plants.items():
+        uses = {("run", name, mode, ""): 1.0 for mode in plant.modes}
+        yield SharedLimit(uses, spread(plant.capacity, chain.days), "plant capacity", plant.one_mode_per_day)
+    for name, fleet in chain.fleets.items():
+        roads = (road for road in chain.roads if road.origin == fleet.base)
+        uses = {("truck", name, "", road.to): (road.hours or 0.0) / fleet.payload for road in roads}
+        yield SharedLimit(uses, spread(fleet.daily_hours, chain.days), "truck hours")
+
+
+def _purchases(chain: Chain) -> Iterator[Flow]:
+    for name, supply in chain.supplies.items():
+        rate, price, ci = (spread(value, chain.days) for value in (supply.rate, supply.price, supply.ci))
+        yield Flow(("buy", name, "", ""), "supplies", (), ((supply.tank, 1.0, 1.0),), rate, price, ci, "supply rate")
+
+
+def _runs(chain: Chain) -> Iterator[Flow]:
+    for name, plant in chain.plants.items():
+        for label, mode in plant.modes.items():
+            takes = tuple((tank, tonnes) for tank, tonnes in mode.inputs.items() if tonnes)
+            shares = mode.carbon_shares()
+            gives = tuple((tank, tonnes, shares[tank]) for tank, tonnes in mode.outputs.items() if tonnes)
+            most, cost, co2 = (spread(value, chain.days) for value in (mode.max, mode.cost, mode.co2))
+            yield Flow(("run", name, label, ""), "plants", takes, gives, most, cost, co2, "mode max", least=mode.min)
+
+
+def _truck_trips(chain: Chain) -> Iterator[Flow]:
+    for name, fleet in chain.fleets.items():
+        most = spread(math.inf if fleet.daily_hours else 0.0, chain.days)
+        for road in (road for road in chain.roads if road.origin == fleet.base):
+            km_per_tonne = 2 * road.km / fleet.payload
+            cost, co2 = (spread(rate * km_per_tonne, chain.days) for rate in (fleet.km_cost, fleet.km_co2))
+            takes, gives = ((road.origin, 1.0),), ((road.to, 1.0, 1.0),)
+            yield Flow(("truck", name, "", road.to), "trucks", takes, gives, most, cost, co2, "truck hours")
+
+
+def _moves(chain: Chain) -> Iterator[Flow]:
+    for name, link in chain.links.items():
+        most, cost, co2 = (spread(value, chain.days) for value in (link.max, link.cost, link.co2))
+        takes, gives = ((link.origin, 1.0),), ((link.to, 1.0, 1.0),)
+        yield Flow(("move", name, "", ""), "links", takes, gives, most, cost, co2, "link max", delay=link.days)
+
+
+def _sales(chain: Chain) -> Iterator[Flow]:
+    none = spread(0.0, chain.days)
+    for name, market in chain.markets.items():
+        demand = spread(market.demand, chain.days)
+        yield Flow(("sell", name, "", ""), "sales", ((market.tank, 1.0),), (), demand, none, none, "demand")

@@ -1,0 +1,50 @@
+"""Sorts a plan's rows into each day's orders, and sets aside those that can never be carried out."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterator
+
+from scenarios.chain.plan import Plan, Step
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import Sailing
+from sim.chain.flows import FlowKey
+from sim.chain.ledger import Deviation
+from sim.chain.voyages import full_load
+
+
+class Orders:
+    """A plan by day. Rows that repeat one flow on one day add up."""
+
+    def __init__(self, chain: Chain, plan: Plan, flows: Container[FlowKey]) -> None:
+        self.flows: dict[int, dict[FlowKey, float]] = defaultdict(dict)
+        self.sailings: dict[int, list[Sailing]] = defaultdict(list)
+        self.refused: dict[int, list[Deviation]] = defaultdict(list)
+        voyages: dict[tuple[int, str], list[Step]] = defaultdict(list)
+        for step in plan:
+            key = step[1:5]
+            if step.action == "sail":
+                voyages[step.day, step.asset].append(step)
+            elif step.amount and key in flows:
+                today = self.flows[step.day]
+                today[key] = today.get(key, 0.0) + step.amount
+            elif step.amount:
+                self.refused[step.day].append(Deviation(step.day, step.asset, step.amount, 0, f"no road to {step.to}"))
+        for (day, _), rows in voyages.items():
+            self.refused[day] += self._add_sailing(chain, rows)
+
+    def _add_sailing(self, chain: Chain, rows: list[Step]) -> Iterator[Deviation]:
+        day, _, name, speed, *_ = rows[0]
+        sailing = Sailing(day, name, speed, tuple(row.to for row in rows), tuple(row.amount for row in rows))
+        ship, planned = chain.ships[name], sum(sailing.tonnes)
+        if not planned:
+            return
+        if sailing.stops not in ship.routes:
+            yield Deviation(day, name, planned, 0, f"[{', '.join(sailing.stops)}] is not one of its routes")
+        elif any(row.option != speed for row in rows):
+            yield Deviation(day, name, planned, 0, "a voyage has one speed")
+        elif (tonnes := full_load(sailing, ship)) is None:
+            yield Deviation(day, name, planned, 0, "its min_drop leaves no room for two stops")
+        else:
+            self.sailings[day].append(sailing._replace(tonnes=tonnes))
+            for row, drop in zip(rows, tonnes, strict=True):
+                if drop != row.amount:
+                    yield Deviation(day, name, row.amount, drop, f"sails full and drops at least min_drop at {row.to}")

@@ -1,0 +1,81 @@
+"""Traces the carbon in each tank back to where it was emitted."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from scenarios.errors import CarbonwakeError
+from sim.chain.audit import Audit
+from sim.chain.flows import Flow
+
+
+def ci_by_origin(audit: Audit) -> dict[str, np.ndarray]:
+    """Each origin's part of the CI, by day and tank.
+
+    It is worked out from the tonnes alone, as one linear system, so its sum checks the simulator's own mixing.
+    """
+    trace = _Trace(audit)
+    trace.add_stocks()
+    for key, flow in audit.flows.items():
+        trace.add_flow(flow, audit.done[key])
+    trace.add_landings()
+    parts = trace.solve()
+    carbon_apart = np.abs(sum(parts.values()) - audit.cis) * trace.mass
+    if np.nansum(carbon_apart) > 1e-6 * max(1.0, np.nansum(np.abs(audit.cis * trace.mass))):
+        raise CarbonwakeError("the carbon traced by origin differs from the simulator's; please report this as a bug")
+    return parts
+
+
+class _Trace:
+    """For each tank and day: mass x CI = carbon from upstream tanks + carbon from each origin."""
+
+    def __init__(self, audit: Audit) -> None:
+        self.audit, self.column = audit, audit.column
+        self.node = np.arange(audit.levels.size).reshape(audit.levels.shape)
+        self.mass = np.zeros(self.node.shape)
+        self.has_ci = ~np.isnan(audit.cis)
+        plants = [f"plant_{name}" for name in audit.chain.plants]
+        origins = ["opening", "supplies", "ships", *plants, "trucks", "links", "storage"]
+        self.sources = {origin: np.zeros(self.node.shape) for origin in origins}
+        self.carried: list[tuple[np.ndarray, ...]] = []  # to node, from node, tonnes whose carbon goes along
+
+    def add_stocks(self) -> None:
+        audit = self.audit
+        initial = audit.of_tanks("initial")
+        self.mass += np.vstack([initial, audit.levels[:-1]]) - audit.opening * audit.of_tanks("loss")
+        self.sources["opening"][0] += initial * audit.of_tanks("initial_ci")
+        self.sources["storage"] += audit.opening * audit.of_tanks("holding_co2")
+        # With no CI nothing leaves, so all of the tank's carbon stays: its unknown is then carbon, not CI.
+        kept = np.where(self.has_ci, audit.levels, 1.0)[:-1]
+        self.carried.append((self.node[1:].ravel(), self.node[:-1].ravel(), kept.ravel()))
+
+    def add_flow(self, flow: Flow, done: np.ndarray) -> None:
+        origin = f"plant_{flow.key[1]}" if flow.category == "plants" else flow.category
+        for tank, tonnes, share in () if flow.delay else flow.gives:
+            to = self.column[tank]
+            self.mass[:, to] += done * tonnes
+            self.sources[origin][:, to] += done * flow.co2 * share
+            for name, taken in flow.takes:
+                source = self.column[name]
+                carried = done * taken * share * self.has_ci[:, source]
+                self.carried.append((self.node[:, to], self.node[:, source], carried))
+
+    def add_landings(self) -> None:
+        for day, cargo, by_ship in self.audit.ledger.landings:
+            to = day - 1, self.column[cargo.tank]
+            self.mass[to] += cargo.mass
+            if not cargo.origin:
+                self.sources["opening"][to] += cargo.carbon
+                continue
+            self.sources["ships" if by_ship else "links"][to] += cargo.added
+            source = cargo.sent - 1, self.column[cargo.origin]
+            self.carried.append(np.atleast_1d(self.node[to], self.node[source], cargo.mass * self.has_ci[source]))
+
+    def solve(self) -> dict[str, np.ndarray]:
+        to, source, tonnes = (np.concatenate(part) for part in zip(*self.carried, strict=True))
+        carried = sparse.csc_array((tonnes, (to, source)), shape=(self.node.size, self.node.size))
+        factors = splu(sparse.csc_array(sparse.diags_array(np.where(self.has_ci, self.mass, 1.0).ravel()) - carried))
+        return {
+            origin: np.where(self.has_ci, factors.solve(carbon.ravel()).reshape(self.node.shape), np.nan)
+            for origin, carbon in self.sources.items()
+        }
