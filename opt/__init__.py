@@ -1,0 +1,1 @@
+"""Pyomo models, the algorithms that solve them, and the solver wrapper."""

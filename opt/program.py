@@ -1,0 +1,110 @@
+"""A Pyomo model as sparse arrays.
+
+Handing a model to a solver through Pyomo costs more than most of our solves, so each model is compiled once,
+and the algorithms change, slice and re-solve its arrays.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import Constraint, Objective, Var
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimize `cost @ x + offset`, with `row_low <= matrix @ x <= row_high` and `low <= x <= high`."""
+
+    matrix: sparse.csr_array
+    row_low: np.ndarray
+    row_high: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    integer: np.ndarray
+    cost: np.ndarray
+    offset: float = 0.0
+
+    def with_rows(self, matrix: Any, low: Any, high: Any) -> "Program":
+        rows = sparse.csr_array(matrix)
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, rows], format="csr"),
+            row_low=np.append(self.row_low, np.broadcast_to(low, rows.shape[0])),
+            row_high=np.append(self.row_high, np.broadcast_to(high, rows.shape[0])),
+        )
+
+    def with_columns(self, matrix: Any, low: Any, high: Any, cost: Any = 0.0) -> "Program":
+        """Adds continuous columns."""
+        columns = sparse.csr_array(matrix)
+        count = columns.shape[1]
+        return replace(
+            self,
+            matrix=sparse.hstack([self.matrix, columns], format="csr"),
+            low=np.append(self.low, np.broadcast_to(low, count)),
+            high=np.append(self.high, np.broadcast_to(high, count)),
+            integer=np.append(self.integer, np.zeros(count, dtype=bool)),
+            cost=np.append(self.cost, np.broadcast_to(cost, count)),
+        )
+
+    def part(self, rows: np.ndarray, columns: np.ndarray) -> "Program":
+        """These rows and columns alone, as if every other column were 0."""
+        limits = self.row_low[rows], self.row_high[rows], self.low[columns], self.high[columns]
+        return Program(self.matrix[rows][:, columns], *limits, self.integer[columns], self.cost[columns], self.offset)
+
+    def fixing(self, columns: np.ndarray, values: np.ndarray) -> "Program":
+        """Holds the chosen columns at what `values`, which has all columns, gives them."""
+        low, high, integer = self.low.copy(), self.high.copy(), self.integer.copy()
+        low[columns] = high[columns] = np.where(self.integer, np.round(values), values)[columns]
+        integer[columns] = False
+        return replace(self, low=low, high=high, integer=integer)
+
+    def continuous(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+
+class Compiled:
+    """A linear Pyomo model's program. Columns and rows keep the order of the model's components and their indices."""
+
+    def __init__(self, model: Any) -> None:
+        self.variables = list(model.component_data_objects(Var))
+        self.constraints = list(model.component_data_objects(Constraint, active=True))
+        self._column = {id(variable): position for position, variable in enumerate(self.variables)}
+        matrix, constants = self.rows([constraint.body for constraint in self.constraints])
+        row_low, row_high = _limits([(constraint.lb, constraint.ub) for constraint in self.constraints])
+        low, high = _limits([(v.value, v.value) if v.fixed else v.bounds for v in self.variables])
+        integer = np.array([not variable.is_continuous() for variable in self.variables], dtype=bool)
+        objective = next(model.component_data_objects(Objective, active=True), None)
+        cost, offset = self.linear(0 if objective is None else objective.expr)
+        self.program = Program(matrix, row_low - constants, row_high - constants, low, high, integer, cost, offset)
+
+    def columns(self, variables: Any) -> np.ndarray:
+        """The columns of an indexed variable, or of any list of single ones."""
+        singles = variables.values() if isinstance(variables, Var) else variables
+        return np.array([self._column[id(variable)] for variable in singles], dtype=int)
+
+    def linear(self, expression: Any) -> tuple[np.ndarray, float]:
+        """An expression's coefficient for each column, and its constant."""
+        matrix, constants = self.rows([expression])
+        return matrix.toarray()[0], float(constants[0])
+
+    def rows(self, expressions: list[Any]) -> tuple[sparse.csr_array, np.ndarray]:
+        starts, columns, coefficients, constants = [0], [], [], []
+        for expression in expressions:
+            terms = generate_standard_repn(expression, quadratic=False)
+            if terms.nonlinear_expr is not None:
+                raise ValueError(f"not linear; give products to solve_with_products: {expression}")
+            columns += [self._column[id(variable)] for variable in terms.linear_vars]
+            coefficients += terms.linear_coefs
+            starts.append(len(columns))
+            constants.append(terms.constant)
+        shape = len(expressions), len(self.variables)
+        matrix = sparse.csr_array((np.array(coefficients, dtype=float), np.array(columns, dtype=int), starts), shape)
+        return matrix, np.array(constants, dtype=float)
+
+
+def _limits(pairs: list[tuple[float | None, float | None]]) -> tuple[np.ndarray, np.ndarray]:
+    low = [-np.inf if low is None else low for low, _ in pairs]
+    high = [np.inf if high is None else high for _, high in pairs]
+    return np.array(low, dtype=float), np.array(high, dtype=float)
