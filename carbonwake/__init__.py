@@ -1,0 +1,8 @@
+"""Plan low-carbon supply chains, and prove each plan by simulation."""
+
+from carbonwake.api import check, example, run, simulate
+from carbonwake.result import Result
+from scenarios.errors import CarbonwakeError, InputError, NoPlanError
+
+__version__ = "0.1.0"
+__all__ = ["CarbonwakeError", "InputError", "NoPlanError", "Result", "check", "example", "run", "simulate"]

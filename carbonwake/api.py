@@ -1,0 +1,72 @@
+"""The commands that work on one scenario, as Python functions."""
+
+import os
+from pathlib import Path
+
+from carbonwake.command import Command, Settings, Source
+from carbonwake.output import write_files
+from carbonwake.result import Result
+from scenarios import bundled
+from scenarios.errors import InputError, suggest
+from scenarios.job import Outcome
+
+
+def run(
+    scenario: Source,
+    *,
+    set: Settings = (),
+    out: Source | None = None,
+    method: str = "auto",
+    minimize: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    window: int | None = None,
+    commit: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Plans a scenario, executes the plan and audits it. Raises `NoPlanError` if no plan meets the hard rules.
+
+    `scenario` is a file or the name of a bundled example. `set` changes its keys, as `["days=30"]` or `{"days": 30}`.
+    """
+    command = Command("run", scenario, set, out)
+    options = command.options(jobs, method=method, minimize=minimize, gap=gap, window=window, commit=commit, seed=seed)
+    with command.clock(time_limit, progress) as clock:
+        outcome = command.part("run")(command.scenario, options, clock)
+    return command.finish(outcome, seed)
+
+
+def simulate(
+    scenario: Source, plan: Source, *, set: Settings = (), out: Source | None = None, seed: int | None = None
+) -> Result:
+    """Executes and audits a plan made anywhere. The result is not `ok` if the plan deviates or breaches a limit."""
+    command = Command("simulate", scenario, set, out)
+    command.inputs += (Path(plan),)
+    return command.finish(command.part("simulate")(command.scenario, Path(plan), command.options(seed=seed)), seed)
+
+
+def check(scenario: Source, *, set: Settings = (), out: Source | None = None) -> Result:
+    """Validates a scenario without solving it. The result's `warnings` say what cannot work."""
+    return Command("check", scenario, set, out).finish(Outcome({"status": "valid"}, {}))
+
+
+def example(name: str | None = None, directory: Source = ".") -> Result:
+    """Lists the bundled examples in the table `examples`, or copies one out and lists its `files`."""
+    import pandas as pd
+
+    known = bundled.examples()
+    if name is None:
+        rows = [(name, bundled.title(path)) for name, path in known.items()]
+        return Result({"command": "example"}, {"examples": pd.DataFrame(rows, columns=["name", "title"])}, [], True)
+    if name not in known:
+        raise InputError(f"'{name}' is no bundled example; {suggest(name, known)}")
+    sources = [*Command("example", known[name], (), None).inputs, *bundled.sample_plan(known[name])]
+    files = {source.name: source.read_bytes() for source in sources}
+    for file, content in files.items():
+        target = Path(directory) / file
+        if os.path.lexists(target) and not (target.is_file() and target.read_bytes() == content):
+            raise InputError(f"{target}: is there already, and differs; move it, or choose another folder")
+    write_files(files, Path(directory))
+    written = pd.DataFrame({"file": [str(Path(directory) / file) for file in files]})
+    return Result({"command": "example", "name": name}, {"files": written}, [], True)

@@ -1,0 +1,127 @@
+"""The `carbonwake` command."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import carbonwake
+from carbonwake.result import Result
+from carbonwake.terminal import say, summary_text, warn
+from scenarios.errors import CarbonwakeError, InputError
+
+app = typer.Typer(
+    help="Plan low-carbon supply chains, and prove each plan by simulation.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _option(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, show_default=False)
+
+
+ScenarioName = Annotated[str, typer.Argument(help="A YAML file, or the name of a bundled example.")]
+Set = Annotated[list[str] | None, _option("Change a key; null removes it, * matches every name.", "KEY=VALUE")]
+Out = Annotated[Path | None, _option("Write summary.json, the tables and report.html here.", "DIR")]
+Method = Annotated[str, _option("How to solve; auto by default. A chain also takes decomposition and exact.", "NAME")]
+Minimize = Annotated[str | None, _option("What to minimize: cost (the default) or co2.", "NAME")]
+TimeLimit = Annotated[float | None, _option("Seconds for the whole command; the best plan so far is returned.", "S")]
+Gap = Annotated[float | None, _option("Stop once the plan is proven this close to the best, such as 0.01.", "G")]
+Window = Annotated[int | None, _option("Days planned in detail at a time.", "DAYS")]
+Commit = Annotated[int | None, _option("Days executed before planning again.", "DAYS")]
+Seed = Annotated[int | None, _option("Seed of the random draws.", "N")]
+Jobs = Annotated[int | None, _option("Cores to use; all by default.", "N")]
+Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"carbonwake {carbonwake.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+    debug: Debug = False,
+) -> None:
+    """Holds the options that come before a command. `main` acts on --debug, wherever it stands."""
+
+
+@app.command()
+def run(
+    scenario: ScenarioName,
+    set: Set = None,
+    out: Out = None,
+    method: Method = "auto",
+    minimize: Minimize = None,
+    time_limit: TimeLimit = None,
+    gap: Gap = None,
+    window: Window = None,
+    commit: Commit = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+) -> None:
+    """Plan a scenario, execute the plan and audit it."""
+    flags: dict[str, Any] = {"method": method, "minimize": minimize, "time_limit": time_limit, "gap": gap}
+    flags |= {"window": window, "commit": commit, "seed": seed, "jobs": jobs}
+    _show(carbonwake.run(scenario, set=set or (), out=out, progress=True, **flags), out)
+
+
+@app.command()
+def simulate(
+    scenario: ScenarioName,
+    plan: Annotated[Path, typer.Argument(help="The plan's file, such as a plan.csv that run wrote.")],
+    set: Set = None,
+    out: Out = None,
+    seed: Seed = None,
+) -> None:
+    """Execute and audit a plan made anywhere."""
+    _show(carbonwake.simulate(scenario, plan, set=set or (), out=out, seed=seed), out)
+
+
+@app.command()
+def check(scenario: ScenarioName, set: Set = None, out: Out = None) -> None:
+    """Validate a scenario, and warn of what cannot work."""
+    _show(carbonwake.check(scenario, set=set or (), out=out), out)
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, typer.Argument(help="The example to copy; none lists them.")] = None,
+    directory: Annotated[Path, typer.Argument(help="Where to copy it.")] = Path(),
+) -> None:
+    """List the bundled examples, or copy one out to edit."""
+    (table,) = carbonwake.example(name, directory).tables.values()
+    for first, *rest in table.itertuples(index=False):
+        say(f"{first:<22}{' '.join(rest)}".rstrip())
+
+
+def _show(result: Result, out: Path | None) -> None:
+    warn(result.warnings)
+    say(summary_text(result.summary))
+    if out:
+        say(f"  {'report':<15}{out / 'report.html'}")
+    if not result.ok:
+        raise typer.Exit(1)
+
+
+def main() -> None:
+    """Runs a command, and turns any error into a message and an exit status."""
+    # Our arrays are too small to gain from threads, which would only spin against the solvers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    try:
+        app(arguments, prog_name="carbonwake")
+    except Exception as error:
+        if "--debug" in sys.argv:
+            raise
+        expected = isinstance(error, CarbonwakeError)
+        say(f"error: {error}" if expected else f"internal error: {error!r}; please report it with --debug", error=True)
+        sys.exit(2 if isinstance(error, InputError) else 1 if expected else 3)

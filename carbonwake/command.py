@@ -1,0 +1,154 @@
+"""What all commands share: reading the scenario and the options, the clock, and wrapping up the result."""
+
+import json
+import math
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from carbonwake import kinds
+from carbonwake.output import check_folder
+from carbonwake.result import Result
+from scenarios.errors import InputError, suggest
+from scenarios.fields import FORMAT
+from scenarios.job import Clock, Options, Outcome
+from scenarios.reader import load
+
+Source = str | Path
+Settings = Mapping[str, Any] | Iterable[str]
+_PACKAGES = ("carbonwake", "pyomo", "highspy", "pyscipopt", "simpy", "numpy", "pandas")
+
+
+class Command:
+    """One call of a command on one scenario."""
+
+    def __init__(self, name: str, scenario: Source, settings: Settings, out: Source | None) -> None:
+        self.name, self.started = name, time.monotonic()
+        self.out = None if out is None else Path(out)
+        if self.out:
+            check_folder(self.out)
+        self.loaded = load(scenario, as_settings(settings), kinds.schema_of)
+        self.scenario, self.kind = self.loaded.scenario, self.loaded.scenario.kind
+        self.inputs = self.loaded.files
+        self.warnings = [self.loaded.describe(fault) for fault in self.part("check")(self.scenario)]
+
+    def part(self, name: str) -> Any:
+        return kinds.part(self.kind, name)
+
+    def options(self, jobs: int | None = None, **flags: Any) -> Options:
+        """The flags, checked against what the scenario's kind takes."""
+        options = Options(jobs=_cores() if jobs is None else jobs, **flags)
+        faults = list(_option_faults(options, self.kind))
+        if faults:
+            raise InputError(*faults)
+        return replace(options, jobs=int(options.jobs))
+
+    @contextmanager
+    def clock(self, time_limit: float | None, progress: bool) -> Iterator[Clock]:
+        """The time left for the work itself. The first Ctrl-C ends it early, and the second at once."""
+        from carbonwake.terminal import progress_display
+
+        if time_limit is not None and not 0 < time_limit < math.inf:
+            raise InputError(f"--time-limit: must be a number of seconds above 0, but is {time_limit}")
+        seconds = None if time_limit is None else self._working_seconds(time_limit)
+        with progress_display(self.warnings, seconds) if progress else nullcontext() as listener:
+            clock = Clock(seconds, listener)
+            with _interruptible(clock):
+                yield clock
+
+    def finish(self, outcome: Outcome, seed: int | None = None) -> Result:
+        blanks = dict.fromkeys(("status", "cost", "costs", "co2", "emissions", "bound", "gap", "method"))
+        summary = {"format": FORMAT, "kind": self.kind, "name": self.scenario.name, "command": self.name}
+        warnings = self.warnings + outcome.warnings
+        summary |= blanks | outcome.summary | {"seconds": round(time.monotonic() - self.started, 3), "seed": seed}
+        summary |= {"warnings": warnings, "input_hash": self.loaded.input_hash, "versions": _versions()}
+        summary = _plain(summary)
+        result = Result(summary, outcome.tables, warnings, not outcome.failed, _loaded=self.loaded, _inputs=self.inputs)
+        if self.out:
+            result.save(self.out)
+        return result
+
+    def _working_seconds(self, time_limit: float) -> float:
+        """The limit holds for the whole command, so start-up and the writing of results come off it."""
+        size = len(self.scenario.model_dump_json(exclude_defaults=True))
+        writing = 2.2 + size / 40_000 if self.out else 0.0
+        return time_limit - min(0.4 + writing, 0.4 * time_limit) - (time.monotonic() - self.started)
+
+
+def as_settings(settings: Settings) -> list[str]:
+    """`key=value` texts, from such texts or from a mapping of Python values."""
+    if isinstance(settings, Mapping):
+        return [
+            f"{key}={json.dumps(value, default=_json_default, ensure_ascii=False)}" for key, value in settings.items()
+        ]
+    return [settings] if isinstance(settings, str) else list(settings)
+
+
+def _json_default(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _option_faults(options: Options, kind: str) -> Iterator[str]:
+    parts = kinds.KINDS[kind]
+    for flag, valid in (("method", parts.methods), ("minimize", parts.objectives)):
+        value = getattr(options, flag)
+        if value is not None and value not in valid:
+            yield f"--{flag}: a {kind} scenario does not take '{value}'; {suggest(str(value), valid)}"
+    if options.gap is not None and not 0 <= options.gap < 1:
+        yield f"--gap: must be a share from 0 to below 1, such as 0.01 for 1%, but is {options.gap}"
+    for flag, least in (("window", 1), ("commit", 1), ("jobs", 1), ("seed", 0)):
+        value = getattr(options, flag)
+        if value is not None and (value < least or value != int(value)):
+            yield f"--{flag}: must be a whole number of at least {least}, but is {value}"
+    if (options.window or options.commit) and not parts.rolling:
+        yield f"--window and --commit do not apply to a {kind} scenario; leave them out"
+    if options.window and options.commit and options.commit > options.window:
+        yield f"--commit: {options.commit} days cannot be executed from a --window of {options.window}; commit fewer"
+
+
+@contextmanager
+def _interruptible(clock: Clock) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def stop(*_: Any) -> None:
+        if clock.interrupted:
+            raise KeyboardInterrupt
+        clock.interrupt()
+
+    previous = signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL if previous is None else previous)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _versions() -> dict[str, str | None]:
+    def version(package: str) -> str | None:
+        return next((found.version for found in metadata.distributions(name=package)), None)
+
+    return {package: version(package) for package in _PACKAGES}
+
+
+def _plain(value: Any) -> Any:
+    """Strict JSON values: no NumPy types, no NaN, no negative zero."""
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    value = value.item() if hasattr(value, "item") else value
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None
+    return value

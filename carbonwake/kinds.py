@@ -1,0 +1,51 @@
+"""The one table that maps a kind of scenario to its parts."""
+
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import Any
+
+from scenarios.errors import InputError, suggest
+from scenarios.fields import Scenario
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Parts are named as `module:attribute`, so that a command imports only what it uses."""
+
+    schema: str  # a Scenario class
+    check: str  # (scenario) -> warnings, each a Fault; no solver
+    run: str  # (scenario, Options, Clock) -> Outcome
+    report: str  # (scenario, Result) -> the sections of report.html
+    methods: tuple[str, ...]
+    objectives: tuple[str, ...]
+    simulate: str | None = None  # (scenario, plan's path, Options) -> Outcome
+    rolling: bool = False  # takes --window and --commit
+
+
+KINDS = {
+    "chain": Kind(
+        schema="scenarios.chain.schema:Chain",
+        check="scenarios.chain.checks:warnings",
+        run="coupling.chain.run:run",
+        simulate="coupling.chain.replay:simulate",
+        report="carbonwake.report.chain:sections",
+        methods=("auto", "decomposition", "exact"),
+        objectives=("cost", "co2"),
+        rolling=True,
+    ),
+}
+
+
+def schema_of(kind: str) -> type[Scenario]:
+    if kind not in KINDS:
+        raise InputError(f"'{kind}' is no kind of scenario; {suggest(kind, KINDS)}")
+    return part(kind, "schema")
+
+
+def part(kind: str, name: str) -> Any:
+    """A kind's function of that name, or an error if the command does not apply to the kind."""
+    target = getattr(KINDS[kind], name)
+    if target is None:
+        others = " and ".join(other for other, parts in KINDS.items() if getattr(parts, name))
+        raise InputError(f"'{name}' does not apply to a {kind} scenario, only to {others}")
+    return resolve_name(target)

@@ -1,0 +1,42 @@
+"""What every command returns."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scenarios.reader import Loaded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """`summary` is what `summary.json` holds, and `tables` has a DataFrame for each CSV file.
+
+    Their entries are attributes too: `result.cost`, `result.deliveries`. Where both have a name, the summary's wins.
+    """
+
+    summary: dict[str, Any]
+    tables: dict[str, "pd.DataFrame"]
+    warnings: list[str]
+    ok: bool  # False where the command exits with 1
+    _loaded: Loaded | None = field(kw_only=True, default=None)
+    _inputs: tuple[Path, ...] = field(kw_only=True, default=())
+
+    def __getattr__(self, name: str) -> Any:
+        for entries in (vars(self).get("summary", {}), vars(self).get("tables", {})):
+            if name in entries:
+                return entries[name]
+        raise AttributeError(f"a result has no '{name}'; see its summary and tables")
+
+    def __repr__(self) -> str:
+        from carbonwake.terminal import summary_text
+
+        return summary_text(self.summary)
+
+    def save(self, out: str | Path) -> None:
+        """Writes `summary.json`, the tables and `report.html` into a folder."""
+        from carbonwake.output import write_result
+
+        write_result(self, Path(out))

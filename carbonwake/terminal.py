@@ -1,0 +1,96 @@
+"""What the terminal shows: a short summary on stdout, and progress and warnings on stderr."""
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+PLAIN_PROGRESS_SECONDS = 10
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_warned: set[str] = set()
+_FIGURES = {  # key of the summary: label, unit
+    "cost": ("cost", ""),
+    "co2": ("emissions", " t CO2e"),
+    "mean_ci": ("mean CI", " t CO2e/t"),
+    "shortage": ("shortage", " t"),
+    "excess_co2": ("excess carbon", " t CO2e"),
+    "deviations": ("deviations", ""),
+    "bound": ("proven bound", ""),
+}
+
+
+def say(text: str, error: bool = False) -> None:
+    """Prints text as text: a name cannot move the cursor or change the colours."""
+    stream = sys.stderr if error else sys.stdout
+    safe = _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
+    encoding = stream.encoding or "utf-8"
+    print(safe.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Shows each warning once: a long command shows those that it knows before the wait, and the rest after it."""
+    for warning in warnings:
+        if warning not in _warned:
+            _warned.add(warning)
+            say(f"warning: {warning}", error=True)
+
+
+def figure(value: float) -> str:
+    """A number as a planner reads it: thousands apart, and no more digits than matter."""
+    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.2f}" if abs(value) >= 100 else f"{value:.5g}"
+
+
+def summary_text(summary: dict[str, Any]) -> str:
+    verdict = {True: "compliant", False: "NOT compliant", None: None}[summary.get("compliant")]
+    states = ", ".join(state.replace("_", " ") for state in (summary.get("status"), verdict) if state)
+    rows = {
+        label: figure(summary[key]) + unit for key, (label, unit) in _FIGURES.items() if summary.get(key) is not None
+    }
+    if summary.get("gap") is not None:
+        rows["proven gap"] = f"{summary['gap']:.2%}"
+    if summary.get("method"):
+        rows["method"] = f"{summary['method']}, {summary['seconds']:.1f} s"
+    head = f"{summary.get('name') or 'scenario'}: {states}"
+    return "\n".join([head, *(f"  {label:<15}{text}" for label, text in rows.items())])
+
+
+@contextmanager
+def progress_display(warnings: Iterable[str], seconds: float | None) -> Iterator[Callable[[str, float | None], None]]:
+    """Shows the warnings before the wait, then a bar in a terminal, or a line now and then in a log."""
+    warn(warnings)
+    started = time.monotonic()
+    shown = phase_started = started
+    phase_done = 0.0
+
+    def line(doing: str, done: float | None) -> str:
+        nonlocal phase_started, phase_done
+        now = time.monotonic()
+        if not done or done < phase_done:
+            phase_started = now
+        phase_done = done or 0.0
+        if seconds is not None:
+            return f"{doing}; {max(0.0, started + seconds - now):.0f} s left"
+        if done and now > phase_started:
+            return f"{doing}; about {(now - phase_started) * (1 - done) / done:.0f} s left"
+        return doing
+
+    def log(doing: str, done: float | None) -> None:
+        nonlocal shown
+        text = line(doing, done)
+        if time.monotonic() - shown >= PLAIN_PROGRESS_SECONDS:
+            shown = time.monotonic()
+            say(text, error=True)
+
+    if not sys.stderr.isatty():
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TimeElapsedColumn(), BarColumn(20), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("starting", total=1.0)
+        # Never quite full, since a full bar stops its timer.
+        yield lambda doing, done: bar.update(task, description=line(doing, done), completed=min(done or 0.0, 0.999))

@@ -1,0 +1,1 @@
+"""Plans a chain in a rolling horizon against its simulator."""

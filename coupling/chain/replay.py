@@ -1,0 +1,31 @@
+"""Executes a whole plan and audits it."""
+
+from pathlib import Path
+
+from scenarios.chain.plan import Plan, read_plan
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import opening_state
+from scenarios.job import Options, Outcome
+from sim.chain.audit import Audit
+from sim.chain.simulator import execute
+from sim.chain.tables import tables
+
+
+def replay(chain: Chain, plan: Plan) -> Audit:
+    closing, ledger = execute(chain, plan, opening_state(chain))
+    return Audit(chain, ledger, closing)
+
+
+def simulate(chain: Chain, plan_file: Path, options: Options) -> Outcome:
+    plan = read_plan(plan_file, chain)
+    audit = replay(chain, plan)
+    status = (
+        "deviated" if audit.ledger.deviations else "breached" if audit.over_cap or not audit.compliant else "executed"
+    )
+    warnings = []
+    if audit.over_cap:
+        warnings.append(
+            f"covered emissions of {audit.covered_co2:,.3f} t CO2e pass the cap of {chain.policy.cap:,.3f} t"
+        )
+    summary = {"status": status, "method": "simulation", **audit.summary()}
+    return Outcome(summary, tables(audit, plan), warnings, failed=status != "executed")
