@@ -1,6 +1,7 @@
 """The one table that maps a kind of scenario to its parts."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Any
 
@@ -15,11 +16,12 @@ class Kind:
     schema: str  # a Scenario class
     check: str  # (scenario) -> warnings, each a Fault; no solver
     run: str  # (scenario, Options, Clock) -> Outcome
-    report: str  # (scenario, Result) -> the sections of report.html
+    report: str  # (scenario, Result) -> the Page of report.html
     methods: tuple[str, ...]
     objectives: tuple[str, ...]
     simulate: str | None = None  # (scenario, plan's path, Options) -> Outcome
     rolling: bool = False  # takes --window and --commit
+    pages: Mapping[str, str] = field(default_factory=dict)  # command: like `report`, where the kind has its own page
 
 
 KINDS = {
@@ -28,7 +30,7 @@ KINDS = {
         check="scenarios.chain.checks:warnings",
         run="coupling.chain.run:run",
         simulate="coupling.chain.replay:simulate",
-        report="carbonwake.report.chain:sections",
+        report="carbonwake.report.chain.page:page",
         methods=("auto", "decomposition", "exact"),
         objectives=("cost", "co2"),
         rolling=True,

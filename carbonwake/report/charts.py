@@ -1,0 +1,186 @@
+"""Draws a chart with matplotlib, in the page's style, as SVG whose text stays text."""
+
+import io
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import cycle
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import AutoLocator, Formatter, MaxNLocator, ScalarFormatter
+
+from carbonwake.report.blocks import Chart, Key
+
+# Okabe and Ito's colours, then four of Paul Tol's: both sets were chosen to stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, PINK, SKY, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#f0e442", "#332288", "#999933", "#882255", "#44aa99")
+INK, GREY, PALE = "#1c2b36", "#8795a1", "#e4e9ed"
+
+WIDTH, WIDE = 5.2, 10.9  # inches
+FONT = 8.5  # points
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "carbonwake",
+    "text.parse_math": False,
+    "text.hinting": "none",
+    "font.size": FONT,
+    "text.color": INK,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.labelcolor": "#52616d",
+    "axes.axisbelow": True,
+    "axes.unicode_minus": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "grid.color": PALE,
+    "grid.linewidth": 0.7,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4.5,
+    "patch.linewidth": 0,
+    "xtick.color": GREY,
+    "xtick.labelcolor": "#52616d",
+    "xtick.major.width": 0.6,
+    "ytick.left": False,
+    "ytick.major.size": 0,
+    "ytick.major.pad": 5,
+    "ytick.labelcolor": "#52616d",
+    "image.cmap": "cividis",
+}
+# What an SVG file needs, but would clash with, or restyle, the page around it.
+_FILE_ONLY = re.compile(r'\A.*?(?=<svg)|<style.*?</style>|(?<=<g) id="[^"]*"', re.DOTALL)
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+
+
+def chart(
+    title: str,
+    alt: str,
+    draw: Callable[..., object],
+    *,
+    legend: Sequence[Key] = (),
+    note: str = "",
+    height: float = 2.5,
+    wide: bool = False,
+    rows: Sequence[float] = (1,),
+) -> Chart:
+    """Calls `draw` with an Axes for each of `rows`, which are relative heights and share the x axis.
+
+    `alt` says what the chart shows, for a reader who cannot see it. Label each axis with its unit.
+    """
+    with _styled():
+        figure = Figure(figsize=(WIDE if wide else WIDTH, height), frameon=False)
+        axes = list(figure.subplots(len(rows), sharex=True, squeeze=False, height_ratios=rows).flat)
+        draw(*axes)
+        for ax in axes:
+            _plain_numbers(ax.xaxis)
+            _plain_numbers(ax.yaxis)
+        _fit_margins(figure, axes)
+        return Chart(title, alt, _svg(figure), legend, note, wide)
+
+
+def colours(names: Iterable[str]) -> dict[str, str]:
+    return dict(zip(dict.fromkeys(names), cycle(PALETTE), strict=False))
+
+
+def keys(colour_of: dict[str, str], mark: Any = "fill") -> list[Key]:
+    return [Key(name, colour, mark) for name, colour in colour_of.items()]
+
+
+def short(name: object, most: int = 26) -> str:
+    """A name that fits beside an axis. The middle goes, since names tend to differ at their ends."""
+    text = _UNPRINTABLE.sub(" ", str(name))
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2 - 1) :]}"
+
+
+def name_rows(ax: Axes, names: Sequence[object]) -> None:
+    """Makes the y axis a list of names, at 0, 1, 2... from the top."""
+    ax.set_yticks(range(len(names)), [short(name) for name in names], color=INK)
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    ax.grid(False, axis="y")
+    ax.grid(True, axis="x")
+
+
+def rows_height(rows: int) -> float:
+    """Inches for a chart with that many named rows."""
+    return 0.62 + 0.24 * max(rows, 2)
+
+
+def text_width(text: str) -> float:
+    """In inches, roughly: the reader's browser picks the font."""
+    ems = (
+        1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.74 if letter.isupper() else 0.58 for letter in text
+    )
+    return sum(ems) * FONT / 72
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    """Our style, whatever the caller's own settings, which are left as they were."""
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        # The browser draws the text, with fonts for far more scripts than matplotlib's.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
+
+
+class _Numbers(Formatter):
+    """Ticks such as 25k and 1.5M, with as many digits as tell them apart, and never an offset to add on."""
+
+    def __call__(self, value: float, position: int | None = None) -> str:
+        return self.format_ticks([value])[0]
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        largest = max(map(abs, values), default=0.0)
+        sizes = ((1e9, "bn"), (1e6, "M"), (1e3, "k"))
+        size, suffix = next((unit for unit in sizes if largest >= max(unit[0], 10_000)), (1.0, ""))
+        scaled = [value / size for value in values]
+        error = 1e-4 * (max(scaled, default=0.0) - min(scaled, default=0.0)) + 1e-14
+        decimals = next((n for n in range(12) if all(abs(round(value, n) - value) <= error for value in scaled)), 12)
+        return [f"{value:z,.{decimals}f}{suffix}" if abs(value) > error else "0" for value in scaled]
+
+
+def _plain_numbers(axis: Axis) -> None:
+    if type(axis.get_major_formatter()) is ScalarFormatter:
+        axis.set_major_formatter(_Numbers())
+    if type(axis.get_major_locator()) is AutoLocator:
+        axis.set_major_locator(MaxNLocator(6 if axis is axis.axes.xaxis else 4, steps=[1, 2, 2.5, 5, 10]))
+
+
+def _fit_margins(figure: Figure, axes: list[Axes]) -> None:
+    """Margins from the labels' lengths. matplotlib's own layout would draw everything twice more."""
+    width, height = figure.get_size_inches()
+    ticks = [text for ax in axes for text in ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks()))]
+    left = max([0.42, *(text_width(text) + 0.1 for text in ticks)]) + 0.2 * any(ax.get_ylabel() for ax in axes)
+    bottom = 0.26 + 0.18 * bool(axes[-1].get_xlabel())
+    left, bottom, right = (left, bottom, 0.2) if axes[0].axison else (0.0, 0.0, 0.0)
+    figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - 0.08 / height, hspace=0.16)
+    for ax in axes:
+        box = ax.get_position(original=True)
+        ax.yaxis.set_label_coords(0.14 / width, (box.y0 + box.y1) / 2, figure.transFigure)
+        ax.xaxis.set_label_coords((box.x0 + box.x1) / 2, 0.16 / height, figure.transFigure)
+        ax.set_title("", y=1)  # a title with no place of its own makes matplotlib measure every label
+
+
+def _svg(figure: Figure) -> str:
+    file = io.StringIO()
+    FigureCanvasSVG(figure).print_svg(file, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    head, body = _FILE_ONLY.sub("", file.getvalue()).split(">", 1)
+    box = head[head.index("viewBox=") :].split('"')[1]
+    body = re.sub(r'(?<= d=")[-\d\s.MLCQz]+(?=")', _shorter_path, body)
+    return f'<svg viewBox="{box}" aria-hidden="true">{body}'
+
+
+def _shorter_path(path: re.Match[str]) -> str:
+    return re.sub(r"(?<=\.\d\d)\d+| (?=\n)|(?<=[MLCQ]) ", "", path[0]).replace("\n", "")

@@ -1,0 +1,52 @@
+"""Turns a table's values into the texts of its cells."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from carbonwake.report.blocks import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_ROWS = 1000  # keeps the page small; the CSV files have every row
+
+
+class Cells(NamedTuple):
+    headers: list[str]
+    numeric: list[bool]
+    rows: list[tuple[bool, tuple[str, ...]]]  # whether the row is flagged, and its texts
+    total: int
+
+
+def typeset(table: Table) -> Cells:
+    frame = table.frame.head(MOST_ROWS).infer_objects()
+    columns = [_texts(column, table.formats.get(header)) for header, column in frame.items()]
+    flags = list(table.flagged) or [False] * len(frame)
+    rows = list(zip(flags, zip(*columns, strict=True), strict=False))
+    return Cells(list(map(str, frame.columns)), [kind.kind in "iuf" for kind in frame.dtypes], rows, len(table.frame))
+
+
+def _texts(column: "pd.Series", spec: str | None) -> list[str]:
+    if column.dtype.kind == "b":
+        column = column.map({True: "yes", False: "no"})
+    values = [None if missing else value for value, missing in zip(column.tolist(), column.isna(), strict=True)]
+    if column.dtype.kind not in "iuf":
+        return ["" if value is None else str(value) for value in values]
+    if spec:
+        return ["" if value is None else format(value + 0, spec) for value in values]
+    decimals = _decimals([abs(value) for value in values if value is not None and math.isfinite(value)])
+    return ["" if value is None else _fixed(value, decimals) for value in values]
+
+
+def _decimals(sizes: list[float]) -> int:
+    """As many for the whole column as give its largest value four digits, so that the points line up."""
+    if all(abs(size - round(size)) < 1e-9 for size in sizes):
+        return 0
+    return min(6, max(0, 3 - math.floor(math.log10(max(sizes)))))
+
+
+def _fixed(value: float, decimals: int) -> str:
+    """A small value beside large ones keeps two digits rather than read as 0; solver noise does read as 0."""
+    if 1e-6 <= abs(value) < 10**-decimals:
+        decimals = 1 - math.floor(math.log10(abs(value)))
+    return f"{value:z,.{decimals}f}"
