@@ -119,7 +119,7 @@ def refers_to(*sections: str) -> AfterValidator:
 
 def horizon(info: ValidationInfo, key: str) -> int | None:
     """The file's number of days or periods, if that is itself valid."""
-    found = re.fullmatch(r"\+?(\d{1,9})(\.0*)?", str((info.context or {}).get(key)).strip())
+    found = re.fullmatch(r"\+?0*(\d{1,9})(\.0*)?", str((info.context or {}).get(key)).strip().replace("_", ""))
     return int(found[1]) or None if found else None
 
 

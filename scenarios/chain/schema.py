@@ -29,8 +29,9 @@ from scenarios.fields import (
 from scenarios.policy import CarbonPolicy
 
 MOST_DAYS = 10_000
-TONNES_TOLERANCE = 1e-3  # a plan may pass a limit on tonnes or hours by this much
-CI_TOLERANCE = 1e-6  # and a CI limit by this much, times max(1, CI)
+# A plan may pass a limit on tonnes or hours by 0.001. The hair on top lets exactly 0.001 through binary rounding.
+TONNES_TOLERANCE = 1e-3 + 1e-8
+CI_TOLERANCE = 1e-6  # It may pass a CI limit by this much, times max(1, CI)
 CATEGORIES = ("supplies", "ships", "plants", "trucks", "links", "storage")
 
 

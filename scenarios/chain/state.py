@@ -7,6 +7,8 @@ from scenarios.chain.schema import Chain
 
 
 class Stock(NamedTuple):
+    """A tank that was overdrawn within the tolerance has a mass just below 0."""
+
     mass: float
     carbon: float
 

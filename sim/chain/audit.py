@@ -9,8 +9,9 @@ from scenarios.chain.schema import CATEGORIES, CI_TOLERANCE, TONNES_TOLERANCE, C
 from scenarios.chain.state import State, opening_state
 from scenarios.errors import CarbonwakeError
 from scenarios.fields import Series, spread
-from sim.chain.flows import flows_of
+from sim.chain.flows import FlowKey, flows_of
 from sim.chain.ledger import Ledger
+from sim.chain.tank import EMPTY
 
 BALANCE_TOLERANCE = 1e-9
 
@@ -38,7 +39,7 @@ class Audit:
         self.levels = np.array(ledger.levels, dtype=float)
         self.cis = np.array(ledger.cis, dtype=float)
         self.opening = np.vstack([self.of_tanks("initial"), self.levels[:-1]]).clip(min=0)
-        self.done = {key: np.array([day.get(key, 0.0) for day in ledger.done]) for key in self.flows}
+        self.done = self._done()
         self.sales = {name: self._sales(name) for name in chain.markets}
         self.daily_co2 = self._daily_co2()
         self.emissions = {category: float(tonnes.sum()) for category, tonnes in self.daily_co2.items()}
@@ -86,8 +87,15 @@ class Audit:
     def of_tanks(self, key: str) -> np.ndarray:
         return np.array([getattr(tank, key) for tank in self.chain.tanks.values()], dtype=float)
 
+    def _done(self) -> dict[FlowKey, np.ndarray]:
+        done = {key: [0.0] * self.chain.days for key in self.flows}
+        for row, amounts in enumerate(self.ledger.done):
+            for key, amount in amounts.items():
+                done[key][row] = amount
+        return {key: np.array(amounts, dtype=float) for key, amounts in done.items()}
+
     def _daily(self, value: Series | None) -> np.ndarray:
-        return np.array(spread(value, self.chain.days))
+        return np.array(value) if isinstance(value, tuple) else np.full(self.chain.days, spread(value, 1)[0])
 
     def _of_sales(self, key: str) -> float:
         return float(sum(getattr(sales, key).sum() for sales in self.sales.values()))
@@ -104,7 +112,8 @@ class Audit:
             last = np.append(first[1:], len(sold)) - 1
             over = np.add.reduceat(np.nan_to_num((ci - limit) * sold), first)
             excess[last] = over.clip(min=0)
-            breach[last] = over > np.add.reduceat(CI_TOLERANCE * np.fmax(1.0, ci) * sold, first)
+            allowance = np.add.reduceat(CI_TOLERANCE * np.fmax(1.0, ci) * sold, first)
+            breach[last] = (over > allowance) & (np.add.reduceat(sold, first) > EMPTY)
         return Sales(demand, sold, short, ci, limit, excess, breach)
 
     def _daily_co2(self) -> dict[str, np.ndarray]:
@@ -151,7 +160,10 @@ class Audit:
 
     def _carbon_error(self) -> float:
         before, after = _held(opening_state(self.chain), "carbon"), _held(self.closing, "carbon")
-        return _relative_error(before + self.co2, after + self.carbon_sold)
+        # Tonnes overdrawn within the tolerance leave at one day's CI, and are paid back at another's.
+        overdrawn = np.nan_to_num(np.diff((-self.levels).clip(min=0), axis=0, prepend=0) * self.cis)
+        lent, paid_back = overdrawn.clip(min=0).sum(), -overdrawn.clip(max=0).sum()
+        return _relative_error(before + self.co2 + lent, after + self.carbon_sold + paid_back)
 
 
 def _held(state: State, measure: str) -> float:

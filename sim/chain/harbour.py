@@ -1,13 +1,15 @@
 """Decides which ships and cargo are served today: first come, first served."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
+from itertools import count, groupby
 
 import simpy
 
 from scenarios.chain.schema import TONNES_TOLERANCE
 from scenarios.fields import spread
-from sim.chain.rationing import Amounts, Rationing
+from sim.chain.rationing import MOST_ROUNDS, Amounts, Levels, Rationing
+from sim.chain.tank import EMPTY
 
 
 @dataclass(eq=False)
@@ -28,16 +30,19 @@ def serve(calls: list[Call], allowed: Amounts, rationing: Rationing, day: int, d
     calls = sorted(calls, key=lambda call: call.turn)
     for call in calls:
         call.served = call.tonnes
-    while True:
+    for attempt in count():
         served = _with_berths(calls, rationing, day, days)
-        net: dict[str, float] = defaultdict(float)
+        stocks = {name: tank.mass - tank.owed for name, tank in rationing.tanks.items()}
         for call in served:
-            net[call.tank] += call.served
-        if rationing.fits(allowed, net):
+            stocks[call.tank] += call.served
+        if rationing.fits(allowed, stocks):
             amounts = allowed
             break
-        amounts = rationing.settle(allowed, net)
-        if not _turn_one_away(served, amounts, net, rationing):
+        amounts = rationing.settle(allowed, stocks)
+        # Rounding at absurd sizes could shave a lot for ever; in the end it waits whole.
+        if not _turn_away_latest(
+            served, rationing.after(amounts, stocks), rationing, attempt < MOST_ROUNDS + len(calls)
+        ):
             break
     for call in calls:
         if not call.refusal and call not in served:
@@ -53,24 +58,38 @@ def _with_berths(calls: list[Call], rationing: Rationing, day: int, days: int) -
     for call in calls:
         if call.refusal and not call.served:
             continue
-        berths = spread(rationing.tanks[call.tank].spec.berths, days)[day - 1]
-        if call.is_ship and taken[call.tank] + 1 > berths + 1e-9:
+        berths = rationing.tanks[call.tank].spec.berths
+        if call.is_ship and berths is not None and taken[call.tank] + 1 > spread(berths, days)[day - 1] + 1e-9:
             continue
         taken[call.tank] += call.is_ship
         served.append(call)
     return served
 
 
-def _turn_one_away(served: list[Call], amounts: Amounts, net: dict[str, float], rationing: Rationing) -> bool:
-    """Holds back the latest call that takes a tank out of its bounds. Cargo that is not a ship's may land in part."""
-    for call in reversed(served):
-        tank = rationing.tanks[call.tank]
-        closing = rationing.closing(tank, amounts, net)
-        if call.served > 0 and closing > tank.room + TONNES_TOLERANCE:
-            call.served = 0.0 if call.is_ship else max(0.0, call.served - (closing - tank.room))
-            call.refusal = f"waits for room in {call.tank}"
-            return True
-        if call.served < 0 and closing < tank.spec.minimum - TONNES_TOLERANCE:
-            call.served, call.refusal = 0.0, f"waits for a full cargo at {call.tank}"
+def _turn_away_latest(served: list[Call], closing: Levels, rationing: Rationing, in_part: bool) -> bool:
+    """Holds back the latest calls that take a tank out of its bounds."""
+    for _, tied in groupby(reversed(served), lambda call: call.turn):
+        too_much = []
+        for call in tied:
+            tank = rationing.tanks[call.tank]
+            if call.served < 0 and closing[call.tank] < tank.minimum - TONNES_TOLERANCE:
+                call.served, call.refusal = 0.0, f"waits for a full cargo at {call.tank}"
+                return True
+            if call.served > 0 and closing[call.tank] > tank.room + TONNES_TOLERANCE:
+                too_much.append(call)
+        if too_much:
+            _wait_for_room(too_much, closing, rationing, in_part)
             return True
     return False
+
+
+def _wait_for_room(calls: list[Call], closing: Levels, rationing: Rationing, in_part: bool) -> None:
+    """A ship waits whole. Other lots land in part, and those of one turn in proportion."""
+    offered: Levels = {}
+    for call in calls:
+        offered[call.tank] = offered.get(call.tank, 0.0) + call.served
+    for call in calls:
+        room = offered[call.tank] - (closing[call.tank] - rationing.tanks[call.tank].room)
+        lands = in_part and not call.is_ship and room > EMPTY
+        call.served = call.served / offered[call.tank] * room if lands else 0.0
+        call.refusal = f"waits for room in {call.tank}"

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Container, Iterator
 
 from scenarios.chain.plan import Plan, Step
-from scenarios.chain.schema import Chain
+from scenarios.chain.schema import TONNES_TOLERANCE, Chain
 from scenarios.chain.state import Sailing
 from sim.chain.flows import FlowKey
 from sim.chain.ledger import Deviation
+from sim.chain.tank import EMPTY
 from sim.chain.voyages import full_load
 
 
@@ -20,14 +21,14 @@ class Orders:
         self.refused: dict[int, list[Deviation]] = defaultdict(list)
         voyages: dict[tuple[int, str], list[Step]] = defaultdict(list)
         for step in plan:
-            key = step[1:5]
-            if step.action == "sail":
-                voyages[step.day, step.asset].append(step)
-            elif step.amount and key in flows:
-                today = self.flows[step.day]
-                today[key] = today.get(key, 0.0) + step.amount
-            elif step.amount:
-                self.refused[step.day].append(Deviation(step.day, step.asset, step.amount, 0, f"no road to {step.to}"))
+            day, key, amount = step.day, step[1:5], step.amount
+            if amount > 0 and key in flows:
+                today = self.flows[day]
+                today[key] = today.get(key, 0.0) + amount
+            elif step.action == "sail":
+                voyages[day, step.asset].append(step)
+            elif amount > TONNES_TOLERANCE:
+                self.refused[day].append(Deviation(day, step.asset, amount, 0.0, f"no road to {step.to}"))
         for (day, _), rows in voyages.items():
             self.refused[day] += self._add_sailing(chain, rows)
 
@@ -35,16 +36,16 @@ class Orders:
         day, _, name, speed, *_ = rows[0]
         sailing = Sailing(day, name, speed, tuple(row.to for row in rows), tuple(row.amount for row in rows))
         ship, planned = chain.ships[name], sum(sailing.tonnes)
-        if not planned:
-            return
+        if planned <= min(TONNES_TOLERANCE, ship.capacity / 2):
+            return  # another solver's rounding is no order to sail
         if sailing.stops not in ship.routes:
-            yield Deviation(day, name, planned, 0, f"[{', '.join(sailing.stops)}] is not one of its routes")
+            yield Deviation(day, name, planned, 0.0, f"[{', '.join(sailing.stops)}] is not one of its routes")
         elif any(row.option != speed for row in rows):
-            yield Deviation(day, name, planned, 0, "a voyage has one speed")
+            yield Deviation(day, name, planned, 0.0, "a voyage has one speed")
         elif (tonnes := full_load(sailing, ship)) is None:
-            yield Deviation(day, name, planned, 0, "its min_drop leaves no room for two stops")
+            yield Deviation(day, name, planned, 0.0, "its min_drop leaves no room for two stops")
         else:
             self.sailings[day].append(sailing._replace(tonnes=tonnes))
             for row, drop in zip(rows, tonnes, strict=True):
-                if drop != row.amount:
+                if abs(drop - row.amount) > EMPTY:
                     yield Deviation(day, name, row.amount, drop, f"sails full and drops at least min_drop at {row.to}")

@@ -42,11 +42,11 @@ class _Trace:
     def add_stocks(self) -> None:
         audit = self.audit
         initial = audit.of_tanks("initial")
-        self.mass += np.vstack([initial, audit.levels[:-1]]) - audit.opening * audit.of_tanks("loss")
+        self.mass += audit.opening * (1 - audit.of_tanks("loss"))
         self.sources["opening"][0] += initial * audit.of_tanks("initial_ci")
         self.sources["storage"] += audit.opening * audit.of_tanks("holding_co2")
         # With no CI nothing leaves, so all of the tank's carbon stays: its unknown is then carbon, not CI.
-        kept = np.where(self.has_ci, audit.levels, 1.0)[:-1]
+        kept = np.where(self.has_ci, audit.levels.clip(min=0), 1.0)[:-1]
         self.carried.append((self.node[1:].ravel(), self.node[:-1].ravel(), kept.ravel()))
 
     def add_flow(self, flow: Flow, done: np.ndarray) -> None:
@@ -74,7 +74,9 @@ class _Trace:
     def solve(self) -> dict[str, np.ndarray]:
         to, source, tonnes = (np.concatenate(part) for part in zip(*self.carried, strict=True))
         carried = sparse.csc_array((tonnes, (to, source)), shape=(self.node.size, self.node.size))
-        factors = splu(sparse.csc_array(sparse.diags_array(np.where(self.has_ci, self.mass, 1.0).ravel()) - carried))
+        system = sparse.csc_array(sparse.diags_array(np.where(self.has_ci, self.mass, 1.0).ravel()) - carried)
+        # Carbon only flows forward, so pivots on the diagonal cancel nothing, however far apart the tonnes are.
+        factors = splu(system, permc_spec="NATURAL", diag_pivot_thresh=0)
         return {
             origin: np.where(self.has_ci, factors.solve(carbon.ravel()).reshape(self.node.shape), np.nan)
             for origin, carbon in self.sources.items()

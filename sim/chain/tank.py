@@ -7,23 +7,29 @@ EMPTY = 1e-9  # tonnes; less than this is rounding, and has no CI
 
 
 class Tank:
-    """Each day: `open`, any inflows, any outflows, `close`. The day's phases keep that order."""
+    """Each day: `open`, any inflows, any outflows, `close`. The day's phases keep that order.
 
-    __slots__ = ("carbon", "ci", "depth", "mass", "name", "room", "spec")
+    A plan may overdraw a tank within the tolerance. The tonnes owed then hold no carbon and stay out of the mix,
+    where they would drive the CI of a small inflow to any value; they are paid back as one more outflow.
+    """
+
+    __slots__ = ("carbon", "ci", "depth", "mass", "minimum", "name", "owed", "room", "spec")
 
     def __init__(self, name: str, spec: schema.Tank, depth: int, stock: Stock) -> None:
-        self.name, self.spec, self.depth, self.room = name, spec, depth, spec.room
+        self.name, self.spec, self.depth, self.minimum, self.room = name, spec, depth, spec.minimum, spec.room
         self.mass, self.carbon = stock
+        self.owed = 0.0
         self.ci: float | None = None
 
     def open(self) -> float:
         """Ages the stock by a day, and returns what holding it emitted. Lost mass leaves its carbon behind."""
         self.ci = None
         if self.mass <= 0:
+            self.mass, self.owed = 0.0, -self.mass
             return 0.0
         emitted = self.spec.holding_co2 * self.mass
         self.carbon += emitted
-        self.mass -= self.spec.loss * self.mass
+        self.mass *= 1 - self.spec.loss
         return emitted
 
     def put(self, mass: float, carbon: float) -> None:
@@ -34,13 +40,11 @@ class Tank:
         """Removes product at the day's CI, and returns its carbon."""
         if self.ci is None and self.mass > EMPTY:
             self.ci = self.carbon / self.mass
-        carbon = mass * (self.ci or 0.0)
         self.mass -= mass
-        self.carbon -= carbon
-        return carbon
+        return mass * self.ci if self.ci else 0.0
 
     def close(self) -> None:
+        self.take(self.owed)
+        self.owed = 0.0
         if self.ci is not None:
-            self.carbon = self.mass * self.ci  # so that a drained tank keeps no rounding error as carbon
-        elif self.mass > EMPTY:
-            self.ci = self.carbon / self.mass
+            self.carbon = self.mass * self.ci if self.mass > 0 else 0.0

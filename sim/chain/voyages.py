@@ -17,6 +17,7 @@ def full_load(sailing: Sailing, ship: Ship) -> tuple[float, ...] | None:
         return sailing.tonnes
     if stops == 1:
         return (ship.capacity,)
+    least = min(least, ship.capacity / 2)
     first = min(max(ship.capacity * sailing.tonnes[0] / total, least), ship.capacity - least)
     return first, ship.capacity - first
 
