@@ -17,6 +17,7 @@ class Verdict:
     tone: Tone
     headline: str
     detail: str = ""
+    caveat: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Key:
 
     label: str
     colour: str
-    mark: Literal["fill", "line", "dash", "dot", "cross"] = "fill"
+    mark: Literal["fill", "line", "dash", "dot", "cross", "tick"] = "fill"
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,11 @@ from itertools import cycle
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import AutoLocator, Formatter, MaxNLocator, ScalarFormatter
@@ -114,6 +116,21 @@ def name_rows(ax: Axes, names: Sequence[object]) -> None:
 def rows_height(rows: int) -> float:
     """Inches for a chart with that many named rows."""
     return 0.62 + 0.24 * max(rows, 2)
+
+
+def padded(values: np.ndarray) -> tuple[float, float]:
+    """Limits for an axis, never so close that rounding noise looks like a change."""
+    known = values[np.isfinite(values)]
+    if not known.any():
+        return -0.05, 1.0
+    low, high = float(known.min()), float(known.max())
+    pad = max(0.07 * (high - low), 0.005 * max(abs(low), abs(high)))
+    return low - pad, high + pad
+
+
+def ink_on(colour: str) -> str:
+    """A colour in which text can be read on that ground."""
+    return "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.52 else INK
 
 
 def text_width(text: str) -> float:

@@ -39,11 +39,14 @@ def bars(title: str, values: Mapping[str, float], unit: str, *, colour: str = BL
 
 
 def stacked_bars(title: str, names: Sequence[str], parts: Series, unit: str, **options: Any) -> Chart | None:
-    """A bar for each name, made of `parts`, which each have a value for each name. Negative parts go left."""
+    """A bar for each name, made of `parts`, which each have a value for each name. Negative parts go left.
+
+    `colour_of`, a colour for each part, may be among the options.
+    """
     shown = largest(parts)
     if not len(names) or not shown:
         return None
-    colour_of, rows = colours(shown), min(len(names), MOST_ROWS)
+    colour_of, rows = options.pop("colour_of", None) or colours(shown), min(len(names), MOST_ROWS)
 
     def draw(ax: Axes) -> None:
         for name, (start, end) in zip(shown, stack(shown.values()), strict=True):

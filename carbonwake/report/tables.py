@@ -40,7 +40,7 @@ def _texts(column: "pd.Series", spec: str | None) -> list[str]:
 
 def _decimals(sizes: list[float]) -> int:
     """As many for the whole column as give its largest value four digits, so that the points line up."""
-    if all(abs(size - round(size)) < 1e-9 for size in sizes):
+    if all(abs(size - round(size)) < 1e-6 for size in sizes):
         return 0
     return min(6, max(0, 3 - math.floor(math.log10(max(sizes)))))
 
@@ -49,4 +49,4 @@ def _fixed(value: float, decimals: int) -> str:
     """A small value beside large ones keeps two digits rather than read as 0; solver noise does read as 0."""
     if 1e-6 <= abs(value) < 10**-decimals:
         decimals = 1 - math.floor(math.log10(abs(value)))
-    return f"{value:z,.{decimals}f}"
+    return f"{value:,.{decimals}f}" if abs(value) >= 1e-6 else "0"

@@ -1,0 +1,66 @@
+"""Draws values by day. A long horizon is thinned, so that the page stays small."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from carbonwake.report.plots import stack
+from scenarios.chain.schema import Chain
+
+MOST_POINTS = 400
+
+
+def day_axis(ax: Axes, chain: Chain, ticks: int = 9) -> None:
+    start = f" (day 1 is {chain.start.isoformat()})" if chain.start else ""
+    ax.set(xlim=(0.5, chain.days + 0.5), xlabel=f"day{start}")
+    ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 3, 5, 6, 10], min_n_ticks=1))
+
+
+def line(ax: Axes, values: np.ndarray, colour: str, **style: Any) -> None:
+    """A day with a gap on both sides gets a dot, where a line would show nothing."""
+    days, kept = extremes(values)
+    known = np.pad(np.isfinite(kept), 1)
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]
+    ax.plot(days, kept, color=colour, marker="o" if alone.any() else "", markevery=alone, markersize=3, **style)
+
+
+def level(ax: Axes, values: np.ndarray, colour: str, **style: Any) -> None:
+    """A value that holds for whole days, such as a limit."""
+    ax.plot(*_steps(np.arange(len(values) + 1) + 0.5, values), color=colour, **style)
+
+
+def areas(ax: Axes, edges: np.ndarray, parts: Mapping[str, np.ndarray], colour_of: Mapping[str, str]) -> None:
+    """Parts stacked from 0, each with a value between two edges. The upper ones are painted first, from the axis."""
+    tops = [top for _, top in stack(parts.values())]
+    for name, top in reversed(list(zip(parts, tops, strict=True))):
+        x, y = _steps(edges, top)
+        (shape,) = ax.fill([x[0], *x, x[-1]], [0, *y, 0], color=colour_of[name])
+        shape.sticky_edges.y.append(0)
+
+
+def spans(days: int, most: int = MOST_POINTS) -> np.ndarray:
+    """The edges of at most that many equal spans of whole days, as indices of days."""
+    return np.append(np.arange(0, days, -(-days // most)), days)
+
+
+def sums(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    return np.add.reduceat(values, edges[:-1])
+
+
+def extremes(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Days and their values: all of them, or the lowest and highest of each span, so that no peak is lost."""
+    kept = np.arange(len(values))
+    if len(values) > MOST_POINTS:
+        pieces = np.array_split(kept, MOST_POINTS // 2)
+        low, high = np.nan_to_num(values, nan=np.inf), np.nan_to_num(values, nan=-np.inf)
+        kept = np.unique([(piece[low[piece].argmin()], piece[high[piece].argmax()]) for piece in pieces])
+    return kept + 1, values[kept]
+
+
+def _steps(edges: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    changes = np.flatnonzero(~np.isclose(values[1:], values[:-1], rtol=1e-6, atol=0, equal_nan=True)) + 1
+    starts = np.append(0, changes)
+    return np.repeat(np.append(edges[starts], edges[-1]), 2)[1:-1], np.repeat(values[starts], 2)

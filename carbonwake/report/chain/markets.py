@@ -1,0 +1,139 @@
+"""How each market fared, worked out from the table of deliveries."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from carbonwake.report.blocks import Table
+from carbonwake.report.words import CI, CO2
+from scenarios.chain.schema import CI_TOLERANCE, TONNES_TOLERANCE, Chain
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Arrays have a value for each day. A CI is NaN on a day with no sale."""
+
+    name: str
+    average: str
+    sold: np.ndarray
+    short: np.ndarray
+    ci: np.ndarray
+    limit: np.ndarray
+    excess: np.ndarray
+    breach: np.ndarray
+    origins: dict[str, np.ndarray]  # t CO2e sold, by the origin's name in deliveries.csv
+    periods: np.ndarray  # the first day of the period over which the day's CI is averaged
+
+    @cached_property
+    def judged_ci(self) -> np.ndarray:
+        """What the limit applies to: the day's CI, or the mean over the day's period."""
+        return self._period_mean(self.ci)
+
+    @cached_property
+    def judged_limit(self) -> np.ndarray:
+        return self._period_mean(self.limit)
+
+    @cached_property
+    def margins(self) -> np.ndarray:
+        """The share by which the judged CI lies above its limit."""
+        over = self.judged_ci - self.judged_limit
+        at_limit = np.abs(over) <= CI_TOLERANCE * np.fmax(1.0, self.judged_ci)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(at_limit, 0.0, over / self.judged_limit)
+
+    @cached_property
+    def worst(self) -> int:
+        """The index of the day nearest to the limit or furthest above it; with no limit, that of the highest CI."""
+        ranked = self.judged_ci if np.isnan(self.margins).all() else self.margins
+        return int(np.argmax(np.where(np.isnan(ranked), -np.inf, ranked)))
+
+    @property
+    def margin(self) -> float:
+        return float(self.margins[self.worst])
+
+    @property
+    def breached(self) -> bool:
+        return bool(self.breach.any())
+
+    @property
+    def shortage(self) -> float:
+        return float(self.short.sum()) if self.short.max() > TONNES_TOLERANCE else 0.0
+
+    @property
+    def mean_ci(self) -> float:
+        return float(np.nansum(self.ci * self.sold) / self.sold.sum()) if self.sold.any() else math.nan
+
+    def _period_mean(self, values: np.ndarray) -> np.ndarray:
+        carbon = np.bincount(self.periods, np.where(self.sold > 0, values * self.sold, 0.0))[self.periods]
+        tonnes = np.bincount(self.periods, self.sold)[self.periods]
+        return carbon / np.where(tonnes > 0, tonnes, np.nan)
+
+
+def worst_first(chain: Chain, deliveries: pd.DataFrame) -> list[Market]:
+    """Those above their limit, by how far; then those left short; then the rest, nearest to their limit first."""
+    if not chain.markets:
+        return []
+    columns = {key: values.to_numpy(float) for key, values in deliveries.drop(columns="market").items()}
+    markets = [
+        _market(chain, name, {key: values[rows] for key, values in columns.items()})
+        for name, rows in deliveries.groupby("market", sort=False).indices.items()
+    ]
+
+    def rank(market: Market) -> tuple[bool, float, float, float, str]:
+        margin = -math.inf if math.isnan(market.margin) else market.margin
+        shortage, mean_ci = 0.0 if market.breached else market.shortage, float(np.nan_to_num(market.mean_ci))
+        return not market.breached, -shortage, -margin, -mean_ci, market.name
+
+    return sorted(markets, key=rank)
+
+
+def table(markets: list[Market], shadow_prices: pd.DataFrame | None) -> Table:
+    frame = pd.DataFrame(map(_row, markets))
+    note = "The worst CI is that of the day, or averaging period, that is nearest to its limit or furthest above it."
+    if all(market.average == "day" for market in markets):
+        frame = frame.drop(columns="Averaged over", errors="ignore")
+    if shadow_prices is not None and markets:
+        prices = shadow_prices.set_index("market")["shadow_price"]
+        frame[f"Shadow price (per {CO2})"] = frame["Market"].map(prices).astype(float)
+        note += (
+            f" A shadow price is what one more {CO2} of room under a market's limit would save."
+            " It holds with ships and plant modes fixed, and for small changes."
+        )
+    flagged = [market.breached for market in markets]
+    formats = {"Worst, over limit": "z.2%"}
+    return Table("Markets, worst first", frame.dropna(axis="columns", how="all"), note, formats, flagged)
+
+
+def _market(chain: Chain, name: str, rows: dict[str, np.ndarray]) -> Market:
+    sold, spec = rows["sold"], chain.markets[name]
+    parts = {key[3:]: ci for key, ci in rows.items() if key.startswith("ci_") and key != "ci_limit"}
+    return Market(
+        name=name,
+        average=spec.ci_average,
+        sold=sold,
+        short=np.nan_to_num(rows["demand"] - sold).clip(min=0),
+        ci=np.where(sold > 0, rows["ci"], np.nan),
+        limit=rows["ci_limit"],
+        excess=rows["excess_co2"],
+        breach=rows["breach"] > 0,
+        origins={origin: np.nan_to_num(ci * sold) for origin, ci in parts.items()},
+        periods=np.array(chain.averaging_periods(spec)),
+    )
+
+
+def _row(market: Market) -> dict[str, object]:
+    return {
+        "Market": market.name,
+        "Sold (t)": market.sold.sum(),
+        "Short (t)": market.shortage,
+        f"Mean CI ({CI})": market.mean_ci,
+        f"Worst CI ({CI})": market.judged_ci[market.worst],
+        f"Limit ({CI})": (market.judged_limit if market.sold.any() else market.limit)[market.worst],
+        "Averaged over": market.average,
+        "Worst, over limit": market.margin,
+        "Breaches": int(market.breach.sum()),
+        f"Excess ({CO2})": market.excess.sum(),
+    }

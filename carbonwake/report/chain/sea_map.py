@@ -1,0 +1,143 @@
+"""A map of the laden legs. Its ground is the sea lanes and ports that come with searoute."""
+
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from carbonwake.report.blocks import Chart, Key
+from carbonwake.report.chain.ships import Leg
+from carbonwake.report.charts import FONT, INK, WIDE, chart, short, text_width
+from carbonwake.report.words import count, number, some
+from scenarios.chain.schema import Chain
+from scenarios.chain.sea import Position, sea_route
+
+MOST_ROUTES = 60
+_HEIGHT = 3.9  # inches
+_ROUTE, _LANES, _COAST = "#14506e", "#d5e6f2", "#b2bdc5"
+_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1), (0, 2.3), (0, -2.3))
+Ends = tuple[str, str]
+View = tuple[float, float, float, float]  # west, east, south, north
+
+
+def sea_map(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Chart | None:
+    positions = {name: tank.position for name, tank in chain.tanks.items() if tank.position}
+    tonnes: dict[Ends, float] = defaultdict(float)
+    for leg in sailed:
+        tonnes[leg.origin, leg.to] += leg.aboard
+    laden = sorted((route for route in tonnes.items() if route[1]), key=lambda route: -route[1])
+    routes = dict([(ends, load) for ends, load in laden if set(ends) <= positions.keys()][:MOST_ROUTES])
+    if not routes:
+        return None
+    ways = {ends: _way(*(positions[end] for end in ends)) for ends in routes}
+    seam = _widest_gap(np.concatenate(list(ways.values()))[:, 0])
+    ways = {ends: _from_seam(way, seam) for ends, way in ways.items()}
+    ports = {port: _from_seam(np.array(positions[port][::-1]), seam) for ends in routes for port in ends}
+    points, traffic = np.concatenate(list(ways.values())), _traffic(ways, routes)
+    view, heaviest = _view(points), max(traffic) or 1.0
+
+    def draw(ax: Axes) -> None:
+        _draw_ground(ax, view)
+        for load, stretches in traffic.items():
+            _draw_segments(ax, np.array(stretches), _ROUTE, 0.9 + 3.1 * load / heaviest)
+        for port, place in ports.items():
+            ax.plot(*place, "o", color=colour_of.get(port, INK), markeredgecolor="white", markersize=9, zorder=4)
+        _name_ports(ax, ports, points, view)
+        ax.set(xlim=view[:2], ylim=view[2:])
+        ax.set_axis_off()
+
+    listed = (f"{origin} to {to} {number(load)} t" for (origin, to), load in routes.items())
+    note = f"A line's width grows with the tonnes carried, up to {number(heaviest)} t."
+    if len(routes) < len(laden):
+        note += f" Not drawn, as too light or with no position: {count(len(laden) - len(routes), 'leg')}."
+    legend = [Key("Cargo", _ROUTE, "line"), Key("Sea lanes", _LANES, "line"), Key("The world's ports", _COAST, "dot")]
+    alt = f"A map of the laden legs: {some(listed, 8)}."
+    return chart("Map of the voyages", alt, draw, legend=legend, note=note, wide=True, height=_HEIGHT)
+
+
+def _way(origin: Position, to: Position) -> np.ndarray:
+    with warnings.catch_warnings(action="ignore"):  # searoute's, where it knows no way: the line is then straight
+        points = sea_route(*sorted((origin, to)))[1]
+    return np.array(points) if points else np.array([origin, to])[:, ::-1]
+
+
+def _traffic(ways: Mapping[Ends, np.ndarray], routes: Mapping[Ends, float]) -> dict[float, list[Any]]:
+    """The stretches of sea, by the tonnes that pass: routes that share a stretch add up."""
+    passing: dict[Any, float] = defaultdict(float)
+    for ends, way in ways.items():
+        for stretch in pairwise(map(tuple, way.round(4))):
+            passing[tuple(sorted(stretch))] += routes[ends] if stretch[0] != stretch[1] else 0.0
+    stretches = defaultdict(list)
+    for stretch, load in passing.items():
+        stretches[load].append(stretch)
+    return stretches
+
+
+def _widest_gap(longitudes: np.ndarray) -> float:
+    """The longitude at which to cut the globe open, so that voyages across the Pacific stay whole."""
+    around = np.sort(longitudes % 360)
+    gaps = np.diff(around, append=around[0] + 360)
+    return float(around[gaps.argmax()] + gaps.max() / 2)
+
+
+def _from_seam(points: np.ndarray, seam: float) -> np.ndarray:
+    return np.stack([(points[..., 0] - seam) % 360 + seam, points[..., 1]], axis=-1)
+
+
+def _view(points: np.ndarray) -> View:
+    """The least window of the chart's shape that holds the points, true to scale at its middle latitude."""
+    (x, y), (across, up) = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
+    shape = WIDE / _HEIGHT / max(0.3, math.cos(math.radians(y)))
+    up = max(1.2 * up, 1.2 * across / shape, 6)
+    return x - up * shape / 2, x + up * shape / 2, y - up / 2, y + up / 2
+
+
+def _draw_ground(ax: Axes, view: View) -> None:
+    from searoute import get_graphs
+
+    west, east, south, north = view
+    seam = (west + east) / 2 - 180
+    network, harbours = get_graphs(backend="networkx")
+    lanes, dots = _from_seam(np.array(list(network.edges())), seam), _from_seam(np.array(list(harbours.nodes)), seam)
+
+    def in_view(points: np.ndarray) -> Any:
+        return ((points > (west, south)) & (points < (east, north))).all(axis=-1)
+
+    # Lanes and ports that fall on the same few pixels are drawn once.
+    grain = (east - west) / 600
+    lanes = np.unique((lanes[in_view(lanes).any(axis=1)] / grain).round(), axis=0) * grain
+    _draw_segments(ax, lanes[(lanes[:, 0] != lanes[:, 1]).any(axis=1)], _LANES, 0.6)
+    # As the shortest of lines with round ends, dots take a fifth of the bytes that markers do.
+    dots = np.unique((dots[in_view(dots)] / grain).round(), axis=0) * grain
+    _draw_segments(ax, np.stack([dots, dots + grain / 20], axis=1), _COAST, 1.8)
+
+
+def _draw_segments(ax: Axes, segments: np.ndarray, colour: str, width: float) -> None:
+    """As one line with gaps, leaving out what crosses the seam."""
+    whole = segments[np.ptp(segments[..., 0], axis=1) < 180]
+    line = np.pad(whole, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
+    ax.plot(*line.T, color=colour, linewidth=width, solid_capstyle="round")
+
+
+def _name_ports(ax: Axes, ports: Mapping[str, np.ndarray], routes: np.ndarray, view: View) -> None:
+    """Puts each name at the place around its port where it covers the fewest names and ports, then routes."""
+    scale = np.array([WIDE / (view[1] - view[0]), _HEIGHT / (view[3] - view[2])])  # inches a degree
+    taken = [(place * scale, np.array([0.06, 0.06])) for place in ports.values()]
+    plate = {"boxstyle": "round,pad=0.2", "facecolor": "white", "alpha": 0.85}
+
+    def covered(spot: np.ndarray, half: np.ndarray) -> tuple[int, bool]:
+        names = sum((abs(spot - other) < half + size).all() for other, size in taken)
+        return names, bool((abs(routes * scale - spot) < half).all(axis=1).any())
+
+    for port, place in ports.items():
+        half = np.array([text_width(short(port)) / 2 + 0.05, 0.7 * FONT / 72])
+        spots = [place * scale + (half + 0.07) * side for side in _SIDES]
+        taken.append((min(spots, key=partial(covered, half=half)), half))
+        x, y = taken[-1][0] / scale
+        ax.text(x, y, short(port), ha="center", va="center_baseline", fontweight="bold", bbox=plate)
