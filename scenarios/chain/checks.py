@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 
 from scenarios.chain.schema import Chain
-from scenarios.fields import Fault
+from scenarios.fields import Fault, pick_from
 
 
 def warnings(chain: Chain) -> Iterator[Fault]:
     yield from _unreached_markets(chain)
+    links_pay = any(pick_from(link.cost, min) < 0 for link in chain.links.values())  # revenue may lie on links
     for name, market in chain.markets.items():
         if market.demand is None:
             yield ("markets", name), "has no demand, so it buys any amount; add one unless that is meant"
-        elif not market.price and not market.shortage_cost:
-            yield ("markets", name), "has no price and no shortage_cost, so a plan gains nothing by serving it"
+        elif not (links_pay or pick_from(market.price, max) or pick_from(market.shortage_cost, max)):
+            yield ("markets", name), "has no price and no shortage_cost, so a plan serves it only to be rid of stock"
 
 
 def _unreached_markets(chain: Chain) -> Iterator[Fault]:

@@ -196,3 +196,16 @@ def test_any_value_at_any_key_is_refused_in_words_or_can_be_simulated(tmp_path_f
         chain = read(path, *changes[: rng.randint(1, 2)])
         assert all(message for _, message in warnings(chain))
         assert max(replay(chain, ()).balance.values()) <= 1e-9
+
+
+@pytest.mark.parametrize(
+    ("changes", "warned"),
+    [
+        ([], False),
+        (["markets.mill.price=null"], True),
+        (["markets.mill.price=[0, 0, 0, 0, 0, 0, 0, 0]"], True),
+        (["markets.mill.price=null", "links.barge.cost=-60"], False),
+    ],
+)
+def test_a_market_is_warned_of_only_if_nothing_pays_for_serving_it(changes, warned):
+    assert [path for path, _ in warnings(read("milk-run", *changes))] == [("markets", "mill")] * warned
