@@ -1,5 +1,6 @@
 """The `carbonwake` command."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -116,6 +117,9 @@ def main() -> None:
     """Runs a command, and turns any error into a message and an exit status."""
     # Our arrays are too small to gain from threads, which would only spin against the solvers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Modules, plans and models are many small objects that live long; searching them for cycles is wasted time.
+    gc.freeze()
+    gc.set_threshold(50_000)
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     try:
         app(arguments, prog_name="carbonwake")
