@@ -1,9 +1,6 @@
-"""Draws a chart with matplotlib, in the page's style, as SVG whose text stays text."""
+"""Draws a chart with matplotlib, in the page's style."""
 
-import io
 import re
-import unicodedata
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import cycle
@@ -12,18 +9,18 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import AutoLocator, Formatter, MaxNLocator, ScalarFormatter
+from matplotlib.ticker import FixedFormatter, FixedLocator
 
 from carbonwake.report.blocks import Chart, Key
+from carbonwake.report.svg import ems, inline_svg
+from carbonwake.report.ticks import QuickAxis, labelled, plain_numbers
 
-# Okabe and Ito's colours, then four of Paul Tol's: both sets were chosen to stay apart for colour-blind readers.
+# Okabe and Ito's colours, and four more that stay apart from them for colour-blind readers.
 BLUE, ORANGE, GREEN, PINK, SKY, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
-PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#f0e442", "#332288", "#999933", "#882255", "#44aa99")
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "#f0e442", "#332288", "#999933", "#882255", "#f1d9a2")
 INK, GREY, PALE = "#1c2b36", "#8795a1", "#e4e9ed"
 
 WIDTH, WIDE = 5.2, 10.9  # inches
@@ -32,7 +29,6 @@ _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "carbonwake",
     "text.parse_math": False,
-    "text.hinting": "none",
     "font.size": FONT,
     "text.color": INK,
     "axes.prop_cycle": cycler(color=PALETTE),
@@ -60,8 +56,6 @@ _STYLE: Any = {
     "ytick.labelcolor": "#52616d",
     "image.cmap": "cividis",
 }
-# What an SVG file needs, but would clash with, or restyle, the page around it.
-_FILE_ONLY = re.compile(r'\A.*?(?=<svg)|<style.*?</style>|(?<=<g) id="[^"]*"', re.DOTALL)
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
@@ -85,10 +79,12 @@ def chart(
         axes = list(figure.subplots(len(rows), sharex=True, squeeze=False, height_ratios=rows).flat)
         draw(*axes)
         for ax in axes:
-            _plain_numbers(ax.xaxis)
-            _plain_numbers(ax.yaxis)
+            for axis in (ax.xaxis, ax.yaxis):
+                plain_numbers(axis)
+                if ax.axison and axis.get_visible() and axis.get_scale() == "linear":
+                    ax.add_artist(QuickAxis(axis))
         _fit_margins(figure, axes)
-        return Chart(title, alt, _svg(figure), legend, note, wide)
+        return Chart(title, alt, inline_svg(figure), legend, note, wide)
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:
@@ -107,7 +103,9 @@ def short(name: object, most: int = 26) -> str:
 
 def name_rows(ax: Axes, names: Sequence[object]) -> None:
     """Makes the y axis a list of names, at 0, 1, 2... from the top."""
-    ax.set_yticks(range(len(names)), [short(name) for name in names], color=INK)
+    ax.yaxis.set_major_locator(FixedLocator(range(len(names))))
+    ax.yaxis.set_major_formatter(FixedFormatter([short(name) for name in names]))
+    ax.tick_params(axis="y", labelcolor=INK)
     ax.set_ylim(len(names) - 0.5, -0.5)
     ax.grid(False, axis="y")
     ax.grid(True, axis="x")
@@ -135,50 +133,22 @@ def ink_on(colour: str) -> str:
 
 def text_width(text: str) -> float:
     """In inches, roughly: the reader's browser picks the font."""
-    ems = (
-        1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.74 if letter.isupper() else 0.58 for letter in text
-    )
-    return sum(ems) * FONT / 72
+    return ems(text) * FONT / 72
 
 
 @contextmanager
 def _styled() -> Iterator[None]:
     """Our style, whatever the caller's own settings, which are left as they were."""
-    with matplotlib.rc_context(), warnings.catch_warnings():
+    with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
-        # The browser draws the text, with fonts for far more scripts than matplotlib's.
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         yield
-
-
-class _Numbers(Formatter):
-    """Ticks such as 25k and 1.5M, with as many digits as tell them apart, and never an offset to add on."""
-
-    def __call__(self, value: float, position: int | None = None) -> str:
-        return self.format_ticks([value])[0]
-
-    def format_ticks(self, values: list[float]) -> list[str]:
-        largest = max(map(abs, values), default=0.0)
-        sizes = ((1e9, "bn"), (1e6, "M"), (1e3, "k"))
-        size, suffix = next((unit for unit in sizes if largest >= max(unit[0], 10_000)), (1.0, ""))
-        scaled = [value / size for value in values]
-        error = 1e-4 * (max(scaled, default=0.0) - min(scaled, default=0.0)) + 1e-14
-        decimals = next((n for n in range(12) if all(abs(round(value, n) - value) <= error for value in scaled)), 12)
-        return [f"{value:z,.{decimals}f}{suffix}" if abs(value) > error else "0" for value in scaled]
-
-
-def _plain_numbers(axis: Axis) -> None:
-    if type(axis.get_major_formatter()) is ScalarFormatter:
-        axis.set_major_formatter(_Numbers())
-    if type(axis.get_major_locator()) is AutoLocator:
-        axis.set_major_locator(MaxNLocator(6 if axis is axis.axes.xaxis else 4, steps=[1, 2, 2.5, 5, 10]))
 
 
 def _fit_margins(figure: Figure, axes: list[Axes]) -> None:
     """Margins from the labels' lengths. matplotlib's own layout would draw everything twice more."""
     width, height = figure.get_size_inches()
-    ticks = [text for ax in axes for text in ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks()))]
+    ticks = [text for ax in axes for _, text in labelled(ax.yaxis)]
     left = max([0.42, *(text_width(text) + 0.1 for text in ticks)]) + 0.2 * any(ax.get_ylabel() for ax in axes)
     bottom = 0.26 + 0.18 * bool(axes[-1].get_xlabel())
     left, bottom, right = (left, bottom, 0.2) if axes[0].axison else (0.0, 0.0, 0.0)
@@ -188,16 +158,3 @@ def _fit_margins(figure: Figure, axes: list[Axes]) -> None:
         ax.yaxis.set_label_coords(0.14 / width, (box.y0 + box.y1) / 2, figure.transFigure)
         ax.xaxis.set_label_coords((box.x0 + box.x1) / 2, 0.16 / height, figure.transFigure)
         ax.set_title("", y=1)  # a title with no place of its own makes matplotlib measure every label
-
-
-def _svg(figure: Figure) -> str:
-    file = io.StringIO()
-    FigureCanvasSVG(figure).print_svg(file, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    head, body = _FILE_ONLY.sub("", file.getvalue()).split(">", 1)
-    box = head[head.index("viewBox=") :].split('"')[1]
-    body = re.sub(r'(?<= d=")[-\d\s.MLCQz]+(?=")', _shorter_path, body)
-    return f'<svg viewBox="{box}" aria-hidden="true">{body}'
-
-
-def _shorter_path(path: re.Match[str]) -> str:
-    return re.sub(r"(?<=\.\d\d)\d+| (?=\n)|(?<=[MLCQ]) ", "", path[0]).replace("\n", "")

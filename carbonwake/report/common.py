@@ -21,11 +21,13 @@ def proof(summary: Mapping[str, Any]) -> str:
     aim = {"co2": "emissions"}.get(summary.get("minimize", ""), summary.get("minimize") or "cost").replace("_", " ")
     gap = summary.get("gap")
     if gap is None:
-        proven = "It is proven optimal." if summary["status"] == "optimal" else "No bound on the best plan is proven."
+        proven = (
+            "The plan is proven optimal." if summary["status"] == "optimal" else "No bound on the best plan is proven."
+        )
     elif summary["status"] == "optimal" and gap < 5e-5:
-        proven = f"It is proven optimal for {aim}."
+        proven = f"The plan is proven optimal for {aim}."
     else:
-        proven = f"It is proven within {gap:.2%} of the least possible {aim} (bound: {number(summary['bound'])})."
+        proven = f"The plan is proven within {gap:.2%} of the least possible {aim} (bound: {number(summary['bound'])})."
     return f"{_ENDINGS.get(summary['status'], '')} {proven}".strip()
 
 

@@ -1,6 +1,8 @@
 """Picks the page for a result, and sets it in HTML."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pkgutil import resolve_name
@@ -21,7 +23,8 @@ PAGES = {
 
 def render(result: Result) -> str:
     scenario = result._loaded.scenario if result._loaded else None
-    return html(_builder(result.summary)(scenario, result), result)
+    with _collector_paused():
+        return html(_builder(result.summary)(scenario, result), result)
 
 
 def html(page: Page, result: Result) -> str:
@@ -39,6 +42,18 @@ def _without_blanks(section: Section) -> Section:
         return block is None or (isinstance(block, Table) and block.frame.empty)
 
     return replace(section, blocks=[block for block in section.blocks if not is_blank(block)])
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Imports and figures make many objects and little garbage; searching them again and again costs a fifth more."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 @cache

@@ -46,7 +46,7 @@ def _decimals(sizes: list[float]) -> int:
 
 
 def _fixed(value: float, decimals: int) -> str:
-    """A small value beside large ones keeps two digits rather than read as 0; solver noise does read as 0."""
-    if 1e-6 <= abs(value) < 10**-decimals:
+    """A small value beside large ones keeps two digits; solver noise reads as 0."""
+    if 1e-6 <= abs(value) < 10 ** (1 - decimals) and abs(round(value, decimals) - value) > 1e-9:
         decimals = 1 - math.floor(math.log10(abs(value)))
     return f"{value:,.{decimals}f}" if abs(value) >= 1e-6 else "0"

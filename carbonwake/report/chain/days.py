@@ -29,15 +29,15 @@ def line(ax: Axes, values: np.ndarray, colour: str, **style: Any) -> None:
 
 def level(ax: Axes, values: np.ndarray, colour: str, **style: Any) -> None:
     """A value that holds for whole days, such as a limit."""
-    ax.plot(*_steps(np.arange(len(values) + 1) + 0.5, values), color=colour, **style)
+    x, y = _steps(np.arange(len(values) + 1) + 0.5, values)
+    ax.plot(*((x, y) if len(x) <= 2 * MOST_POINTS else extremes(values)), color=colour, **style)
 
 
 def areas(ax: Axes, edges: np.ndarray, parts: Mapping[str, np.ndarray], colour_of: Mapping[str, str]) -> None:
-    """Parts stacked from 0, each with a value between two edges. The upper ones are painted first, from the axis."""
-    tops = [top for _, top in stack(parts.values())]
-    for name, top in reversed(list(zip(parts, tops, strict=True))):
-        x, y = _steps(edges, top)
-        (shape,) = ax.fill([x[0], *x, x[-1]], [0, *y, 0], color=colour_of[name])
+    """Parts stacked from 0, each with a value between two edges."""
+    for name, (bottom, top) in zip(parts, stack(parts.values()), strict=True):
+        outline = np.hstack([_steps(edges, top), np.flip(_steps(edges, bottom), axis=1)])
+        (shape,) = ax.fill(*outline, color=colour_of[name])
         shape.sticky_edges.y.append(0)
 
 

@@ -35,7 +35,7 @@ _LINE_COLOURS = (BLUE, ORANGE, GREEN, PINK)  # for the worst markets; the others
 _MOST_LINES = 12
 _CROWDED_DAYS = 120  # beyond which only the worst market has a colour
 _RANGE = "#c9d6df"
-_PLANT_COLOURS = (ORANGE, "#f1d9a2", RED, PALETTE[9])
+_PLANT_COLOURS = (ORANGE, PALETTE[10], RED, PALETTE[9])
 _ORIGINS = {
     "opening": ("Opening stock", "#b4bec6"),
     "supplies": ("Supplies", GREEN),
@@ -108,7 +108,11 @@ def limits_by_day(chain: Chain, markets: Sequence[Market]) -> Chart | None:
             _draw_market(ax, market, colour_of.get(market.name, _RANGE))
         _mark_breaches(ax, shown)
         for market in limits.values():
-            colour = INK if len(limits) == 1 else colour_of.get(market.name, GREY)
+            colour = (
+                INK
+                if len(limits) == 1 or (len(named) == 1 and market is shown[0])
+                else colour_of.get(market.name, GREY)
+            )
             days.level(ax, market.limit, colour, linestyle="--", linewidth=1.1)
         ax.set(ylim=padded(np.concatenate([(market.ci, market.limit) for market in shown])), ylabel=f"CI ({CI})")
         days.day_axis(ax, chain)
@@ -159,7 +163,7 @@ def _mark_breaches(ax: Axes, markets: Sequence[Market]) -> None:
     ci = np.max([np.where(market.breach, market.judged_ci, -np.inf) for market in markets], axis=0)
     peaks = np.array([first + ci[first:end].argmax() for first, end in pairwise(days.spans(len(ci), 90))])
     peaks = peaks[np.isfinite(ci[peaks])]
-    ax.plot(peaks + 1, ci[peaks], "x", color=RED, markeredgewidth=1.1, markersize=4, zorder=3)
+    ax.plot(peaks + 1, ci[peaks], "x", color=RED, markeredgewidth=1.2, markersize=4 if len(peaks) > 15 else 7, zorder=3)
 
 
 def _labelled(origins: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], dict[str, str]]:

@@ -11,6 +11,8 @@ from carbonwake.report.blocks import Table
 from carbonwake.report.words import CI, CO2
 from scenarios.chain.schema import CI_TOLERANCE, TONNES_TOLERANCE, Chain
 
+AT_LIMIT = 5e-5  # a CI less than this share below its limit counts as at it
+
 
 @dataclass(frozen=True, eq=False)
 class Market:
@@ -40,7 +42,7 @@ class Market:
     def margins(self) -> np.ndarray:
         """The share by which the judged CI lies above its limit."""
         over = self.judged_ci - self.judged_limit
-        at_limit = np.abs(over) <= CI_TOLERANCE * np.fmax(1.0, self.judged_ci)
+        at_limit = (over >= -AT_LIMIT * self.judged_limit) & (over <= CI_TOLERANCE * np.fmax(1.0, self.judged_ci))
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(at_limit, 0.0, over / self.judged_limit)
 

@@ -53,7 +53,7 @@ def sea_map(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Ch
         ax.set_axis_off()
 
     listed = (f"{origin} to {to} {number(load)} t" for (origin, to), load in routes.items())
-    note = f"A line's width grows with the tonnes carried, up to {number(heaviest)} t."
+    note = f"A line's width grows with the tonnes that pass, either way, up to {number(heaviest)} t."
     if len(routes) < len(laden):
         note += f" Not drawn, as too light or with no position: {count(len(laden) - len(routes), 'leg')}."
     legend = [Key("Cargo", _ROUTE, "line"), Key("Sea lanes", _LANES, "line"), Key("The world's ports", _COAST, "dot")]
@@ -126,14 +126,15 @@ def _draw_segments(ax: Axes, segments: np.ndarray, colour: str, width: float) ->
 
 
 def _name_ports(ax: Axes, ports: Mapping[str, np.ndarray], routes: np.ndarray, view: View) -> None:
-    """Puts each name at the place around its port where it covers the fewest names and ports, then routes."""
+    """Puts each name at the place around its port that is in view and covers the fewest names, then routes."""
     scale = np.array([WIDE / (view[1] - view[0]), _HEIGHT / (view[3] - view[2])])  # inches a degree
     taken = [(place * scale, np.array([0.06, 0.06])) for place in ports.values()]
     plate = {"boxstyle": "round,pad=0.2", "facecolor": "white", "alpha": 0.85}
 
-    def covered(spot: np.ndarray, half: np.ndarray) -> tuple[int, bool]:
+    def covered(spot: np.ndarray, half: np.ndarray) -> tuple[bool, int, bool]:
         names = sum((abs(spot - other) < half + size).all() for other, size in taken)
-        return names, bool((abs(routes * scale - spot) < half).all(axis=1).any())
+        outside = (spot - half < scale * view[::2]).any() or (spot + half > scale * view[1::2]).any()
+        return bool(outside), names, bool((abs(routes * scale - spot) < half).all(axis=1).any())
 
     for port, place in ports.items():
         half = np.array([text_width(short(port)) / 2 + 0.05, 0.7 * FONT / 72])

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from carbonwake.report.blocks import Chart, Key, Table
 from carbonwake.report.chain.days import day_axis
-from carbonwake.report.charts import WIDE, chart, ink_on, keys, name_rows, short, text_width
+from carbonwake.report.charts import PALETTE, WIDE, chart, ink_on, keys, name_rows, short, text_width
 from carbonwake.report.plots import boxes
 from carbonwake.report.words import CI, CO2, count, number
 from scenarios.chain.schema import Chain
@@ -64,13 +64,19 @@ def gantt(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Char
     empty = [leg for leg in sailed if leg.ship in row and not leg.aboard]
     inches_a_day = (WIDE - 0.3 - max(text_width(short(name)) for name in ships)) / chain.days
 
+    # With more stops than colours, a number tells them apart.
+    tags = {port: f"#{n}" for n, port in enumerate(colour_of, 1)} if len(colour_of) > len(PALETTE) else {}
+
+    def brief(leg: Leg) -> tuple[str, ...]:
+        return (f"{tags[leg.to]} {short(leg.speed)}", tags[leg.to]) if tags else (short(leg.speed),)
+
     def draw(ax: Axes) -> None:
         boxes(ax, [(leg.start, leg.end, row[leg.ship]) for leg in empty], _RETURN, height=0.26)
         spans = [(leg.start, leg.end, row[leg.ship]) for leg in laden]
         boxes(ax, spans, [colour_of[leg.to] for leg in laden], height=0.72, edgecolors="white", linewidths=0.6)
         for leg in laden:
             end, to, speed = min(leg.end, chain.days + 0.5), short(leg.to), short(leg.speed)
-            texts = (f"{number(leg.aboard)} t to {to}, {speed}", f"{to}, {speed}", speed)
+            texts = (f"{to}, {speed}, {number(leg.aboard)} t aboard", f"{to}, {speed}", *brief(leg))
             if text := next((text for text in texts if text_width(text) < (end - leg.start) * inches_a_day), None):
                 ink = ink_on(colour_of[leg.to])
                 ax.text((leg.start + end) / 2, row[leg.ship], text, ha="center", va="center_baseline", color=ink)
@@ -79,7 +85,10 @@ def gantt(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Char
 
     title = "Voyages by ship" + (f" ({len(ships)} of {len(chain.ships):,})" * (len(ships) < len(chain.ships)))
     alt = f"A Gantt chart of {count(len(empty), 'voyage')} by {count(len(ships), 'ship')}; the table lists them."
-    legend = [*keys({f"To {port}": colour for port, colour in colour_of.items()}), Key("Return, empty", _RETURN)]
+    legend = [
+        *keys({f"{tags.get(port, 'To')} {port}": colour for port, colour in colour_of.items()}),
+        Key("Return, empty", _RETURN),
+    ]
     return chart(title, alt, draw, legend=legend, wide=True, height=0.6 + 0.3 * len(ships))
 
 

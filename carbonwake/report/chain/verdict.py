@@ -15,23 +15,21 @@ CAVEAT = "“Compliant” means within this scenario's limits, by mass-averaged 
 def verdict(chain: Chain, result: Result, markets: list[Market]) -> Verdict:
     summary = result.summary
     breached = [market for market in markets if market.breached]
-    flaws = _flaws(chain, result, markets)
-    tone: Tone = "bad" if breached or not result.ok else "warn" if flaws else "good"
+    flaws = _flaws(result, markets)
+    over_cap = _over_cap(chain, summary["covered_co2"])
+    tone: Tone = "bad" if breached or over_cap or not result.ok else "warn" if flaws else "good"
     if breached:
         verb = "exceeds its" if len(breached) == 1 else "exceed their"
         headline = f"Not compliant: {len(breached):,} of {count(len(markets), 'market')} {verb} CI limit"
         first = _worst_breach(breached[0])
-    elif chain.policy.hard_cap is not None and summary["covered_co2"] > chain.policy.hard_cap + TONNES_TOLERANCE:
-        tone, headline, first = "bad", "Emissions exceed the cap", "No delivery exceeds a CI limit."
+    elif over_cap:
+        headline, first = "Emissions exceed the cap", "No CI limit is exceeded."
     elif flaws:
-        headline, first = f"Compliant, but {flaws.pop(0)}", "No delivery exceeds a CI limit."
+        headline, first = f"Compliant, but {flaws.pop(0)}", "No CI limit is exceeded."
     else:
-        limited = any(not math.isnan(market.margin) for market in markets)
-        headline = "Compliant: " + (
-            "every delivery is within its CI limit" if limited else "no delivery has a CI limit"
-        )
+        headline = f"Compliant: {_kept(markets)}"
         first = f"The plan runs its {count(chain.days, 'day')} in simulation with no deviation and no shortage."
-    sentences = [first, *(f"{flaw[0].upper()}{flaw[1:]}." for flaw in flaws), common.proof(summary)]
+    sentences = [first, over_cap, *(f"{flaw[0].upper()}{flaw[1:]}." for flaw in flaws), common.proof(summary)]
     return Verdict(tone, headline, " ".join(filter(None, sentences)), CAVEAT)
 
 
@@ -51,14 +49,27 @@ def key_figures(chain: Chain, result: Result, markets: list[Market]) -> list[Key
     return common.key_figures(summary, *figures)
 
 
-def _flaws(chain: Chain, result: Result, markets: list[Market]) -> list[str]:
+def _kept(markets: list[Market]) -> str:
+    averages = {market.average != "day" for market in markets if not math.isnan(market.margin)}
+    judged = " and ".join("average" if averaged else "delivery" for averaged in sorted(averages))
+    return f"every {judged} is within its CI limit" if judged else "no delivery has a CI limit"
+
+
+def _over_cap(chain: Chain, covered: float) -> str:
+    cap = chain.policy.hard_cap
+    if cap is None or covered <= cap + TONNES_TOLERANCE:
+        return ""
+    return f"Covered emissions are {number(covered)} {CO2} against a cap of {number(cap)}."
+
+
+def _flaws(result: Result, markets: list[Market]) -> list[str]:
     flaws, short = [], [market.shortage for market in markets if market.shortage]
     if result.summary["deviations"]:
         flaws.append(f"execution departs from the plan {count(result.summary['deviations'], 'time')}")
     if markets and not result.summary["sold"]:
         flaws.append("nothing is sold")
     elif short:
-        flaws.append(f"{number(sum(short))} t of demand is not met, in {count(len(short), 'market')}")
+        flaws.append(f"sales fall {number(sum(short))} t short of demand, in {count(len(short), 'market')}")
     return flaws
 
 
