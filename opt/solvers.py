@@ -15,6 +15,15 @@ from scenarios.job import Clock
 
 TOO_LARGE = 1e15  # HiGHS drops a matrix that holds such a coefficient, and then reports an optimum
 LONG_SOLVE_NONZEROS = 100_000
+INTERIOR_POINT = {"solver": "ipm", "run_crossover": "off"}  # for large LPs that are solved once; gives central duals
+QUICK_MILP = {  # on small MILPs these heuristics and restarts take ten times as long as the search itself
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
 Status = Literal["optimal", "stopped", "infeasible", "unbounded"]
 _HIGHS_STATUS: dict[Any, Status] = {
     highspy.HighsModelStatus.kOptimal: "optimal",

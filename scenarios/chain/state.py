@@ -53,7 +53,8 @@ class State:
     transit: tuple[Cargo, ...] = ()  # arrivals, and what links carry
     voyages: tuple[Voyage, ...] = ()
     waiting: tuple[Sailing, ...] = ()  # orders whose ships could not yet load
-    covered_co2: float = 0.0  # emissions so far that count against the policy's cap
+    co2: float = 0.0  # emissions so far
+    covered_co2: float = 0.0  # those of them that count against the policy's cap
     over_limit: dict[str, float] = field(default_factory=dict)  # by market, so far in its averaging period
 
 

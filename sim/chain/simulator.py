@@ -32,7 +32,7 @@ class _Simulation:
         self.rationing = Rationing(self.flows, shared_limits(chain), self.world.tanks)
         self.shipping, self.transit = Shipping(self.world, state), Transit(self.world, state)
         self.amounts = Amounts({})
-        self.covered_before, self.over_limit = state.covered_co2, dict(state.over_limit)
+        self.before, self.over_limit = state, dict(state.over_limit)
 
     def run(self, last_day: int) -> tuple[State, Ledger]:
         world = self.world
@@ -58,7 +58,8 @@ class _Simulation:
             transit=tuple(self.transit.under_way.values()),
             voyages=tuple(voyage for ship, voyage in shipping.voyages.items() if shipping.is_away(ship)),
             waiting=tuple(shipping.waiting),
-            covered_co2=self.covered_before + covered,
+            co2=self.before.co2 + sum(world.emitted.values()),
+            covered_co2=self.before.covered_co2 + covered,
             over_limit=self.over_limit,
         )
 

@@ -1,0 +1,107 @@
+"""Finds the best audited plan from a state: in one window if the chain is small, or else in a rolling horizon."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from coupling.chain.proof import Past, Proof, prove
+from coupling.chain.rolling import RollingHorizon
+from opt.chain.builder import OutOfTime
+from opt.chain.explain import clashes
+from opt.chain.problem import Goal, Problem
+from opt.chain.slack import dear, softened
+from opt.chain.steps import plan_of
+from opt.chain.whole import WholePlanner
+from scenarios.chain.plan import Plan
+from scenarios.chain.schema import Chain
+from scenarios.errors import NoPlanError
+from scenarios.job import Clock, Options
+
+ONE_WINDOW_ROWS = 6500
+
+
+@dataclass(frozen=True)
+class Planned:
+    best: Proof
+    bound: float
+    warnings: list[str]
+
+
+class Planning:
+    """Plans the days after `past` in a chain that is taken to be the truth. One object serves many goals.
+
+    With a past, which may have left no way to keep every rule, the least bad plan is returned instead of an error.
+    """
+
+    def __init__(self, chain: Chain, options: Options, past: Past | None = None) -> None:
+        self.chain, self.options, self.forgiving = chain, options, past is not None
+        self.past = past or Past.nothing(chain)
+        self._problem: Problem | None = None
+        self._bound, self._warnings = -math.inf, list[str]()
+
+    def problem(self, clock: Clock) -> Problem:
+        if self._problem is None:
+            clock.report("building the model")
+            self._problem = Problem(self.chain, self.past.state, clock)
+        return self._problem
+
+    def best(self, goal: Goal, clock: Clock, known: tuple[Plan, ...] = ()) -> Planned:
+        """`goal` is for the days that remain. The result is no worse than any sound plan among the `known` ones."""
+        self._bound, self._warnings = -math.inf, []
+        best = min((self._audited(plan, goal) for plan in (*known, ())), key=lambda proof: proof.rank)
+        try:
+            for plan in self._plans(goal, clock):
+                best = min(best, self._audited(plan, goal), key=lambda proof: proof.rank)
+                if best.sound and best.value - self._bound <= (self.options.gap or 0.0) * max(1.0, abs(best.value)):
+                    break
+        except OutOfTime:
+            self._warnings.append("time ran out before the model was built; allow more for a real plan")
+        if not best.sound and not self.forgiving:
+            raise NoPlanError(self._why_not(goal, best, clock))
+        return Planned(best, self._bound, self._warnings)
+
+    def _audited(self, plan: Plan, goal: Goal) -> Proof:
+        return prove(self.chain, self.past, plan, goal)
+
+    def _plans(self, goal: Goal, clock: Clock) -> Iterator[Plan]:
+        problem, state, options = self.problem(clock), self.past.state, self.options
+        days = self.chain.days - state.day + 1
+        if options.method == "exact" and (options.window or options.commit):
+            self._warnings.append(
+                "--method exact plans the whole horizon at once, so --window and --commit are not used"
+            )
+        short_window = (options.window or options.commit or days) < days
+        blend = problem.posed(state, goal)
+        if options.method != "exact" and (short_window or len(blend.rows) > ONE_WINDOW_ROWS):
+            horizon = RollingHorizon(problem, self.past, goal, options)
+            for plan in horizon.plans(clock):
+                self._bound = horizon.bound / goal.scale
+                yield plan
+            self._bound = horizon.bound / goal.scale
+            self._warnings += horizon.warnings
+            return
+        planner = WholePlanner(problem, state, blend, problem.posed(state, replace(goal, tie_break=0.0)), options)
+        yield from self._whole_plans(planner, goal, clock)
+        if self.forgiving and planner.best is None:
+            soft = softened(blend, dear(blend))
+            yield from self._whole_plans(WholePlanner(problem, state, soft, soft, options), goal, clock)
+            self._bound = -math.inf
+
+    def _whole_plans(self, planner: WholePlanner, goal: Goal, clock: Clock) -> Iterator[Plan]:
+        for x in planner.plans(clock):
+            self._bound = planner.bound / goal.scale
+            yield plan_of(planner.problem, planner.state, planner.blend, x, self.chain.days)
+        self._bound = planner.bound / goal.scale
+
+    def _why_not(self, goal: Goal, nearest: Proof, clock: Clock) -> str:
+        proven = self._bound == math.inf
+        head = "no feasible plan exists" if proven else "no feasible plan was found"
+        if clock.expired and not proven:
+            return f"{head} in the time allowed; allow more with --time-limit"
+        problem = self.problem(clock)
+        lines = clashes(self.chain, problem.posed(self.past.state, goal), problem.structure, clock)
+        if lines:
+            return "\n  ".join(
+                [f"{head}: the hard rules are infeasible together. The least that would have to give:", *lines]
+            )
+        return f"{head}; in the nearest, {next(iter(nearest.faults))}. Try a longer --time-limit, or --method exact"

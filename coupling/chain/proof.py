@@ -1,0 +1,82 @@
+"""Puts a candidate plan to the simulator, which has the last word on what it is worth."""
+
+from dataclasses import dataclass
+
+from opt.chain.problem import Goal
+from opt.chain.recursion import NEAR
+from scenarios.chain.plan import Plan, Step
+from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.state import State, opening_state
+from sim.chain.audit import Audit
+from sim.chain.ledger import Ledger
+from sim.chain.simulator import execute
+
+
+@dataclass(frozen=True)
+class Past:
+    """The days that have been executed, and the state that they left."""
+
+    state: State
+    ledger: Ledger
+
+    @staticmethod
+    def nothing(chain: Chain) -> "Past":
+        return Past(opening_state(chain), Ledger())
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A plan for the days after a past, and the audit of the whole horizon."""
+
+    plan: Plan
+    audit: Audit
+    value: float  # of the figure that is minimized
+    faults: dict[str, float]  # each hard rule that is broken, and by how many tonnes
+
+    @property
+    def sound(self) -> bool:
+        return not self.faults
+
+    @property
+    def rank(self) -> tuple[bool, float, float, float]:
+        value = self.value + (not self.audit.compliant) * NEAR * max(1.0, abs(self.value))
+        return not self.sound, round(sum(self.faults.values()), 2), value, self.audit.cost
+
+
+def prove(chain: Chain, past: Past, plan: Plan, goal: Goal) -> Proof:
+    """A plan that the simulator has to cut is replaced by what was done, which replays exactly."""
+    state, ledger = execute(chain, plan, past.state)
+    if ledger.deviations:
+        plan = executed_steps(ledger, past.state.day)
+        state, ledger = execute(chain, plan, past.state)
+    audit = Audit(chain, past.ledger + ledger, state)
+    faults = {f"{row.asset}, day {row.day}: {row.cause}": abs(row.planned - row.done) for row in ledger.deviations}
+    return Proof(plan, audit, audit.co2 if goal.minimize == "co2" else audit.cost, faults | _missed(audit, goal))
+
+
+def executed_steps(ledger: Ledger, first_day: int) -> Plan:
+    steps = [
+        Step(day, *key, amount)
+        for day, done in enumerate(ledger.done, first_day)
+        for key, amount in done.items()
+        if amount
+    ]
+    for sailing in (departure.sailing for departure in ledger.departures):
+        drops = zip(sailing.stops, sailing.tonnes, strict=True)
+        steps += [Step(sailing.day, "sail", sailing.ship, sailing.speed, stop, tonnes) for stop, tonnes in drops]
+    return tuple(sorted(steps, key=lambda step: step.day))
+
+
+def _missed(audit: Audit, goal: Goal) -> dict[str, float]:
+    missed = {}
+    for name, market in audit.chain.markets.items():
+        sales = audit.sales[name]
+        if market.excess_cost is None and sales.breach.any():
+            missed[f"{name} passes its hard CI limit"] = float(sales.excess.sum())
+        if goal.sales and (off := abs(sales.sold.sum() - goal.sales[name])) > TONNES_TOLERANCE:
+            missed[f"{name} does not keep its sales"] = float(off)
+    if audit.over_cap:
+        missed["emissions pass the cap"] = audit.covered_co2 - (audit.chain.policy.cap or 0.0)
+    if goal.co2_limit is not None and audit.co2 > goal.co2_limit + TONNES_TOLERANCE:
+        missed["emissions pass their limit"] = audit.co2 - goal.co2_limit
+    return missed

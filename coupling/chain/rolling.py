@@ -1,0 +1,105 @@
+"""The rolling horizon: plan a window, let the simulator execute its first days, and plan on from where that ends."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
+
+from coupling.chain.proof import Past, executed_steps
+from opt.chain.bounds import lower_bound
+from opt.chain.outlook import Outlook, look_ahead
+from opt.chain.problem import Goal, Problem
+from opt.chain.ships import Scheduler
+from opt.chain.window import Span, plan_window, rough_plan
+from scenarios.chain.plan import Plan
+from scenarios.job import Clock, Options
+from sim.chain.simulator import execute
+
+WINDOW, COMMIT = 36, 30
+LAST_WINDOW_GRACE = 3.0  # seconds; only a planned last window is sure to leave the `final` stocks
+
+
+class RollingHorizon:
+    """Each pass schedules the ships with more care and, if that promises a gain, rolls through the horizon again.
+
+    Passes repeat exactly unless time cuts one short, so more time gives a plan at least as good.
+    """
+
+    def __init__(self, problem: Problem, past: Past, goal: Goal, options: Options) -> None:
+        self.problem, self.past, self.goal, self.options, self.chain = problem, past, goal, options, problem.chain
+        self.commit = options.commit or (max(1, options.window * 2 // 3) if options.window else COMMIT)
+        self.window = options.window or self.commit + WINDOW - COMMIT
+        self.bound, self.warnings = -math.inf, list[str]()
+
+    def plans(self, clock: Clock) -> Iterator[Plan]:
+        problem, state = self.problem, self.past.state
+        blend = problem.posed(state, self.goal)
+        scheduler = Scheduler(problem, state, blend, self.options.seed or 0)
+        with ThreadPoolExecutor(self.options.jobs) as workers:
+            measure = problem.posed(state, replace(self.goal, tie_break=0.0))
+            bound = workers.submit(lower_bound, measure, problem.structure, clock.share(0.3))
+            if self.options.jobs == 1:
+                bound.result()
+            rolled = math.inf
+            for effort in self._efforts(scheduler, clock):
+                clock.report("scheduling the ships")
+                schedule = scheduler.schedule(effort, clock.share(0.3) if math.isinf(rolled) else clock)
+                outlook = look_ahead(blend, problem.structure, schedule, clock)
+                self.bound = bound.result()
+                if self.bound == math.inf and state.day == 1:
+                    return
+                if outlook and outlook.cost < rolled - 1e-4 * abs(outlook.cost):
+                    if plan := self._roll(outlook, workers, clock, hurry=math.isinf(rolled)):
+                        yield plan
+                    rolled = outlook.cost
+
+    def _efforts(self, scheduler: Scheduler, clock: Clock) -> Iterator[int]:
+        """With a time limit, a quick pass comes first, and passes go on until the limit."""
+        efforts = itertools.chain([1], itertools.repeat(5)) if clock.limited and scheduler.anneals else [5]
+        return itertools.takewhile(lambda _: not clock.expired, efforts)
+
+    def _roll(self, outlook: Outlook, workers: Executor, clock: Clock, hurry: bool) -> Plan | None:
+        """A first pass hurries to end in time; a later one is given up when time runs out."""
+        chain, state, goal = self.chain, self.past.state, self.goal
+        plan: Plan = ()
+        while state.day <= chain.days:
+            clock.report(f"planning day {state.day} of {chain.days}", (state.day - 1) / chain.days)
+            detail = min(chain.days, state.day + self.window - 1)
+            span = Span(chain.days if detail == chain.days else state.day + self.commit - 1, detail)
+            own = self._clock_for(span, state.day, clock) if hurry else clock
+            steps = (
+                None
+                if own.expired
+                else plan_window(self.problem, state, goal, outlook, span, workers, self.options.jobs, own)
+            )
+            if steps is None and not hurry:
+                return None
+            if steps is None:
+                why = "time ran out" if own.expired else "the solver failed"
+                self.warnings.append(f"{why} on days {state.day} to {span.commit}, which follow the coarse plan")
+                steps = rough_plan(self.problem, state, outlook, span.commit)
+            state, ledger = execute(chain, steps, before := state, span.commit)
+            state = replace(state, waiting=())  # what could not sail is not part of the plan
+            steps = executed_steps(ledger, before.day) if ledger.deviations else steps
+            goal = _remaining(goal, steps, state.co2 - before.co2)
+            plan += steps
+        return plan
+
+    def _clock_for(self, span: Span, day: int, clock: Clock) -> Clock:
+        if span.commit == self.chain.days:
+            return Clock(LAST_WINDOW_GRACE) if clock.interrupted else clock.within(clock.left - 0.03 * self._size)
+        windows = math.ceil((self.chain.days - day + 1) / self.commit)
+        return clock.within(min(1.5 / windows, 0.5) * (clock.left - 0.15 * self._size))
+
+    @property
+    def _size(self) -> float:
+        return len(self.problem.whole.rows) / 10_000
+
+
+def _remaining(goal: Goal, steps: Plan, emitted: float) -> Goal:
+    sales = dict(goal.sales or {})
+    for step in steps:
+        if step.action == "sell" and step.asset in sales:
+            sales[step.asset] = max(0.0, sales[step.asset] - step.amount)
+    return replace(goal, sales=sales or None, co2_limit=None if goal.co2_limit is None else goal.co2_limit - emitted)

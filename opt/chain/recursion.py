@@ -1,0 +1,149 @@
+"""Distributed recursion: with the yes/no decisions held, repeats the linearized LP until the CI settles."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from opt.chain import forms
+from opt.chain.blend import Blend, scaled_rows
+from opt.program import Program
+from opt.solvers import Highs
+from scenarios.chain.schema import CI_TOLERANCE
+from scenarios.job import Clock
+
+LEAST_FLOW = 1e-6  # tonnes; less is left out of a plan
+MARGIN = 2e-5  # share of a limit by which large problems aim below it, so that they settle in fewer rounds
+LARGE = 1500  # rows
+NEAR = 1e-5  # a compliant plan wins over one that is cheaper by less than this share
+
+
+@dataclass(frozen=True)
+class Point:
+    """Flows, judged by the CI that they really give."""
+
+    x: np.ndarray
+    ci: np.ndarray
+    cost: float
+    hard_excess: float  # tonnes of CO2e above hard limits
+    breached: bool  # any limit, hard or priced
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.hard_excess, self.cost + self.breached * NEAR * max(1.0, abs(self.cost))
+
+    def beats(self, other: "Point | None", by: float = 0.0) -> bool:
+        return other is None or (self.rank[0], self.rank[1] + by * max(1.0, abs(self.cost))) < other.rank
+
+
+class Recursion:
+    """Hard limits are priced here too, ever higher until they hold, so that every LP is feasible."""
+
+    def __init__(self, blend: Blend) -> None:
+        self.blend, program = blend, blend.program
+        self.excess = np.flatnonzero(blend.columns.among("excess"))
+        entries = program.matrix[:, self.excess].tocsc()
+        self.limits, self.unit = entries.indices, -entries.data
+        self.hard = program.high[self.excess] == 0
+        self.is_limit = program.low[self.excess] == 0  # the others price the carbon that leaves this part of a chain
+        self._limit_rows = program.matrix[self.limits], blend.carry[self.limits]
+        self.usual_ci = np.where(np.isfinite(blend.ci_high), (blend.ci_low + blend.ci_high) / 2, blend.ci_low)
+        self._rewarded = blend.columns.among("sell", "buy") & (program.cost < 0)
+        self.first_price = self._first_price()
+        self.aimed = self._with_margin() if len(blend.rows) > LARGE else blend
+        self.basis: Any = None
+        self.value = np.inf  # of the last LP
+
+    def judge(self, x: np.ndarray, usual: np.ndarray | None = None) -> Point:
+        blend, (direct, carry) = self.blend, self._limit_rows
+        x = x[: len(blend.columns)].copy()
+        x[self.excess] = 0.0
+        ci, masses = blend.mix(x, self.usual_ci if usual is None else usual), blend.draws @ x
+        carbon, sold = carry @ (ci[blend.pool] * masses), carry @ masses
+        over = direct @ x + carbon - blend.program.row_high[self.limits]
+        breach = self.is_limit & (over > CI_TOLERANCE / 4 * np.maximum(sold, carbon)) & (sold >= LEAST_FLOW / 2)
+        x[self.excess] = np.where(self.hard, 0.0, np.maximum(over / self.unit, blend.program.low[self.excess]))
+        cost = float(blend.program.cost @ x + blend.program.offset)
+        return Point(x, ci, cost, float(over[breach & self.hard].sum()), bool(breach.any()))
+
+    def turnover(self, point: Point) -> float:
+        """The size of the costs at stake. What an unmet demand would cost is no part of it."""
+        money, sales = self.blend.program.cost * point.x, self._rewarded
+        return max(1.0, float(np.abs(money[~sales]).sum()), 1e-3 * float(np.abs(money[sales]).sum()))
+
+    def linearized(self, point: Point, price: float, masses: np.ndarray | None = None) -> Program:
+        """The program around a point, with hard limits at a price."""
+        program = forms.linearized(self.aimed, point.ci, self.blend.draws @ point.x if masses is None else masses)
+        hard = self.excess[self.hard]
+        program.high[hard], program.cost[hard] = np.inf, price * self.unit[self.hard]
+        return program
+
+    def settle(
+        self,
+        start: Point,
+        held: np.ndarray,
+        clock: Clock,
+        rounds: int = 40,
+        tolerance: float = 1e-7,
+        rough: bool = False,
+        step: float = np.inf,
+    ) -> Point | None:
+        """The best point found with the `held` columns as in `start`; None if no flows fit those.
+
+        The step is cut whenever a round gains little, so errors, which go with its square, soon vanish.
+        A `rough` search ends as soon as the cost has settled, though limits may still be passed a little.
+        """
+        point, best, price, last = start, None, self.first_price, np.inf
+        for _ in range(rounds):
+            program = self._within(self.linearized(point, price).continuous(), point, held, step)
+            solution = Highs(program, self.basis).solve(clock)
+            if solution.x is None or solution.duals is None:
+                if solution.status == "stopped" and self.basis is not None and not clock.expired:
+                    self.basis = None  # numerical trouble: try afresh
+                    continue
+                break
+            self.basis, self.value = solution.basis, solution.value
+            point = self.judge(solution.x, point.ci)
+            best = point if point.beats(best) else best
+            merit, size = point.cost + price * point.hard_excess, self.turnover(point)
+            error, gain = merit - solution.value, last - merit
+            accepted = solution.x[self.excess] * self.unit > 1e-7  # excess that the LP itself chose
+            clean = not point.hard_excess and (not point.breached or (accepted & self.is_limit).any())
+            still = last - solution.value <= tolerance * size or not len(self.limits)
+            if (rough or clean) and still and error <= tolerance * size:
+                break
+            last = merit
+            if point.hard_excess and (accepted & self.hard).any():
+                if price > 1e5 * self.first_price:
+                    break
+                price, last = price * 8, np.inf
+            elif gain < 0.25 * (gain + error) or (still and error > 0):
+                step = min(step, 0.8) / 4
+        return best
+
+    def _within(self, program: Program, point: Point, held: np.ndarray, step: float) -> Program:
+        """Holds the yes/no decisions, and keeps each flow within `step` x its series' size of the point."""
+        x, count, series = point.x, len(point.x), self.blend.columns.series
+        low, high = program.low[:count], program.high[:count]
+        if np.isfinite(step):
+            size = np.zeros(len(self.blend.columns.keys))
+            np.maximum.at(size, series, np.abs(x))
+            typical = np.median(size[size > 0]) if size.any() else 1.0
+            reach = step * np.where(size > 0, size, typical)[series]
+            reach[self.excess] = reach[self.blend.program.integer] = np.inf
+            low[:], high[:] = np.clip(x - reach, low, high), np.clip(x + reach, low, high)
+        low[held] = high[held] = np.round(x[held])
+        return program
+
+    def _first_price(self) -> float:
+        """A guess at what a tonne of CO2e could be worth: the dearest tonne of product, over a usual CI."""
+        blend = self.blend
+        tonnes = np.abs(blend.draws).sum(axis=0)
+        per_tonne = np.abs(blend.program.cost[tonnes > 0]) / tonnes[tonnes > 0]
+        ci = self.usual_ci[blend.pool]
+        return 2 * max(1e-3, float(per_tonne.max(initial=0))) / max(1e-3, float(np.median(ci)) if len(ci) else 1.0)
+
+    def _with_margin(self) -> Blend:
+        factors = np.ones(len(self.blend.rows))
+        factors[self.limits[self.is_limit]] += MARGIN
+        return replace(self.blend, carry=scaled_rows(self.blend.carry, factors))

@@ -1,0 +1,112 @@
+"""Iterated local search: shakes the best plan in one place, lets recursion settle it, and keeps what is better."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from opt.chain import forms
+from opt.chain.recursion import Point, Recursion
+from opt.program import Program
+from opt.solvers import QUICK_MILP, Highs
+from scenarios.job import Clock
+
+MOST_FREE = 60  # yes/no decisions reopened at a time
+WANDER = 3e-3  # share of the cost by which the search may step back to get round a ridge
+
+
+class Search:
+    def __init__(self, recursion: Recursion, seed: int) -> None:
+        self.recursion, self.blend, self.random = recursion, recursion.blend, np.random.default_rng(seed)
+        self.integer = self.blend.program.integer
+        self.flows = self.blend.columns.among("buy", "run", "truck", "move", "sell") & (self.blend.program.high > 0)
+        spans = (self.blend.ci_high - self.blend.ci_low)[self.blend.pools]
+        shared = np.bincount(self.blend.pool, minlength=len(self.blend.rows))[self.blend.pools] > 1
+        self.mixing = self.blend.pools[(spans > 1e-9) & shared]
+        self.current: Point | None = None
+        self.tries = 0
+
+    @property
+    def is_useful(self) -> bool:
+        return bool(len(self.mixing) or self.integer.any())
+
+    def step(self, best: Point, clock: Clock) -> Point | None:
+        """One try. Returns a plan only if it beats the best."""
+        if self.current is None or self.tries % 40 == 0:
+            self.current = best
+        self.tries += 1
+        start = self._shaken(self.current, clock)
+        found = start and self.recursion.settle(start, self.integer, clock, 8, 1e-4, rough=True)
+        if found is None or found.cost > self.current.cost + WANDER * self.recursion.turnover(best):
+            return None
+        if self.recursion.value < best.cost - 1e-6 * abs(best.cost) or best.hard_excess or found.hard_excess:
+            found = self.recursion.settle(found, self.integer, clock, step=0.05) or found
+        if not found.hard_excess and found.cost < best.cost + WANDER * abs(best.cost):
+            self.current = found
+        return found if found.beats(best, by=1e-9) else None
+
+    def _shaken(self, point: Point, clock: Clock) -> Point | None:
+        moves = [self._other_blend] * (2 * bool(len(self.mixing))) + [self._other_flow, self._narrow_relaxation]
+        moves += [self._other_decision] * (3 * bool(self.integer.any()))
+        program = self._reopened(point) if self.tries == 1 else moves[self.random.integers(len(moves))](point)
+        found = Highs(program, options=QUICK_MILP).solve(clock, 3e-4, 60)
+        return None if found.x is None else self.recursion.judge(found.x, point.ci)
+
+    def _reopened(self, point: Point, masses: np.ndarray | None = None, share: float = 1.0) -> Program:
+        price = self.recursion.first_price * self.random.choice([1, 8])
+        return self._some_free(self.recursion.linearized(point, price, masses), point, share)
+
+    def _some_free(self, program: Program, point: Point, share: float) -> Program:
+        """Holds the yes/no decisions, except those nearest to a random day."""
+        columns = self.blend.columns
+        decisions = np.flatnonzero(self.integer)
+        weight = np.where(columns.among("sail")[decisions], self.random.choice([0.3, 1, 30]), 1.0)
+        distance = (
+            abs(columns.day[decisions] - self.random.choice(columns.day)) + self.random.random(len(decisions))
+        ) * weight
+        held = decisions[np.argsort(distance)[int(share * MOST_FREE) :]]
+        program.low[held] = program.high[held] = np.round(point.x[held])
+        return replace(program, integer=program.integer & (program.low < program.high))
+
+    def _other_blend(self, point: Point) -> Program:
+        """Supposes another CI in a few tanks, and another split of their outflows."""
+        blend, ci, masses = self.blend, point.ci.copy(), self.blend.draws @ point.x
+        for series in self.random.choice(blend.rows.series[self.mixing], self.random.integers(1, 4)):
+            pools = self.mixing[blend.rows.series[self.mixing] == series]
+            high = np.where(np.isfinite(blend.ci_high[pools]), blend.ci_high[pools], 2 * ci[pools])
+            ci[pools] = blend.ci_low[pools] + np.clip(self.random.uniform(-0.3, 1.3), 0, 1) * (
+                high - blend.ci_low[pools]
+            )
+            draws = np.isin(blend.pool, pools)
+            masses[draws] = self.random.random(draws.sum()) ** 4
+        return self._reopened(replace(point, ci=ci), masses, self.random.choice([0, 0.3, 1]))
+
+    def _other_flow(self, point: Point) -> Program:
+        """Bans a flow that the plan uses."""
+        program = self._reopened(point, share=self.random.choice([0, 0.3, 1]))
+        used = np.flatnonzero(self.flows & (point.x > 1e-6))
+        if len(used):
+            program.high[self.random.choice(used, self.random.integers(1, 3))] = 0.0
+        return program
+
+    def _other_decision(self, point: Point) -> Program:
+        """Forces a voyage or a mode on, or bans one."""
+        program, on = self._reopened(point), point.x > 0.5
+        free = program.integer[: len(on)]
+        choices = np.flatnonzero(free & (on if self.random.random() < 0.6 and (free & on).any() else ~on))
+        if len(choices):
+            chosen = self.random.choice(choices)
+            program.low[chosen] = program.high[chosen] = float(not on[chosen])
+        return program
+
+    def _narrow_relaxation(self, point: Point) -> Program:
+        """The relaxed form, with most tanks held near their CI: it sees far, as the linearized form cannot."""
+        blend = self.blend
+        freedom = self.random.choice([0.0, 0.2, 1.0], len(blend.rows.keys), p=[0.55, 0.3, 0.15])[blend.rows.series]
+        mixing = np.isin(np.arange(len(freedom)), self.mixing)
+        ci = np.clip(point.ci, blend.ci_low, blend.ci_high)
+        high = np.minimum(blend.ci_high, 10 * ci + 10)
+        low = np.where(mixing, ci - (0.02 + 0.98 * freedom) * (ci - blend.ci_low), blend.ci_low)
+        high = np.where(mixing, ci + (0.02 + 0.98 * freedom) * (high - ci), blend.ci_high)
+        return self._some_free(
+            forms.relaxed(replace(blend, ci_low=low, ci_high=high)), point, self.random.choice([0.3, 1])
+        )

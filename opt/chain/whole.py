@@ -1,0 +1,152 @@
+"""Plans a horizon that is small enough to be one window: decomposition, local search, and SCIP."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+
+from opt.chain import forms
+from opt.chain.blend import Blend
+from opt.chain.bounds import lower_bound
+from opt.chain.modes import plan_modes
+from opt.chain.outlook import look_ahead
+from opt.chain.problem import Problem
+from opt.chain.recursion import Point, Recursion
+from opt.chain.schedule import Schedule, sailing
+from opt.chain.search import Search
+from opt.chain.ships import Scheduler
+from opt.solvers import QUICK_MILP, Highs, Solution, solve_with_products
+from scenarios.chain.state import State
+from scenarios.errors import InputError
+from scenarios.job import Clock, Options
+
+SMALL = 800  # rows; up to here the relaxed form is solved whole, and SCIP can help
+SEARCH_WORK = 12_000  # tries x rows, with no time limit
+SCIP_NODES = 400
+SCIP_SECONDS = 20
+
+
+class WholePlanner:
+    """`plans` yields ever better solutions of `blend`. `bound` is for `measure`, the same with no tie-break."""
+
+    def __init__(self, problem: Problem, state: State, blend: Blend, measure: Blend, options: Options) -> None:
+        self.problem, self.state, self.blend, self.measure, self.options = problem, state, blend, measure, options
+        self.recursion, self.gap = Recursion(blend), 1e-6 if options.gap is None else options.gap
+        self.small = len(blend.rows) <= SMALL
+        self.best: Point | None = None
+        self.bound = -math.inf
+
+    def plans(self, clock: Clock) -> Iterator[np.ndarray]:
+        for point in self._exact(clock) if self.options.method == "exact" else self._heuristic(clock):
+            if point and point.beats(self.best):
+                self.best = point
+                yield point.x
+
+    @property
+    def proven(self) -> bool:
+        if self.best is None or self.best.hard_excess:
+            return self.bound == math.inf
+        value = self.measure.program.cost @ self.best.x + self.measure.program.offset
+        return bool(value - self.bound <= self.gap * max(1.0, abs(value)))
+
+    def _exact(self, clock: Clock) -> Iterator[Point | None]:
+        clock.report("solving the whole model in SCIP")
+        yield from self._take(self._scip(clock.within(clock.left - 0.3), None), clock)
+
+    def _heuristic(self, clock: Clock) -> Iterator[Point | None]:
+        yield from self._from_relaxation(clock) if self.small else self._from_schedule(clock)
+        stuck = self.best is None or bool(self.best.hard_excess)
+        with_scip = self.options.method == "auto" and (self.small or stuck)
+        search = Search(self.recursion, self.options.seed or 0)
+        yield from self._search(search, min(60, SEARCH_WORK // len(self.blend.rows)), clock.share(0.5))
+        if with_scip and not self.proven:
+            clock.report("proving the plan with SCIP")
+            yield from self._take(self._scip(clock.share(0.3).within(SCIP_SECONDS), SCIP_NODES), clock)
+        if clock.limited and not self.proven:
+            yield from self._use_the_time(search, with_scip, clock)
+
+    def _from_relaxation(self, clock: Clock) -> Iterator[Point | None]:
+        clock.report("choosing ships and modes")
+        found = Highs(forms.relaxed(self.measure), options=QUICK_MILP).solve(
+            clock.share(0.5).within(30), self.gap, 3000
+        )
+        yield from self._take(found, clock)
+
+    def _from_schedule(self, clock: Clock) -> Iterator[Point | None]:
+        scheduler = Scheduler(self.problem, self.state, self.blend, self.options.seed or 0)
+        with ThreadPoolExecutor(1) as pool:
+            bound = pool.submit(lower_bound, self.measure, self.problem.structure, clock.share(0.6))
+            if self.options.jobs == 1:
+                bound.result()
+            clock.report("scheduling the ships")
+            yield self._with_ships(scheduler.schedule(2, clock.share(0.4)), clock)
+            self.bound = bound.result()
+        if self.best is None and not self.proven:  # the coarse view misjudged what is feasible
+            yield from self._take(
+                Highs(forms.relaxed(self.measure)).solve(clock.share(0.7).within(60), 1e-2, 200), clock
+            )
+
+    def _with_ships(self, schedule: Schedule, clock: Clock) -> Point | None:
+        clock.report("planning plants and trucks")
+        outlook = look_ahead(self.blend, self.problem.structure, schedule, clock)
+        if outlook is None:
+            refuse_if_unbounded(Highs(self.recursion.blend.program.continuous()).solve(clock))
+            return None
+        blend, columns = sailing(self.blend, schedule)
+        start = Point(outlook.x, outlook.ci, math.inf, 0.0, False)
+        found = plan_modes(self.problem.chain, Recursion(blend), start, clock, 3e-6)
+        if found is None:
+            return None
+        x = np.zeros(len(columns))
+        x[columns] = found.x
+        return self.recursion.judge(x)
+
+    def _search(
+        self, search: Search, tries: float, clock: Clock, rival: Future[Solution] | None = None
+    ) -> Iterator[Point | None]:
+        goal = search.tries + tries
+        while self.best and search.is_useful and search.tries < goal and not (self.proven or clock.expired):
+            if rival and rival.done():
+                return
+            clock.report("searching for a better plan")
+            yield search.step(self.best, clock)
+
+    def _use_the_time(self, search: Search, with_scip: bool, clock: Clock) -> Iterator[Point | None]:
+        """Goes on until the limit, with SCIP beside the search if there is a core for it, or else after it."""
+        working = clock.within(clock.left - 0.3)
+        if not with_scip or self.options.jobs == 1:
+            yield from self._search(search, math.inf, working.share(0.7) if with_scip else working)
+        if with_scip and not self.proven:
+            with ThreadPoolExecutor(1) as pool:
+                rival = pool.submit(self._scip, working, None)
+                try:
+                    yield from self._search(search, math.inf if self.options.jobs > 1 else 0, working, rival)
+                    found = None if self.proven else rival.result()
+                finally:
+                    working.deadline = 0.0
+            yield from self._take(found, clock) if found else ()
+
+    def _scip(self, clock: Clock, nodes: int | None) -> Solution:
+        exact = forms.Exact(self.measure)
+        start = None if self.best is None else exact.point(self.best.x, self.best.ci)
+        options = {"limits/absgap": 1e-7}
+        return solve_with_products(exact.program, exact.products, clock, self.gap, nodes, start, options)
+
+    def _take(self, found: Solution, clock: Clock) -> Iterator[Point | None]:
+        """Keeps a solver's bound, and settles its answer, which holds only to the solver's own tolerance."""
+        refuse_if_unbounded(found)
+        if found.status == "infeasible" and (self.best is None or self.best.hard_excess):
+            self.bound = math.inf
+        self.bound = max(self.bound, found.bound)
+        if found.x is not None:
+            point = self.recursion.judge(found.x)
+            exact = abs(point.cost - found.value) <= 1e-4 * max(1.0, abs(point.cost)) and point.hard_excess < 1e-2
+            grace = clock if clock.left > 0.5 else Clock(0.5)
+            for step in (1e-3, np.inf) if exact else (np.inf,):
+                yield self.recursion.settle(point, self.blend.program.integer, grace, step=step)
+
+
+def refuse_if_unbounded(found: Solution) -> None:
+    if found.status == "unbounded":
+        raise InputError("the plan could earn without limit; give each supply a rate, or each market a demand")
