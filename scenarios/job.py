@@ -78,6 +78,12 @@ class Clock:
         """A clock for a step that may take this part of the time left."""
         return self.within(self.left * fraction)
 
+    def quiet(self, keep_deadline: bool = True) -> "Clock":
+        """A clock for one run among many, whose own progress is not shown. Ctrl-C still ends it."""
+        step = Clock()
+        step.deadline, step._interrupts = self.deadline if keep_deadline else math.inf, self._interrupts
+        return step
+
     def report(self, doing: str, done: float | None = None) -> None:
         """Says what is under way, and what share of it is done if that is known."""
         if self._listener:

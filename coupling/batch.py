@@ -1,0 +1,186 @@
+"""The one mechanism for many runs: in this process while that is quick, and otherwise on Dask."""
+
+import hashlib
+import math
+import pickle
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from pathlib import Path
+from typing import Any, Self
+
+from coupling.chunk import Done, code_hash, forget, run_chunk
+from coupling.cluster import Cluster
+from coupling.journal import Entry, Journal, decode, encode
+from scenarios.job import Clock
+
+START_SECONDS = 3.0  # about what a local cluster takes to start, and so the least that it must save
+CHUNK_SECONDS = 0.4  # long beside Dask's overhead for a task, and short beside a user's patience
+MOST_IN_CHUNK = 5000
+CHUNKS_AHEAD = 32  # for each lane: how far the others may run ahead of a slow chunk, which bounds memory
+
+
+class Batch:
+    """The runs of one study. Use it in a `with` block: one cluster serves all of its `map` calls.
+
+    `study` is plain data that stands for the whole input. With `out`, finished runs are kept there and are not
+    run again by a later batch of the same `study`, until `finished` is called.
+    """
+
+    def __init__(self, jobs: int = 1, scheduler: str | None = None, out: Path | None = None, study: Any = None) -> None:
+        self.jobs, self.scheduler = jobs, scheduler
+        self.journal = Journal(out, _digest([code_hash(), study])) if out else None
+        self.cluster: Cluster | None = None
+        self.resumed = 0  # runs taken from the journal
+        self.complete = True  # False once the clock has stopped a `map`
+
+    def __enter__(self) -> Self:
+        if self.scheduler is not None:
+            self.cluster = Cluster(self.jobs, self.scheduler)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        forget()
+        if self.cluster:
+            self.cluster.close()
+
+    def map(
+        self,
+        work: Callable[[Any, Any, Clock], Any],
+        shared: Any,
+        items: Sequence[Any],
+        clock: Clock,
+        *,
+        series: Any,
+        doing: str = "runs",
+        prepare: Callable[[Any], Any] | None = None,
+        seconds: float = 0.0,
+        share_time: bool = False,
+    ) -> Iterator[tuple[int, Any]]:
+        """Yields `(position, work(shared, item, clock))` for the items, in their order.
+
+        `work` and `prepare` are functions of a module. `prepare(shared)` runs once in each process, and `work` then
+        gets its result in place of `shared`. A result must depend on nothing but these and the item. It is JSON data,
+        NumPy arrays and pandas tables. `items` may be a `range` of any length.
+
+        `series` is plain data that tells this call from the study's others: the same series and position mean the
+        same result. `seconds` is a guess at one run's time, used until one has been timed.
+
+        When the clock ends, the runs under way are dropped and the finished ones are still yielded, so positions may
+        be missing. With `share_time`, each run gets its share of the time left, and is waited for.
+        """
+        task = pickle.dumps((work, prepare, pickle.dumps(shared)))
+        return _Series(self, task, work.__module__, items, clock, _digest(series)[:16], seconds, share_time).run(doing)
+
+    def finished(self) -> None:
+        """Call once the results are safely written. The journal stays if there is anything left to resume."""
+        if self.journal and self.complete:
+            self.journal.discard()
+
+
+class _Series:
+    """One `map`: cuts the items into chunks, runs each here or on the cluster, and puts the results back in order."""
+
+    def __init__(
+        self,
+        batch: Batch,
+        task: bytes,
+        module: str,
+        items: Sequence[Any],
+        clock: Clock,
+        name: str,
+        seconds: float,
+        share_time: bool,
+    ) -> None:
+        self.batch, self.task, self.module, self.items, self.clock, self.name = batch, task, module, items, clock, name
+        self.share_time = share_time
+        self.seconds, self.timed = seconds, 0  # of one run, and the number of runs in the last chunk that was timed
+        self.ready: dict[int, tuple[int, bytes | Entry]] = {}  # by first position: the end, and the results
+        self.running: dict[Future[Done], range] = {}
+        self.waiting = deque(self._not_in_journal())
+        self.left = sum(map(len, self.waiting))  # not yet finished
+        self.from_journal = len(self.ready)
+        batch.resumed += len(items) - self.left
+
+    def run(self, doing: str) -> Iterator[tuple[int, Any]]:
+        position, count = 0, len(self.items)
+        try:
+            while position < count:
+                if position in self.ready:
+                    first, position = position, self.ready[position][0]
+                    yield from self._results(first)
+                    continue
+                self.clock.report(f"{doing}: {count - self.left:,} of {count:,} done", 1 - self.left / count)
+                if self.clock.interrupted or (self.clock.expired and not (self.share_time and self.running)):
+                    self.batch.complete = False
+                    for first in sorted(self.ready):
+                        yield from self._results(first)
+                    return
+                self._work()
+        finally:
+            for future in self.running:
+                future.cancel()
+
+    def _not_in_journal(self) -> Iterator[range]:
+        position, count = 0, len(self.items)
+        for entry in self.batch.journal.entries(self.name) if self.batch.journal else ():
+            if position <= entry.first < count:
+                if position < entry.first:
+                    yield range(position, entry.first)
+                position = min(entry.end, count)
+                self.ready[entry.first] = position, entry
+        if position < count:
+            yield range(position, count)
+
+    def _results(self, first: int) -> Iterator[tuple[int, Any]]:
+        end, results = self.ready.pop(first)
+        if isinstance(results, Entry):
+            assert self.batch.journal
+            results, self.from_journal = self.batch.journal.read(results), self.from_journal - 1
+        return zip(range(first, end), decode(results), strict=False)
+
+    def _work(self) -> None:
+        batch = self.batch
+        lanes = min(batch.jobs, self.left)
+        if not batch.cluster and self.left * self.seconds * (1 - 1 / lanes) > START_SECONDS:
+            batch.cluster = Cluster(min(batch.jobs, math.ceil(self.left * self.seconds)), None, self.module)
+        if batch.cluster:
+            self._work_on(batch.cluster)
+            return
+        chunk, seconds = self._next_chunk(1)
+        clock = self.clock.quiet(keep_deadline=not self.share_time)
+        self._record(chunk, run_chunk(self.task, self.items[chunk.start : chunk.stop], seconds, clock))
+
+    def _work_on(self, cluster: Cluster) -> None:
+        lanes = cluster.lanes()
+        # A spare short chunk for each lane hides the round trip; a spare long one could end up behind a slow run.
+        most = lanes * (2 if self.timed and self.seconds < CHUNK_SECONDS and not self.clock.limited else 1)
+        room = len(self.ready) - self.from_journal < CHUNKS_AHEAD * lanes
+        while self.waiting and len(self.running) < most and (room or not self.running) and not self.clock.expired:
+            chunk, seconds = self._next_chunk(lanes)
+            self.running[cluster.submit(self.task, self.items[chunk.start : chunk.stop], seconds)] = chunk
+        for future in wait(self.running, 0.2, FIRST_COMPLETED).done:
+            self._record(self.running.pop(future), cluster.result(future))
+
+    def _next_chunk(self, lanes: int) -> tuple[range, float]:
+        """The next positions to run, and the seconds that each may take."""
+        unstarted = self.left - sum(map(len, self.running.values()))
+        size = min(int(CHUNK_SECONDS / max(self.seconds, 1e-9)), 8 * self.timed, MOST_IN_CHUNK, unstarted // lanes)
+        size = 1 if self.share_time and self.clock.limited else max(1, size)
+        stretch = self.waiting.popleft()
+        if stretch[size:]:
+            self.waiting.appendleft(stretch[size:])
+        return stretch[:size], self.clock.left / math.ceil(self.left / lanes) if self.share_time else math.inf
+
+    def _record(self, chunk: range, done: Done) -> None:
+        if done.items:
+            end = chunk.start + done.items
+            if self.batch.journal:
+                self.batch.journal.add(self.name, chunk.start, end, done.results)
+            self.ready[chunk.start] = end, done.results
+            self.left -= done.items
+            self.seconds, self.timed = done.seconds / done.items, done.items
+
+
+def _digest(data: Any) -> str:
+    return hashlib.sha256(encode(data)).hexdigest()
