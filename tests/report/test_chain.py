@@ -89,6 +89,12 @@ def test_an_averaged_limit_is_judged_on_the_average(tmp_path):
     assert (row["Worst CI (t CO2e/t)"], row["Worst, over limit"], row["Breaches"]) == pytest.approx((1.8, -0.1, 0))
 
 
+def test_a_trace_sold_from_an_empty_tank_does_not_hide_the_average(tmp_path):
+    rows = "1,buy,well,,,10\n1,sell,shop,,,10\n2,sell,shop,,,0.0005"
+    verdict = page_of(shop(tmp_path, rows, ci_limit=2, ci_average="horizon")).verdict
+    assert "3 t CO2e/t against 2 over the horizon" in verdict.detail
+
+
 def test_the_worst_markets_come_first(tmp_path):
     shown = page_of(pages.pooled(tmp_path))
     table = blocks(shown, Table)["Markets, worst first"]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from carbonwake.report.plots import stack
@@ -35,10 +36,12 @@ def level(ax: Axes, values: np.ndarray, colour: str, **style: Any) -> None:
 
 def areas(ax: Axes, edges: np.ndarray, parts: Mapping[str, np.ndarray], colour_of: Mapping[str, str]) -> None:
     """Parts stacked from 0, each with a value between two edges."""
-    for name, (bottom, top) in zip(parts, stack(parts.values()), strict=True):
-        outline = np.hstack([_steps(edges, top), np.flip(_steps(edges, bottom), axis=1)])
-        (shape,) = ax.fill(*outline, color=colour_of[name])
-        shape.sticky_edges.y.append(0)
+    bands = stack(parts.values())
+    outlines = [np.hstack([_steps(edges, top), np.flip(_steps(edges, bottom), axis=1)]).T for bottom, top in bands]
+    # Not `fill`, which walks every corner in Python to find the limits.
+    shapes = PolyCollection(outlines, facecolors=[colour_of[name] for name in parts])
+    ax.add_collection(shapes).sticky_edges.y.append(0)
+    ax.autoscale_view()
 
 
 def spans(days: int, most: int = MOST_POINTS) -> np.ndarray:

@@ -10,6 +10,7 @@ import pandas as pd
 from carbonwake.report.blocks import Table
 from carbonwake.report.words import CI, CO2
 from scenarios.chain.schema import CI_TOLERANCE, TONNES_TOLERANCE, Chain
+from sim.chain.tank import EMPTY
 
 AT_LIMIT = 5e-5  # a CI less than this share below its limit counts as at it
 
@@ -110,13 +111,15 @@ def table(markets: list[Market], shadow_prices: pd.DataFrame | None) -> Table:
 
 
 def _market(chain: Chain, name: str, rows: dict[str, np.ndarray]) -> Market:
-    sold, spec = rows["sold"], chain.markets[name]
+    spec = chain.markets[name]
+    # The tolerances let a plan sell a trace, even from an empty tank. The audit does not judge it, so nor do we.
+    sold = np.where((rows["sold"] > EMPTY) & np.isfinite(rows["ci"]), rows["sold"], 0.0)
     parts = {key[3:]: ci for key, ci in rows.items() if key.startswith("ci_") and key != "ci_limit"}
     return Market(
         name=name,
         average=spec.ci_average,
         sold=sold,
-        short=np.nan_to_num(rows["demand"] - sold).clip(min=0),
+        short=np.nan_to_num(rows["demand"] - rows["sold"]).clip(min=0),
         ci=np.where(sold > 0, rows["ci"], np.nan),
         limit=rows["ci_limit"],
         excess=rows["excess_co2"],
