@@ -11,6 +11,7 @@ from tests.report import pages
 
 REPORTS = {  # each takes a folder for its files, and returns a Result
     "check": lambda folder: carbonwake.check("milk-run"),
+    "chain-run": lambda folder: carbonwake.run("blend"),
     "chain-one-port": lambda folder: pages.sample("one-port"),
     "chain-year": pages.year,
     "chain-odd-names": pages.oddly_named,
