@@ -4,6 +4,7 @@ Scalars stay text until the schema says what they are, so that `NO` and `007` ca
 """
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
@@ -19,13 +20,33 @@ KeyPath = tuple[str | int, ...]
 
 
 class Place(NamedTuple):
-    """Where a value was written: a file and line, or a command-line option."""
+    """Where a value was written: a file and line, a table's cell, or a command-line option."""
 
     source: str
     line: int | None = None
+    file: Path | None = None
+    column: str | None = None  # "" for a table's whole row
 
     def __str__(self) -> str:
+        if self.column is not None:
+            return f"{self.source}, row {self.line}" + f", column {self.column}" * bool(self.column)
         return self.source if self.line is None else f"{self.source}, line {self.line}"
+
+
+class Allowance:
+    """Counts the values of one scenario, over all its files, aliases and tables."""
+
+    def __init__(self) -> None:
+        self.values = 0
+
+    @property
+    def spent(self) -> bool:
+        return self.values > MOST_VALUES
+
+    def spend(self, values: int, place: Place) -> None:
+        self.values += values
+        if self.spent:
+            raise InputError(f"{place}: more than {MOST_VALUES:,} values, aliases and tables included; use fewer")
 
 
 class Map(dict[str, Any]):
@@ -78,58 +99,61 @@ def place_of(node: Any, path: Sequence[str | int], default: Place) -> Place:
     return place
 
 
-def parse_yaml(text: str, source: str, faults: list[str], numbered: bool = True) -> Any:
-    """The tree of one YAML document. Faults that leave it readable are added to `faults`."""
+def parse_yaml(text: str, where: Place, faults: list[str], allowance: Allowance) -> Any:
+    """The tree of one YAML document: a file, a cell or an option. Faults that leave it readable go to `faults`."""
     try:
-        return _Builder(yaml.parse(text, Loader=_LOADER), source, faults, numbered).document()
+        return _Builder(yaml.parse(text, Loader=_LOADER), where, faults, allowance).document()
     except yaml.MarkedYAMLError as error:
-        mark = error.problem_mark
-        place = Place(source, mark.line + 1 if mark and numbered else None)
+        place = _at_mark(where, error.problem_mark)
         raise InputError(
             f"{place}: not valid YAML ({error.problem}); check the indentation (spaces, not tabs), brackets and quotes"
         ) from error
     except (yaml.YAMLError, UnicodeError) as error:
-        raise InputError(f"{source}: holds characters that are not text; save it as plain UTF-8 text") from error
+        raise InputError(f"{where}: holds characters that are not text; save it as plain UTF-8 text") from error
+
+
+def _at_mark(where: Place, mark: Any) -> Place:
+    """Only a whole file has lines of its own."""
+    return Place(where.source, mark.line + 1, where.file) if mark and where.file and not where.line else where
 
 
 class _Builder:
     """Builds the tree from parser events, so that depth and size are checked before memory is spent."""
 
-    def __init__(self, events: Iterator[Any], source: str, faults: list[str], numbered: bool) -> None:
-        self.events, self.source, self.faults, self.numbered = events, source, faults, numbered
+    def __init__(self, events: Iterator[Any], where: Place, faults: list[str], allowance: Allowance) -> None:
+        self.events, self.where, self.faults, self.allowance = events, where, faults, allowance
         self.anchors: dict[str, tuple[Any, int, int]] = {}
-        self.values = 0
         self.deepest = 0
 
     def document(self) -> Any:
         roots = [self.node(event, 0) for event in self.events if isinstance(event, yaml.NodeEvent)]
         roots = [root for root in roots if root is not None]
         if len(roots) > 1:
-            raise InputError(f"{self.source}: holds several YAML documents; remove the '---' between them")
+            raise InputError(f"{self.where}: holds several YAML documents; remove the '---' between them")
         return roots[0] if roots else None
 
     def place(self, event: Any) -> Place:
-        return Place(self.source, event.start_mark.line + 1 if self.numbered else None)
+        return _at_mark(self.where, event.start_mark)
 
     def count(self, event: Any, values: int, depth: int) -> None:
-        self.values += values
+        self.allowance.values += values
         self.deepest = max(self.deepest, depth)
         if depth > MOST_NESTING:
             raise InputError(f"{self.place(event)}: nested more than {MOST_NESTING} deep; check the brackets")
-        if self.values > MOST_VALUES:
-            raise InputError(f"{self.place(event)}: more than {MOST_VALUES:,} values, aliases included; use fewer")
+        if self.allowance.spent:
+            self.allowance.spend(0, self.place(event))
 
     def node(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event, depth)
-        before = self.values
+        before = self.allowance.values
         self.count(event, 1, depth)
         if isinstance(event, yaml.ScalarEvent):
             value: Any = None if not event.style and event.value in _NULLS else event.value
         else:
             value = self.sequence(depth) if isinstance(event, yaml.SequenceStartEvent) else self.mapping(depth)
         if event.anchor:
-            self.anchors[event.anchor] = (value, self.values - before, self.deepest - depth)
+            self.anchors[event.anchor] = (value, self.allowance.values - before, self.deepest - depth)
         return value
 
     def alias(self, event: Any, depth: int) -> Any:

@@ -119,8 +119,18 @@ def refers_to(*sections: str) -> AfterValidator:
 
 def horizon(info: ValidationInfo, key: str) -> int | None:
     """The file's number of days or periods, if that is itself valid."""
-    found = re.fullmatch(r"\+?0*(\d{1,9})(\.0*)?", str((info.context or {}).get(key)).strip().replace("_", ""))
+    return length_in(info.context or {}, key)
+
+
+def length_in(document: dict[str, Any], key: str) -> int | None:
+    found = re.fullmatch(r"\+?0*(\d{1,9})(\.0*)?", str(document.get(key)).strip().replace("_", ""))
     return int(found[1]) or None if found else None
+
+
+class OneOrEach(GetPydanticSchema):
+    """Marks the keys that a table's column can fill."""
+
+    length_key: str
 
 
 def one_or_each(item: Any, length_key: str) -> GetPydanticSchema:
@@ -139,7 +149,9 @@ def one_or_each(item: Any, length_key: str) -> GetPydanticSchema:
             lambda value: EACH if isinstance(value, list | tuple) else ONE,
         )
 
-    return GetPydanticSchema(schema)
+    mark = OneOrEach(schema)
+    mark.length_key = length_key
+    return mark
 
 
 ONE, EACH = "[one]", "[each]"  # pydantic puts these tags in a fault's path; the reader takes them out

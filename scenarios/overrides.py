@@ -1,39 +1,82 @@
-"""Lays changes over a document: a file over the one it `extends`, and `--set` over both."""
+"""Changes a document before it is validated: by `extends`, and by `--set`."""
 
 from collections.abc import Iterator
-from typing import Any, get_origin
+from typing import Any
 
 from scenarios.document import KeyPath, Map, Place, Seq, clone, parse_yaml
 from scenarios.errors import InputError, suggest
-from scenarios.fields import is_record, keys_of, type_at
+from scenarios.shapes import Shape
+from scenarios.tables.references import KEYS, Tables, is_reference
 
 
-def lay_over(base: Map, top: Map) -> None:
-    """Maps merge key by key, null removes a key, and anything else replaces it."""
-    for key, value in top.items():
-        if isinstance(value, Map) and isinstance(base.get(key), Map):
-            lay_over(base[key], value)
-        elif value is None and key in base:
-            del base[key]
+class Editor:
+    """A table is read only once a change reaches into it, so that another may first take its place."""
+
+    def __init__(self, document: Map, shape: Shape, tables: Tables) -> None:
+        self.document, self.shape, self.tables = document, shape, tables
+
+    def lay_over(self, top: Map) -> None:
+        """Maps merge key by key, null removes a key, and anything else, a table too, replaces it."""
+        self._merge(self.document, top, ())
+
+    def _merge(self, base: Map, top: Map, path: KeyPath) -> None:
+        shape = self.shape.at(*path)
+        for key, value in top.items():
+            below, part = base.get(key), shape.at(key)
+            if value is None and key in base:
+                del base[key]
+            elif value is None and shape.entry and not is_reference(base, shape):
+                where = ".".join(map(str, path))
+                remedy = f"{suggest(key, base)} (write {{}} to add one)"
+                self.tables.faults.append(f"{top.places[key]}: {where} has no '{key}' to remove; {remedy}")
+            elif not (isinstance(value, Map) and isinstance(below, Map)):
+                base.put(key, value, top.places[key])
+            elif not is_reference(value, part):
+                self._lay_into(base, key, value, top.places[key], (*path, key))
+            elif is_reference(below, part) and ("table" not in value or part.each):
+                self._redirect(below, value)
+            else:
+                base.put(key, value, top.places[key])
+
+    def _lay_into(self, base: Map, key: str, value: Map, place: Place, path: KeyPath) -> None:
+        if isinstance(opened := self.open(base, path), Map):
+            self._merge(opened, value, path)
         else:
-            base.put(key, value, top.places[key])
+            base.put(key, value, place)
 
+    @staticmethod
+    def _redirect(reference: Map, changes: Map) -> None:
+        """Another file keeps the column, but not what was said of the first file."""
+        for key in ("sheet", "decimal") if "table" in changes else ():
+            reference.pop(key, None)
+        for key, value in changes.items():
+            reference.put(key, value, changes.places[key])
 
-def apply_setting(document: Map, setting: str, schema: Any) -> None:
-    """Applies one `key.path=value`."""
-    place = Place(f"--set {setting if len(setting) < 100 else setting[:97] + '...'}")
-    key, equals, text = setting.partition("=")
-    if not equals or not key.strip():
-        raise InputError(f"{place}: write it as key.path=value, such as days=30")
-    faults: list[str] = []
-    value = parse_yaml(text, place.source, faults, numbered=False)
-    if faults:
-        raise InputError(*faults)
-    targets = list(_Search(schema, place, value).targets(document, key.strip().split("."), ()))
-    if not targets:
-        raise InputError(f"{place}: '{key}' matches nothing in the scenario; check each part of it")
-    for node, name in reversed(targets):
-        _assign(node, name, clone(value), place)
+    def open(self, parent: Any, path: KeyPath) -> Any:
+        """The value at a path, read from its table if it names one."""
+        key, shape = path[-1], self.shape.at(*path)
+        if is_reference(parent[key], shape):
+            parent[key] = self.tables.read(parent[key], shape, str(key), self.document)
+        return parent[key]
+
+    def apply(self, setting: str) -> None:
+        """Applies one `key.path=value`."""
+        place = Place(f"--set {setting if len(setting) < 100 else setting[:97] + '...'}")
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"{place}: write it as key.path=value, such as days=30")
+        faults: list[str] = []
+        allowance, before = self.tables.allowance, self.tables.allowance.values
+        value = parse_yaml(text, place, faults, allowance)
+        size = allowance.values - before
+        if faults:
+            raise InputError(*faults)
+        targets = list(_Search(self, place, value).targets(self.document, key.strip().split("."), ()))
+        if not targets:
+            raise InputError(f"{place}: '{key}' matches nothing in the scenario; check each part of it")
+        allowance.spend(size * (len(targets) - 1), place)
+        for node, name in reversed(targets):
+            _assign(node, name, clone(value), place)
 
 
 def _assign(node: Any, key: Any, value: Any, place: Place) -> None:
@@ -46,8 +89,8 @@ def _assign(node: Any, key: Any, value: Any, place: Place) -> None:
 class _Search:
     """Finds what a key path names. A misspelt name is an error, never a new entity."""
 
-    def __init__(self, schema: Any, place: Place, value: Any) -> None:
-        self.schema, self.place, self.value = schema, place, value
+    def __init__(self, editor: Editor, place: Place, value: Any) -> None:
+        self.editor, self.shape, self.place, self.value = editor, editor.shape, place, value
 
     def targets(self, node: Any, words: list[str], path: KeyPath, loose: bool = False) -> Iterator[tuple[Any, Any]]:
         for key, rest in self.matches(node, words, path, loose):
@@ -55,10 +98,15 @@ class _Search:
                 yield node, key
                 continue
             child = node.get(key) if isinstance(node, Map) else node[key]
+            if len(rest) == 1 and rest[0] in KEYS and is_reference(child, self.shape.at(*path, key)):
+                yield child, rest[0]
+                continue
             if child is None:
                 child = Map()
                 if self.value is not None:
                     _assign(node, key, child, self.place)
+            else:
+                child = self.editor.open(node, (*path, key))
             yield from self.targets(child, rest, (*path, key), loose or words[0] == "*")
 
     def matches(self, node: Any, words: list[str], path: KeyPath, loose: bool) -> list[tuple[Any, list[str]]]:
@@ -72,19 +120,19 @@ class _Search:
             if word.isdecimal() and int(word[:12]) < len(node):
                 return [(int(word), rest)]
             raise InputError(f"{self.place}: {where} is a list; use * or a position from 0 to {len(node) - 1}")
-        for length in range(len(words), 0, -1):  # a name may itself hold dots
+        for length in range(min(len(words), 100), 0, -1):  # a name may itself hold dots
             if (name := ".".join(words[:length])) in node:
                 return [(name, words[length:])]
-        expected = type_at(self.schema, path)
-        valid = keys_of(expected) if is_record(expected) else node
-        if word in valid or (not rest and self.may_add(expected, (*path, word))):
+        expected = self.shape.at(*path)
+        valid = expected.keys or node
+        if word in valid or (not rest and self.may_add(expected)):
             return [(word, rest)]
-        if loose and not is_record(expected):
+        if loose and not expected.record:
             return []
         raise InputError(f"{self.place}: {where} has no '{word}'; {suggest(word, valid)}")
 
-    def may_add(self, expected: Any, path: KeyPath) -> bool:
+    def may_add(self, expected: Shape) -> bool:
         """A map of names takes a new one only with a whole value."""
-        if get_origin(expected) is not dict or self.value is None:
+        if expected.entry is None or self.value is None:
             return False
-        return isinstance(self.value, Map) or not is_record(type_at(self.schema, path))
+        return isinstance(self.value, Map) or not expected.entry.record

@@ -1,15 +1,17 @@
 """Reads a scenario file of any kind."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from scenarios import bundled
-from scenarios.document import Map, Place, parse_yaml, place_of
+from scenarios.document import Allowance, Map, Place, parse_yaml, place_of
 from scenarios.errors import InputError
 from scenarios.fields import FORMAT, Fault, Scenario
-from scenarios.overrides import apply_setting, lay_over
+from scenarios.overrides import Editor
+from scenarios.shapes import Shape
+from scenarios.tables.references import Tables
 from scenarios.text import read_text
 from scenarios.validation import describe, validate
 
@@ -38,34 +40,44 @@ def load(source: str | Path, settings: Iterable[str], schema_of: Callable[[str],
     path = bundled.locate(source)
     faults: list[str] = []
     files: list[Path] = []
-    document = _read_layers(path, files, faults)
-    try:
-        schema = schema_of(str(document.get("kind") or "chain").strip())
-    except InputError as error:
-        raise InputError(describe(document, str(path), (("kind",), str(error)))) from error
+    allowance = Allowance()
+    document, *layers = reversed(list(_read_layers(path, files, faults, allowance)))
+    schema = _schema([document, *layers], path, schema_of)
+    shape, tables = Shape(schema), Tables(path.parent, files, faults, allowance)
+    editor = Editor(document, shape, tables)
+    for layer in layers:
+        editor.lay_over(layer)
     for setting in settings:
         try:
-            apply_setting(document, setting, schema)
+            editor.apply(setting)
         except InputError as error:
             faults += error.args
     _check_format(document, path)
-    return Loaded(validate(document, schema, str(path), faults), tuple(files), document)
+    unread = tables.fill(document, shape, document)
+    return Loaded(validate(document, schema, str(path), faults, unread), tuple(files), document)
 
 
-def _read_layers(path: Path, files: list[Path], faults: list[str]) -> Map:
+def _read_layers(path: Path, files: list[Path], faults: list[str], allowance: Allowance) -> Iterator[Map]:
+    """The file, then the one that it extends, and so on."""
     files.append(path)
-    document = parse_yaml(read_text(path), str(path), faults)
+    document = parse_yaml(read_text(path), Place(str(path), file=path), faults, allowance)
     if not isinstance(document, Map):
         found = "is empty" if document is None else "is not a map of keys and values"
         raise InputError(f"{path}: {found}; a scenario starts with 'format: {FORMAT}' (see 'carbonwake example')")
     _check_format(document, path)
-    if document.get("extends") is None:
-        document.pop("extends", None)
-        return document
-    base = _read_layers(_base_of(document, path, files), files, faults)
-    del document["extends"]
-    lay_over(base, document)
-    return base
+    base = None if document.get("extends") is None else _base_of(document, path, files)
+    document.pop("extends", None)
+    yield document
+    if base:
+        yield from _read_layers(base, files, faults, allowance)
+
+
+def _schema(layers: list[Map], path: Path, schema_of: Callable[[str], type[Scenario]]) -> type[Scenario]:
+    layer = next((layer for layer in reversed(layers) if "kind" in layer), layers[0])
+    try:
+        return schema_of(str(layer.get("kind") or "chain").strip())
+    except InputError as error:
+        raise InputError(describe(layer, str(path), (("kind",), str(error)))) from error
 
 
 def _base_of(document: Map, path: Path, files: list[Path]) -> Path:

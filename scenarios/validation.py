@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from scenarios.document import Map, Place, place_of
+from scenarios.document import KeyPath, Map, Place, place_of
 from scenarios.errors import InputError, suggest
 from scenarios.fields import EACH, ONE, Fault, Scenario, is_record, keys_of, type_at
 
@@ -37,8 +37,13 @@ _RULES = {
 }
 
 
-def validate(document: Map, schema: type[Scenario], source: str, earlier: list[str]) -> Scenario:
-    """The frozen scenario, or one error that lists all its faults along with the `earlier` ones."""
+def validate(document: Map, schema: type[Scenario], source: str, earlier: list[str], unread: list[KeyPath]) -> Scenario:
+    """The frozen scenario, or one error that lists all its faults along with the `earlier` ones.
+
+    `unread` are the keys whose tables had faults. What follows from their absence is no fault of its own.
+    """
+    if earlier and any(len(path) == 1 for path in unread):
+        raise InputError(*dict.fromkeys(earlier))
     try:
         scenario = schema.model_validate(document, context=document)
         faults = list(scenario.faults())
@@ -46,7 +51,9 @@ def validate(document: Map, schema: type[Scenario], source: str, earlier: list[s
         faults = [_explain(detail, schema) for detail in error.errors(include_url=False)[:1000]]
         faults += _faults_of_the_rest(document, schema, faults)
     if faults or earlier:
-        raise InputError(*earlier, *dict.fromkeys(describe(document, source, fault) for fault in faults))
+        known = set(unread)
+        faults = [fault for fault in faults if fault[0] not in known] or ([] if earlier else faults)
+        raise InputError(*dict.fromkeys([*earlier, *(describe(document, source, fault) for fault in faults)]))
     return scenario
 
 

@@ -1,19 +1,15 @@
-"""A chain plan, and its CSV file."""
+"""A chain plan, and its file."""
 
-import csv
-import io
-import math
-from collections.abc import Collection, Iterator, Sequence
-from functools import cache
-from operator import itemgetter
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from scenarios.cells import unguard
 from scenarios.chain.schema import TONNES_TOLERANCE, Chain
-from scenarios.errors import InputError, suggest
+from scenarios.errors import suggest
 from scenarios.fields import LARGEST
-from scenarios.text import read_text
+from scenarios.tables.rows import Rows, read_rows
+from scenarios.tables.series import Horizon, steps_of
+from scenarios.tables.table import as_text
 
 
 class Step(NamedTuple):
@@ -28,61 +24,49 @@ class Step(NamedTuple):
 
 
 Plan = tuple[Step, ...]
+_NAMES = ("action", "asset", "option", "to")
 _SECTIONS = {"buy": "supplies", "sail": "ships", "run": "plants", "truck": "fleets", "move": "links", "sell": "markets"}
 
 
 def read_plan(path: Path, chain: Chain) -> Plan:
-    """The plan in a file, or one error with every row that names nothing in the chain."""
-    steps, faults = [], []
-
-    @cache  # a year's plan repeats a few hundred activities
-    def activity(*cells: str) -> tuple[tuple[str, ...], list[str]]:
-        action, asset, option, to = (unguard(cell.strip()) for cell in cells)
-        row = {"action": action, "asset": asset, "option": option, "to": to}
-        return (action.lower(), asset, option, to), list(_name_faults(row, chain))
-
-    for line, cells in _rows(path):
-        if len(cells) == len(Step._fields):
-            day, amount = _number(cells[0]), _number(cells[5])
-            (action, asset, option, to), found = activity(*cells[1:5])
-            if not -TONNES_TOLERANCE <= amount <= LARGEST:
-                found = [f"amount: must be a number from 0 to {LARGEST:g}, but is '{cells[5].strip()}'", *found]
-            if not (1 <= day <= chain.days and day.is_integer()):
-                found = [f"day: must be a whole number from 1 to {chain.days}, but is '{cells[0].strip()}'", *found]
-        else:
-            found = [f"has {len(cells)} cells, not {len(Step._fields)}; check the commas"]
-        if not found:
-            steps.append(Step(int(day), action, asset, option, to, amount if amount > 0 else 0.0))
-            continue
-        faults += [f"{path}, line {line}: {fault}" for fault in found]
-        if len(faults) > 1000:
-            break
-    if faults:
-        raise InputError(*faults)
-    return tuple(steps)
+    """The plan in a CSV file or a workbook, or one error with every row that names nothing in the chain."""
+    optional = ("day", "date", "option", "to")
+    rows = read_rows(path, Step._fields, sheet="plan", texts=_NAMES, optional=optional)
+    days = _days(rows, chain)
+    amounts = rows.numbers("amount", -TONNES_TOLERANCE, LARGEST)
+    spelt = list(zip(*map(rows.texts, _NAMES), strict=True))
+    # A year's plan repeats a few hundred activities, so each is looked up once.
+    activities: dict[tuple[str, ...], tuple[str, str, str, str]] = {}
+    for row, names in enumerate(spelt):
+        if names not in activities:
+            faults = list(_name_faults(dict(zip(_NAMES, names, strict=True)), chain))
+            for column, message in faults:
+                rows.fault(row, column, message)
+            if not faults:
+                activities[names] = (names[0].lower(), *names[1:])
+    rows.raise_faults()
+    return tuple(
+        Step(int(day), *activities[names], amount if amount > 0 else 0.0)
+        for day, names, amount in zip(days, spelt, amounts, strict=True)
+    )
 
 
-def _rows(path: Path) -> Iterator[tuple[int, Sequence[str]]]:
-    """Each row that is not blank, with its line. The cells of a whole row come in the order of a `Step`."""
-    reader = csv.reader(io.StringIO(read_text(path), newline=""))
-    rows = (row for row in reader if "".join(row).strip())
-    try:
-        header = [name.strip().lower() for name in next(rows, [])]
-        if sorted(header) != sorted(Step._fields):
-            found = f"has {','.join(header)[:100]!r}" if header else "is empty"
-            remedy = f"a plan starts with the columns {','.join(Step._fields)}"
-            raise InputError(f"{path}, line {max(1, reader.line_num)}: {found}; {remedy}")
-        in_order = itemgetter(*map(header.index, Step._fields))
-        for row in rows:
-            yield reader.line_num, in_order(row) if len(row) == len(header) else row
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: not valid CSV ({error}); check the quotes") from error
+def _days(rows: Rows, chain: Chain) -> list[float]:
+    if rows.find("day") and not (rows.find("date") and chain.start):
+        return rows.numbers("day", 1, chain.days, whole=True)
+    horizon = Horizon("day", chain.days, chain.start)
+    days = steps_of(rows, horizon)
+    for row, day in enumerate(days):
+        if day < 1 or day > chain.days:
+            span = f"{horizon.name(1)} to {horizon.name(chain.days)}"
+            rows.fault(row, "date", f"'{as_text(rows.cells('date')[row])}' lies outside {span}; correct it, or start")
+    return days
 
 
-def _name_faults(row: dict[str, str], chain: Chain) -> Iterator[str]:
+def _name_faults(row: dict[str, str], chain: Chain) -> Iterator[tuple[str, str]]:
     action = row["action"].lower()
     if action not in _SECTIONS:
-        yield f"action: '{row['action']}' is no action; {suggest(action, _SECTIONS)}"
+        yield "action", f"'{row['action']}' is no action; {suggest(action, _SECTIONS)}"
         return
     assets = getattr(chain, _SECTIONS[action])
     asset = assets.get(row["asset"])
@@ -94,16 +78,11 @@ def _name_faults(row: dict[str, str], chain: Chain) -> Iterator[str]:
     yield from _unknown(row, "to", "tanks", chain.tanks if action in ("sail", "truck") else None)
 
 
-def _unknown(row: dict[str, str], column: str, section: str, names: Collection[str] | None) -> Iterator[str]:
+def _unknown(
+    row: dict[str, str], column: str, section: str, names: Collection[str] | None
+) -> Iterator[tuple[str, str]]:
     name = row[column]
     if names is None and name:
-        yield f"{column}: '{row['action']}' takes none, but has '{name}'; leave it empty"
+        yield column, f"'{row['action']}' takes none, but has '{name}'; leave it empty"
     elif names is not None and name not in names:
-        yield f"{column}: '{name}' is not among the {section}; {suggest(name, names)}"
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
+        yield column, f"'{name}' is not among the {section}; {suggest(name, names)}"

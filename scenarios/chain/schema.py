@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
@@ -27,6 +27,7 @@ from scenarios.fields import (
     refers_to,
 )
 from scenarios.policy import CarbonPolicy
+from scenarios.tables.dates import to_start
 
 MOST_DAYS = 10_000
 # A plan may pass a limit on tonnes or hours by 0.001. The hair on top lets exactly 0.001 through binary rounding.
@@ -46,17 +47,6 @@ def _category(name: str) -> str:
     if name not in CATEGORIES:
         raise ValueError(f"'{name}' is no category of emissions; {suggest(name, CATEGORIES)}")
     return name
-
-
-def _iso_date(value: Any) -> Any:
-    """Refuses bare numbers, which pydantic would take for seconds since 1970."""
-    try:
-        date = value if isinstance(value, datetime.date) else datetime.datetime.fromisoformat(value.strip()).date()
-    except (ValueError, AttributeError):
-        raise ValueError(f"must be a date such as 2027-01-31, but is {str(value)[:60]!r}") from None
-    if date.year > 9000:
-        raise ValueError("must be before the year 9000")
-    return date
 
 
 Daily = Annotated[Series, one_or_each(Amount, "days")]
@@ -247,7 +237,7 @@ class Chain(Scenario):
 
     kind: Literal["chain"] = "chain"
     days: Annotated[int, Field(ge=1, le=MOST_DAYS)]
-    start: Annotated[datetime.date, BeforeValidator(_iso_date)] | None = None
+    start: Annotated[datetime.date, BeforeValidator(lambda value: to_start(str(value)))] | None = None
     voyage_allocation: Literal["mass", "leg", "tonne_mile"] = "mass"
     policy: ChainPolicy = Field(default_factory=ChainPolicy)
     tanks: Named[Tank]

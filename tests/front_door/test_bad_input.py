@@ -128,7 +128,7 @@ def test_a_bad_plan_row_is_refused_with_its_file_line_and_column(refused, write,
 def test_all_faults_of_a_plan_come_in_one_message(refused, write):
     stderr = refused("simulate", "milk-run", write(f"{HEADER}0,sell,twon,,,5\n1,2\n1,sell,twon,,,5\n", "plan.csv"))
     assert all(
-        part in stderr for part in ("4 faults", "line 2: day", "line 2: asset", "line 3: has 2", "line 4: asset")
+        part in stderr for part in ("5 faults", "line 2: day", "line 2: asset", "line 3: amount", "line 4: asset")
     )
 
 

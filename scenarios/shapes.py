@@ -1,0 +1,68 @@
+"""What a schema expects at a key, for readers that must know before they validate."""
+
+import datetime
+from functools import cached_property
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from scenarios.fields import OneOrEach, is_record
+
+
+class Shape:
+    """The forms that one type allows. Its parts are worked out when asked for, and kept."""
+
+    def __init__(self, annotation: Any = None) -> None:
+        self.types: list[Any] = []
+        self.each: str | None = None  # "days" or "periods", where a value may be given for each
+        self._collect(annotation)
+        self.number = float in self.types or int in self.types
+        self.flag = bool in self.types
+        self.date = datetime.date in self.types
+        self.record = next(filter(is_record, self.types), None)
+
+    def _collect(self, annotation: Any) -> None:
+        origin, arguments = get_origin(annotation), get_args(annotation)
+        if origin is Annotated:
+            self.each = next((mark.length_key for mark in arguments if isinstance(mark, OneOrEach)), self.each)
+            self._collect(arguments[0])
+        elif origin in (Union, UnionType):
+            for member in arguments:
+                self._collect(member)
+        elif origin is Literal:
+            self.types += dict.fromkeys(map(type, arguments))
+        elif annotation not in (None, type(None)):
+            self.types.append(annotation)
+
+    @property
+    def text(self) -> bool:
+        return self.types == [str]
+
+    @cached_property
+    def keys(self) -> dict[str, "Shape"]:
+        """A record's keys, as a file spells them."""
+        fields = self.record.model_fields if self.record else {}
+        return {field.alias or name: Shape(field.rebuild_annotation()) for name, field in fields.items()}
+
+    @cached_property
+    def entry(self) -> "Shape | None":
+        """What a map of names holds."""
+        return next((Shape(get_args(one)[1]) for one in self.types if get_origin(one) is dict), None)
+
+    @cached_property
+    def item(self) -> "Shape | None":
+        """What a list holds."""
+        return next((Shape(get_args(one)[0]) for one in self.types if get_origin(one) is tuple), None)
+
+    @property
+    def row(self) -> "Shape | None":
+        """The record in each row, if this is a map of entities or a list of rows."""
+        return next((part for part in (self.entry, self.item) if part and part.record), None)
+
+    def at(self, *path: str | int) -> "Shape":
+        shape = self
+        for key in path:
+            shape = (shape.item if isinstance(key, int) else shape.keys.get(key, shape.entry)) or UNKNOWN
+        return shape
+
+
+UNKNOWN = Shape()

@@ -1,0 +1,1 @@
+"""Users' tables, from CSV files and workbooks, as people save them."""

@@ -1,0 +1,156 @@
+"""A table: named columns of cells, read as text, numbers or days, with each fault at its cell."""
+
+import datetime
+import math
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from itertools import zip_longest
+from pathlib import Path
+
+from scenarios.cells import unguard
+from scenarios.document import Place
+from scenarios.errors import InputError
+from scenarios.tables import dates, numbers
+from scenarios.tables.grid import Cell, Grid, as_key, find_header
+
+MOST_FAULTS = 1000
+
+
+def as_text(cell: Cell) -> str:
+    return unguard(cell.strip()) if isinstance(cell, str) else f"{cell:.15g}"
+
+
+class Table:
+    """Columns are found by heading, in any case. `row` is always a position among the rows below the header."""
+
+    def __init__(self, grid: Grid, path: Path, expected: Collection[str]) -> None:
+        self.source, self.path, self.delimiter = grid.source, path, grid.delimiter
+        self.faults: list[tuple[int, str]] = []
+        self.text_columns: set[str] = set()  # their cells say nothing of how numbers are written
+        self.decimal_mark: str | None = None  # where the user states it
+        top, _ = find_header(grid.rows, expected)
+        self.header_line = grid.lines[top] if grid.rows else 1
+        self.lines = grid.lines[top + 1 :]
+        self.rows = grid.rows[top + 1 :]
+        self.header = [" ".join(as_text(cell).split()) for cell in grid.rows[top]] if grid.rows else []
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def columns(self) -> dict[str, Sequence[Cell]]:
+        """The cells under each heading."""
+        named = [position for position, heading in enumerate(self.header) if heading]
+        width = named[-1] + 1 if named else 0
+        self._refuse_stray_cells(width)
+        cells = list(zip_longest(*(row[:width] for row in self.rows), fillvalue=""))
+        cells += [("",) * len(self)] * (width - len(cells))
+        columns: dict[str, Sequence[Cell]] = {}
+        for position in named:
+            if self.header[position] in columns:
+                raise InputError(f"{self.place()}: the column '{self.header[position]}' is there twice; keep one")
+            columns[self.header[position]] = cells[position]
+        return columns
+
+    def _refuse_stray_cells(self, width: int) -> None:
+        unnamed = [position for position in range(width) if not self.header[position]]
+        for row, cells in enumerate(self.rows):
+            if len(cells) > width or unnamed:
+                stray = [*(cells[position] for position in unnamed if position < len(cells)), *cells[width:]]
+                if text := next(filter(None, map(as_text, stray)), None):
+                    self.fault(row, None, self._stray(text, len(cells)))
+
+    def _stray(self, text: str, count: int) -> str:
+        if count > len(self.header):
+            return f"has {count} cells, not {len(self.header)}; put a cell that holds '{self.delimiter}' in quotes"
+        return f"'{text[:60]}' stands in a column with no heading; give it one, or clear the cell"
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[str]]:
+        headings: dict[str, list[str]] = {}
+        for heading in self.columns:
+            headings.setdefault(as_key(heading), []).append(heading)
+        return headings
+
+    def find(self, name: str, exact_wins: bool = False) -> str | None:
+        """The heading that spells this name."""
+        if exact_wins and name in self.columns:
+            return name
+        found = self._by_key.get(as_key(name), [])
+        if len(found) > 1:
+            raise InputError(f"{self.place()}: the columns '{found[0]}' and '{found[1]}' are both '{name}'; keep one")
+        return found[0] if found else None
+
+    def place(self, row: int | None = None, heading: str | None = None) -> Place:
+        return Place(self.source, self.header_line if row is None else self.lines[row], self.path, heading or "")
+
+    def fault(self, row: int, heading: str | None, message: str) -> None:
+        self.faults.append((row, f"{self.place(row, heading)}: {message}"))
+        if len(self.faults) >= MOST_FAULTS:
+            self.raise_faults()
+
+    def raise_faults(self) -> None:
+        """Raises all faults found so far as one error, in the order of their rows."""
+        faults, self.faults = sorted(self.faults, key=lambda fault: fault[0]), []
+        if faults:
+            raise InputError(*(message for _, message in faults))
+
+    def cells(self, name: str) -> Sequence[Cell]:
+        """A column that is not there is blank."""
+        heading = self.find(name, exact_wins=True)
+        return self.columns[heading] if heading else ("",) * len(self)
+
+    def texts(self, name: str) -> list[str]:
+        cells = self.cells(name)
+        return list(map({cell: as_text(cell) for cell in set(cells)}.__getitem__, cells))
+
+    def number(self, cell: Cell) -> float:
+        """Raises a ValueError that says why the cell is no number."""
+        return numbers.to_number(cell.strip().removeprefix("'"), self._mark) if isinstance(cell, str) else cell
+
+    def numbers(self, name: str, least: float = -math.inf, most: float = math.inf, whole: bool = False) -> list[float]:
+        """A column's numbers. Any other cell is a fault, and NaN."""
+        cells, values, reasons = self.cells(name), {}, {}
+        rule = f"must be a {'whole ' * whole}number from {round(least, 2) + 0.0:g} to {most:g}"
+        for cell in set(cells):
+            try:
+                values[cell] = value = self.number(cell)
+                if not least <= value <= most or (whole and not value.is_integer()):
+                    raise ValueError(f"{rule}, but is '{as_text(cell)[:60]}'")
+            except ValueError as error:
+                values[cell] = math.nan
+                reasons[cell] = str(error).replace(numbers.NOT_A_NUMBER, rule) if most < math.inf else str(error)
+        self._fault_cells(name, reasons)
+        return list(map(values.__getitem__, cells))
+
+    def days(self, start: datetime.date, length: int) -> list[float]:
+        """The day of each row by its `date`, where `start` is day 1. A cell that is no date is a fault, and NaN."""
+        cells, values, reasons = self.cells("date"), {}, {}
+        order = dates.order_of(self.texts("date"), (start, start + datetime.timedelta(length - 1)))
+        for cell in set(cells):
+            try:
+                values[cell] = (dates.to_date(as_text(cell), order) - start).days + 1.0
+            except ValueError as error:
+                values[cell], reasons[cell] = math.nan, str(error)
+        self._fault_cells("date", reasons)
+        return list(map(values.__getitem__, cells))
+
+    def _fault_cells(self, name: str, reasons: dict[Cell, str]) -> None:
+        for row, cell in enumerate(self.cells(name) if reasons else ()):
+            if cell in reasons:
+                self.fault(row, name, reasons[cell])
+
+    def _mark(self, text: str) -> str | None:
+        """The decimal mark by which to read text such as 1,250."""
+        if self.decimal_mark:
+            return self.decimal_mark
+        if len(self._marks_shown) == 1:
+            return next(iter(self._marks_shown))
+        return "." if self.delimiter == "," and "." in text and not self._marks_shown else None
+
+    @cached_property
+    def _marks_shown(self) -> set[str]:
+        skipped = set(map(as_key, self.text_columns))
+        columns = (cells for heading, cells in self.columns.items() if as_key(heading) not in skipped)
+        texts = ((cell.strip() for cell in set(cells) if isinstance(cell, str) and cell.strip()) for cells in columns)
+        return set().union(*map(numbers.marks_shown, texts))
