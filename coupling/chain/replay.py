@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from scenarios.chain.plan import Plan, read_plan
+from scenarios.chain.reality import Prospects, Reality
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import Options, Outcome
@@ -16,9 +17,15 @@ def replay(chain: Chain, plan: Plan) -> Audit:
     return Audit(chain, ledger, closing)
 
 
+def replay_in(reality: Reality, plan: Plan) -> Audit:
+    """What a world does to a plan that stays as it is."""
+    closing, ledger = execute(reality.chain, plan, reality.opening(), upsets=reality.upsets)
+    return Audit(reality.chain, ledger, closing)
+
+
 def simulate(chain: Chain, plan_file: Path, options: Options) -> Outcome:
     plan = read_plan(plan_file, chain)
-    audit = replay(chain, plan)
+    audit = replay_in(Prospects(chain).draw(options.seed), plan)
     status = (
         "deviated" if audit.ledger.deviations else "breached" if audit.over_cap or not audit.compliant else "executed"
     )

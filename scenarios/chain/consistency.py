@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from scenarios.chain.daily import event_faults
 from scenarios.chain.schema import Chain
 from scenarios.chain.sea import SeaChart
 from scenarios.fields import Fault
@@ -14,6 +15,7 @@ def faults_between_entities(chain: Chain) -> Iterator[Fault]:
     yield from _distances_that_disagree(chain)
     yield from _missing_distances(chain)
     yield from _road_faults(chain)
+    yield from event_faults(chain)
     for name, market in chain.markets.items():
         if market.ci_average == "month" and chain.start is None:
             yield ("markets", name, "ci_average"), "calendar months need the date of day 1; add start: 2027-01-01"

@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from scenarios.chain.events import Day, Surprise, Uncertainty
 from scenarios.errors import suggest
 from scenarios.fields import (
     Amount,
@@ -21,7 +22,6 @@ from scenarios.fields import (
     Scenario,
     Series,
     Share,
-    horizon,
     one_or_each,
     pick_from,
     refers_to,
@@ -36,13 +36,6 @@ CI_TOLERANCE = 1e-6  # It may pass a CI limit by this much, times max(1, CI)
 CATEGORIES = ("supplies", "ships", "plants", "trucks", "links", "storage")
 
 
-def _within_horizon(day: int, info: ValidationInfo) -> int:
-    days = horizon(info, "days")
-    if days is not None and day > days:
-        raise ValueError(f"day {day} is after the last day, {days}; use an earlier day, or more days")
-    return day
-
-
 def _category(name: str) -> str:
     if name not in CATEGORIES:
         raise ValueError(f"'{name}' is no category of emissions; {suggest(name, CATEGORIES)}")
@@ -51,7 +44,6 @@ def _category(name: str) -> str:
 
 Daily = Annotated[Series, one_or_each(Amount, "days")]
 SignedDaily = Annotated[Series, one_or_each(Number, "days")]
-Day = Annotated[int, Field(ge=1), AfterValidator(_within_horizon)]
 TankName = Annotated[Name, refers_to("tanks")]
 Recipe = Annotated[dict[TankName, Amount], AfterValidator(Frozen)]
 Latitude = Annotated[float, Field(ge=-90, le=90, allow_inf_nan=False)]
@@ -250,6 +242,8 @@ class Chain(Scenario):
     roads: tuple[Road, ...] = ()
     links: Named[Link] = Frozen()
     markets: Named[Market] = Frozen()
+    surprises: tuple[Surprise, ...] = ()
+    uncertainty: tuple[Uncertainty, ...] = ()
 
     def faults(self) -> Iterator[Fault]:
         from scenarios.chain.consistency import faults_between_entities

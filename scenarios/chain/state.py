@@ -32,6 +32,7 @@ class Voyage(NamedTuple):
     ship: str
     drops: tuple[Cargo, ...]  # those still on board, in calling order
     back: int
+    speed: str = ""
 
 
 class Sailing(NamedTuple):
@@ -56,6 +57,8 @@ class State:
     co2: float = 0.0  # emissions so far
     covered_co2: float = 0.0  # those of them that count against the policy's cap
     over_limit: dict[str, float] = field(default_factory=dict)  # by market, so far in its averaging period
+    delays: dict[str, int] = field(default_factory=dict)  # by ship, the days that its next leg will take more
+    behind: dict[str, float] = field(default_factory=dict)  # by tank, the tonnes that demand drew beyond the plan
 
 
 def opening_state(chain: Chain) -> State:

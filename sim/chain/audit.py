@@ -104,13 +104,13 @@ class Audit:
         market = self.chain.markets[name]
         sold, ci = self.done["sell", name, "", ""], self.cis[:, self.column[market.tank]]
         demand, limit = self._daily(market.demand), self._daily(market.ci_limit)
-        short = np.zeros_like(sold) if market.demand is None else (demand - sold).clip(min=0)
+        short = np.where(demand < np.inf, demand - sold, 0.0).clip(min=0)
         excess, breach = np.zeros_like(sold), np.zeros(len(sold), dtype=bool)
         if market.ci_limit is not None:
             periods = np.array(self.chain.averaging_periods(market))
             first = np.flatnonzero(np.diff(periods, prepend=0))
             last = np.append(first[1:], len(sold)) - 1
-            over = np.add.reduceat(np.nan_to_num((ci - limit) * sold), first)
+            over = np.add.reduceat(np.where(ci - limit > -np.inf, ci - limit, 0.0) * sold, first)
             excess[last] = over.clip(min=0)
             allowance = np.add.reduceat(CI_TOLERANCE * np.fmax(1.0, ci) * sold, first)
             breach[last] = (over > allowance) & (np.add.reduceat(sold, first) > EMPTY)
@@ -133,7 +133,7 @@ class Audit:
             if flow.category in costs:
                 costs[flow.category] += self.done[key] @ flow.cost
         costs["ships"] = sum(departure.cost for departure in ledger.departures)
-        costs["ships"] += sum(chain.ships[lost.ship].day_cost for lost in ledger.lost_days)
+        costs["ships"] += sum(chain.ships[lost.ship].day_cost * lost.days for lost in ledger.lost_days)
         costs["storage"] = self.levels.clip(min=0).sum(axis=0) @ self.of_tanks("holding_cost")
         for name, supply in chain.supplies.items():
             if supply.unused_cost:

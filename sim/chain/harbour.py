@@ -9,7 +9,7 @@ import simpy
 from scenarios.chain.schema import TONNES_TOLERANCE
 from scenarios.fields import spread
 from sim.chain.rationing import MOST_ROUNDS, Amounts, Levels, Rationing
-from sim.chain.tank import EMPTY
+from sim.chain.tank import EMPTY, Tank
 
 
 @dataclass(eq=False)
@@ -24,17 +24,24 @@ class Call:
     served: float = 0.0
     refusal: str = ""
 
+    def __post_init__(self) -> None:
+        self.served = self.tonnes
+
+
+def stocks_with(calls: list[Call], tanks: dict[str, Tank]) -> Levels:
+    """The morning's stocks, with what these calls bring and take."""
+    stocks = {name: tank.mass - tank.owed for name, tank in tanks.items()}
+    for call in calls:
+        stocks[call.tank] += call.served
+    return stocks
+
 
 def serve(calls: list[Call], allowed: Amounts, rationing: Rationing, day: int, days: int) -> Amounts:
     """Answers each call, and returns the flows that go with those answers. Ships go before other flows."""
     calls = sorted(calls, key=lambda call: call.turn)
-    for call in calls:
-        call.served = call.tonnes
     for attempt in count():
         served = _with_berths(calls, rationing, day, days)
-        stocks = {name: tank.mass - tank.owed for name, tank in rationing.tanks.items()}
-        for call in served:
-            stocks[call.tank] += call.served
+        stocks = stocks_with(served, rationing.tanks)
         if rationing.fits(allowed, stocks):
             amounts = allowed
             break

@@ -32,10 +32,11 @@ class Landing(NamedTuple):
 
 
 class LostDay(NamedTuple):
-    """A day by which a voyage grew longer, and for which it pays."""
+    """Days by which a voyage grew longer, and for which it pays. A fast leg gives some back."""
 
     day: int
     ship: str
+    days: int = 1
 
 
 @dataclass

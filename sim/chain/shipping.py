@@ -2,21 +2,23 @@
 
 from collections.abc import Iterable
 
-from scenarios.chain.sea import SeaChart
+from scenarios.chain.reality import Upsets
+from scenarios.chain.sea import SeaChart, leg_days
 from scenarios.chain.state import Sailing, State, Voyage
 from sim.chain.harbour import Call
-from sim.chain.ledger import LostDay
+from sim.chain.ledger import Deviation, LostDay
 from sim.chain.voyages import book, days_after_loading
 from sim.chain.world import INFLOW, OPEN, Process, World
 
 
 class Shipping:
-    def __init__(self, world: World, state: State) -> None:
-        self.world, self.chart = world, SeaChart(world.chain)
+    def __init__(self, world: World, state: State, upsets: Upsets) -> None:
+        self.world, self.chart, self.upsets = world, SeaChart(world.chain), upsets
+        self.delays = dict(state.delays)
         self.voyages = {voyage.ship: voyage for voyage in state.voyages}  # each ship's latest, in order of loading
         self.waiting = list(state.waiting)
         for voyage in state.voyages:
-            world.env.process(self._voyage(voyage))
+            world.env.process(self._voyage(voyage.ship))
 
     def is_away(self, ship: str) -> bool:
         voyage = self.voyages.get(ship)
@@ -57,25 +59,62 @@ class Shipping:
         world.ledger.departures.append(departure)
         world.emitted["ships"] += departure.co2
         self.voyages.pop(order.ship, None)
-        self.voyages[order.ship] = Voyage(order.ship, departure.drops, departure.back)
-        yield from self._voyage(self.voyages[order.ship])
+        self.voyages[order.ship] = Voyage(order.ship, departure.drops, departure.back, order.speed)
+        self._leave(order.ship, call.tank)
+        yield from self._voyage(order.ship)
 
-    def _voyage(self, voyage: Voyage) -> Process:
+    def _voyage(self, ship: str) -> Process:
         """Sails to each stop in turn. A day spent waiting puts off all that follows."""
         world = self.world
-        while voyage.drops:
+        while self.voyages[ship].drops:
+            yield world.until(self.voyages[ship].drops[0].due, OPEN)
+            voyage = self.voyages[ship]
             cargo, *later = voyage.drops
-            yield world.until(cargo.due, OPEN)
-            call = world.call(cargo.tank, cargo.mass, (cargo.due, 1, list(self.voyages).index(voyage.ship)))
+            if cargo.due > world.day:  # it was delayed on the way
+                continue
+            call = world.call(cargo.tank, cargo.mass, (cargo.due, 1, list(self.voyages).index(ship)))
             yield call.answered
             yield world.until(world.day, INFLOW)
             if call.refusal:
-                world.deviate(voyage.ship, cargo.mass, 0.0, call.refusal)
-                world.ledger.lost_days.append(LostDay(world.day, voyage.ship))
-                put_off = (drop._replace(due=drop.due + 1) for drop in later)
-                voyage = Voyage(voyage.ship, (cargo, *put_off), voyage.back + 1)
+                world.deviate(ship, cargo.mass, 0.0, call.refusal)
+                self._lose(ship, 1, reached=1)
             else:
                 world.land(cargo, by_ship=True)
-                voyage = voyage._replace(drops=tuple(later))
-            self.voyages[voyage.ship] = voyage
+                self.voyages[ship] = voyage._replace(drops=tuple(later))
+                self._leave(ship, cargo.tank)
             yield world.until(world.day + 1, OPEN)
+
+    def delay(self, day: int) -> None:
+        """Takes in a day's delays on its eve, so that the state of its morning shows them."""
+        for ship, days in self.upsets.delays.get(day, {}).items():
+            if ship in self.voyages and self._leg_end(ship)[1] >= day:
+                self._lengthen_leg(ship, days, day, "delayed")
+            else:
+                self.delays[ship] = self.delays.get(ship, 0) + days
+
+    def _leave(self, name: str, port: str) -> None:
+        """A leg's real length is known once it has begun."""
+        day, ship = self.world.day, self.world.chain.ships[name]
+        if name in self.upsets.sailing_times:
+            to, due = self._leg_end(name)
+            miles = self.chart.miles(port, to) * self.upsets.sailing_times[name][day - 1]
+            if days := day + leg_days(ship, ship.speeds[self.voyages[name].speed], miles) - due:
+                self._lengthen_leg(name, days, day, "slow passage" if days > 0 else "fast passage")
+        if name in self.delays:
+            self._lengthen_leg(name, self.delays.pop(name), day, "delayed")
+
+    def _leg_end(self, ship: str) -> tuple[str, int]:
+        voyage = self.voyages[ship]
+        return voyage.drops[0][:2] if voyage.drops else (self.world.chain.ships[ship].home, voyage.back)
+
+    def _lengthen_leg(self, ship: str, days: int, day: int, cause: str) -> None:
+        to, due = self._leg_end(ship)
+        self.world.ledger.deviations.append(Deviation(day, ship, due, due + days, f"day of arrival at {to}: {cause}"))
+        self._lose(ship, days)
+
+    def _lose(self, ship: str, days: int, reached: int = 0) -> None:
+        """Puts off the return, and the drops after those whose port it has `reached`."""
+        voyage = self.voyages[ship]
+        put_off = (drop._replace(due=drop.due + days) for drop in voyage.drops[reached:])
+        self.voyages[ship] = voyage._replace(drops=(*voyage.drops[:reached], *put_off), back=voyage.back + days)
+        self.world.ledger.lost_days.append(LostDay(self.world.day, ship, days))

@@ -3,38 +3,47 @@
 from collections import defaultdict
 
 from scenarios.chain.plan import Plan
+from scenarios.chain.reality import Upsets
 from scenarios.chain.schema import TONNES_TOLERANCE, Chain
 from scenarios.chain.state import Cargo, State, Stock
 from scenarios.fields import spread
 from sim.chain.flows import Flow, flows_of, shared_limits
-from sim.chain.harbour import serve
-from sim.chain.ledger import Ledger
+from sim.chain.following import Following
+from sim.chain.harbour import serve, stocks_with
+from sim.chain.ledger import Deviation, Ledger
 from sim.chain.orders import Orders
 from sim.chain.rationing import Amounts, Rationing
 from sim.chain.shipping import Shipping
+from sim.chain.tank import EMPTY
 from sim.chain.transit import Transit
 from sim.chain.world import DISPATCH, FLOW, INFLOW, OPEN, Process, World
 
 
-def execute(chain: Chain, plan: Plan, state: State, last_day: int | None = None) -> tuple[State, Ledger]:
-    """Carries out the plan from `state` to the end of `last_day`; rows of other days are ignored."""
+def execute(
+    chain: Chain, plan: Plan, state: State, last_day: int | None = None, upsets: Upsets | None = None
+) -> tuple[State, Ledger]:
+    """Carries out the plan from `state` to the end of `last_day`; rows of other days are ignored.
+
+    The chain is taken as the truth. Its surprises and uncertainty act only through a `Reality`'s chain and upsets.
+    """
     last_day = chain.days if last_day is None else min(last_day, chain.days)
     if last_day < state.day:
         return state, Ledger()
-    return _Simulation(chain, tuple(step for step in plan if state.day <= step.day <= last_day), state).run(last_day)
+    return _Simulation(chain, plan, state, last_day, upsets or Upsets()).run()
 
 
 class _Simulation:
-    def __init__(self, chain: Chain, plan: Plan, state: State) -> None:
-        self.chain, self.world = chain, World(chain, state)
+    def __init__(self, chain: Chain, plan: Plan, state: State, last_day: int, upsets: Upsets) -> None:
+        self.chain, self.world, self.last_day = chain, World(chain, state), last_day
         self.flows = flows_of(chain)
-        self.orders = Orders(chain, plan, self.flows)
+        self.orders = Orders(chain, tuple(step for step in plan if state.day <= step.day <= last_day), self.flows)
         self.rationing = Rationing(self.flows, shared_limits(chain), self.world.tanks)
-        self.shipping, self.transit = Shipping(self.world, state), Transit(self.world, state)
+        self.following = Following(chain, upsets.forecast or chain, plan, self.rationing, state.behind)
+        self.shipping, self.transit = Shipping(self.world, state, upsets), Transit(self.world, state)
         self.amounts = Amounts({})
         self.before, self.over_limit = state, dict(state.over_limit)
 
-    def run(self, last_day: int) -> tuple[State, Ledger]:
+    def run(self) -> tuple[State, Ledger]:
         world = self.world
         world.env.process(self.days())
         stages: dict[tuple[str, int], list[Flow]] = defaultdict(list)
@@ -46,7 +55,7 @@ class _Simulation:
         for name, market in self.chain.markets.items():
             if market.ci_limit is not None and market.ci_average != "day":
                 world.env.process(self.average(name))
-        world.env.run(until=(last_day + 1) * world.phases)  # events at that very time are left, as the next day's
+        world.env.run(until=(self.last_day + 1) * world.phases)  # events at that very time are left, as the next day's
         return self.snapshot(), world.ledger
 
     def snapshot(self) -> State:
@@ -61,6 +70,8 @@ class _Simulation:
             co2=self.before.co2 + sum(world.emitted.values()),
             covered_co2=self.before.covered_co2 + covered,
             over_limit=self.over_limit,
+            delays=shipping.delays,
+            behind={tank: tonnes for tank, tonnes in self.following.behind.items() if tonnes},
         )
 
     def days(self) -> Process:
@@ -75,18 +86,24 @@ class _Simulation:
             self.dispatch(day)
             yield world.until(day, world.close_phase)
             self.close_tanks(last=day == self.chain.days)
+            self.shipping.delay(day + 1)
             yield world.until(day + 1, OPEN)
 
     def dispatch(self, day: int) -> None:
         world, planned = self.world, self.orders.flows.get(day, {})
         allowed = self.rationing.within_limits(planned, day)
-        self.amounts = serve(world.calls, allowed, self.rationing, day, self.chain.days)
+        changes = {}
+        if self.following.is_needed:
+            changes = self.following.adjust(planned, allowed, stocks_with(world.calls, world.tanks), day)
+        self.amounts = done = serve(world.calls, allowed, self.rationing, day, self.chain.days)
+        self.following.book(changes, allowed, done)
         world.calls = []
-        world.ledger.done.append(self.amounts)
-        for key, cause in self.amounts.causes.items():
+        world.ledger.done.append(done)
+        followed = {key: "follows demand" for key, change in changes.items() if abs(change) > EMPTY}
+        for key, cause in (followed | done.causes).items():
             _, asset, option, to = key
             detail = f"{option}: " if option else f"to {to}: " if to else ""
-            world.deviate(asset, planned[key], self.amounts[key], detail + cause)
+            world.ledger.deviations.append(Deviation(day, asset, planned.get(key, 0.0), done[key], detail + cause))
 
     def close_tanks(self, last: bool) -> None:
         world, tanks = self.world, self.world.tanks.values()

@@ -65,7 +65,7 @@ def _voyages(audit: Audit) -> pd.DataFrame:
         ship = audit.chain.ships[sailing.ship]
         later = (other.sailing.day for other in ledger.departures[number:] if other.sailing.ship == sailing.ship)
         end = next(later, np.inf)
-        lost = sum(lost.ship == sailing.ship and sailing.day <= lost.day < end for lost in ledger.lost_days)
+        lost = sum(days for day, name, days in ledger.lost_days if name == sailing.ship and sailing.day <= day < end)
         for drop in drops:
             days = sailing.day, landed.get((sailing.ship, sailing.day, drop.tank)), back + lost
             cargo = drop.mass, drop.carbon / drop.mass if drop.mass else np.nan

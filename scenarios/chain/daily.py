@@ -1,0 +1,98 @@
+"""The keys of a chain that may vary by day: finding them by pattern, and changing them."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, get_args
+
+from scenarios.chain.events import Surprise, Uncertainty
+from scenarios.chain.schema import Chain, Market
+from scenarios.errors import suggest
+from scenarios.fields import Fault, Frozen, Record, Series
+
+Path = tuple[str, ...]  # such as ("plants", "cracker", "modes", "gas", "co2")
+
+
+def daily_keys(record: Record, path: Path = ()) -> dict[Path, Series | None]:
+    """Each key that may vary by day, with its value; None for a limit that is not given."""
+    found: dict[Path, Series | None] = {}
+    for key, value in record:
+        if key in _daily_fields(type(record)):
+            found[*path, key] = value
+        elif isinstance(value, Record):
+            found |= daily_keys(value, (*path, key))
+        elif isinstance(value, dict):
+            for name, entry in value.items():
+                found |= daily_keys(entry, (*path, key, name)) if isinstance(entry, Record) else {}
+    if isinstance(record, Market) and record.demand is None:
+        del found[*path, "shortage_cost"]  # nothing can be short
+    return found
+
+
+@cache
+def _daily_fields(record: type[Record]) -> set[str]:
+    def is_series(annotation: Any) -> bool:
+        return annotation == tuple[float, ...] or any(map(is_series, get_args(annotation)))
+
+    return {key for key, field in record.model_fields.items() if is_series(field.annotation)}
+
+
+def named(row: Surprise | Uncertainty, keys: Mapping[Path, Series | None]) -> list[Path]:
+    """The keys that a row changes. A factor above 0 leaves a limit that is not given as it is."""
+    scales = bool(row.factor) if isinstance(row, Surprise) else row.sd is not None
+    return [path for path, value in keys.items() if _matches(row.key or "", path) and not (scales and value is None)]
+
+
+def ships_named(row: Surprise | Uncertainty, chain: Chain) -> list[str]:
+    return [name for name in chain.ships if row.ship in (name, "*")]
+
+
+def _matches(pattern: str, path: Path) -> bool:
+    """`*` stands for a name, and a name may itself hold dots."""
+    if len(path) < 3:
+        return pattern == ".".join(path)
+    heads = (f"{path[0]}.{name}." for name in (path[1], "*"))
+    return any(pattern.startswith(head) and _matches(pattern[len(head) :], path[2:]) for head in heads)
+
+
+def changed(record: Any, values: Mapping[Path, Any]) -> Any:
+    """A copy of a chain, or of a part of one, with other values at these paths."""
+    if () in values:
+        return values[()]
+    below: dict[str, dict[Path, Any]] = {}
+    for path, value in values.items():
+        below.setdefault(path[0], {})[path[1:]] = value
+    if isinstance(record, dict):
+        return Frozen({**record, **{name: changed(record[name], inner) for name, inner in below.items()}})
+    return record.model_copy(update={key: changed(getattr(record, key), inner) for key, inner in below.items()})
+
+
+def event_faults(chain: Chain) -> Iterator[Fault]:
+    """Rows that name nothing, or give a key a value that it cannot have."""
+    keys = daily_keys(chain) if chain.surprises or chain.uncertainty else {}
+    for section in ("surprises", "uncertainty"):
+        for position, row in enumerate(getattr(chain, section)):
+            if row.ship and not ships_named(row, chain):
+                fault = f"'{row.ship}' is not among the ships; {suggest(row.ship, chain.ships)}"
+                yield (section, position, "ship"), fault
+            elif not row.ship:
+                yield from (((section, position, key), fault) for key, fault in _key_faults(row, chain, keys))
+
+
+def _key_faults(row: Any, chain: Chain, keys: Mapping[Path, Series | None]) -> Iterator[tuple[str, str]]:
+    paths = named(row, keys)
+    if not paths and any(_matches(row.key, path) for path in keys):
+        yield "key", f"'{row.key}' is not given, so there is nothing to scale; give it a value in the scenario"
+    elif not paths:
+        spelt = (_spelt_like(row.key, path) for path in keys)
+        yield "key", f"'{row.key}' matches no key that may vary by day; {suggest(row.key, dict.fromkeys(spelt))}"
+    if (getattr(row, "value", None) or 0) < 0 and any(path[::2] != ("links", "cost") for path in paths):
+        yield "value", f"must be at least 0 for '{row.key}', but is {row.value:g}"
+    for path in paths:
+        if path[-1] == "ci_limit" and keys[path] is None and chain.markets[path[1]].ci_average != "day":
+            yield "key", f"'{path[1]}' averages its CI, which needs a limit on every day; give it a ci_limit"
+
+
+def _spelt_like(pattern: str, path: Path) -> str:
+    """The path, with a `*` for each name where the pattern has one."""
+    stars = {place for place, word in enumerate(pattern.split(".")) if word == "*" and place % 2}
+    return ".".join("*" if place in stars and place < len(path) - 1 else word for place, word in enumerate(path))
