@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import carbonwake
+from carbonwake.kinds import KINDS
 from carbonwake.result import Result
 from carbonwake.terminal import say, summary_text, warn
 from scenarios.errors import CarbonwakeError, InputError
@@ -31,7 +32,8 @@ ScenarioName = Annotated[str, typer.Argument(help="A YAML file, or the name of a
 Set = Annotated[list[str] | None, _option("Change a key; null removes it, * matches every name.", "KEY=VALUE")]
 Out = Annotated[Path | None, _option("Write summary.json, the tables and report.html here.", "DIR")]
 Method = Annotated[str, _option("How to solve; auto by default. A chain also takes decomposition and exact.", "NAME")]
-Minimize = Annotated[str | None, _option("What to minimize: cost (the default) or co2.", "NAME")]
+_OBJECTIVES = "; ".join(f"{name}: {', '.join(kind.objectives)}" for name, kind in KINDS.items())
+Minimize = Annotated[str | None, _option(f"What to minimize; by default the first ({_OBJECTIVES}).", "NAME")]
 TimeLimit = Annotated[float | None, _option("Seconds for the whole command; the best plan so far is returned.", "S")]
 Gap = Annotated[float | None, _option("Stop once the plan is proven this close to the best, such as 0.01.", "G")]
 Window = Annotated[int | None, _option("Days planned in detail at a time.", "DAYS")]

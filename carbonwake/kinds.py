@@ -20,6 +20,7 @@ class Kind:
     methods: tuple[str, ...]
     objectives: tuple[str, ...]
     simulate: str | None = None  # (scenario, plan's path, Options) -> Outcome
+    figures: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # for the terminal; summary key: label, unit
     rolling: bool = False  # takes --window and --commit
     pages: Mapping[str, str] = field(default_factory=dict)  # command: like `report`, where the kind has its own page
 
@@ -33,7 +34,22 @@ KINDS = {
         report="carbonwake.report.chain.page:page",
         methods=("auto", "decomposition", "exact"),
         objectives=("cost", "co2"),
+        figures={
+            "mean_ci": ("mean CI", " t CO2e/t"),
+            "shortage": ("shortage", " t"),
+            "excess_co2": ("excess carbon", " t CO2e"),
+            "deviations": ("deviations", ""),
+        },
         rolling=True,
+    ),
+    "network": Kind(
+        schema="scenarios.network.schema:Network",
+        check="scenarios.network.checks:warnings",
+        run="coupling.network.run:run",
+        report="carbonwake.report.network.page:page",
+        methods=("auto",),
+        objectives=("cost", "co2", "lead_time"),
+        figures={"lead_time": ("lead time", " hours")},
     ),
 }
 

@@ -7,18 +7,12 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from carbonwake.kinds import KINDS
+
 PLAIN_PROGRESS_SECONDS = 10
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _warned: set[str] = set()
-_FIGURES = {  # key of the summary: label, unit
-    "cost": ("cost", ""),
-    "co2": ("emissions", " t CO2e"),
-    "mean_ci": ("mean CI", " t CO2e/t"),
-    "shortage": ("shortage", " t"),
-    "excess_co2": ("excess carbon", " t CO2e"),
-    "deviations": ("deviations", ""),
-    "bound": ("proven bound", ""),
-}
+_TOTALS = {"cost": ("cost", ""), "co2": ("emissions", " t CO2e")}  # key of the summary: label, unit
 
 
 def say(text: str, error: bool = False) -> None:
@@ -45,9 +39,9 @@ def figure(value: float) -> str:
 def summary_text(summary: dict[str, Any]) -> str:
     verdict = {True: "compliant", False: "NOT compliant", None: None}[summary.get("compliant")]
     states = ", ".join(state.replace("_", " ") for state in (summary.get("status"), verdict) if state)
-    rows = {
-        label: figure(summary[key]) + unit for key, (label, unit) in _FIGURES.items() if summary.get(key) is not None
-    }
+    own = KINDS[summary["kind"]].figures if "kind" in summary else {}
+    shown = {**_TOTALS, **own, "bound": ("proven bound", "")}
+    rows = {label: figure(summary[key]) + unit for key, (label, unit) in shown.items() if summary.get(key) is not None}
     if summary.get("gap") is not None:
         rows["proven gap"] = f"{summary['gap']:.2%}"
     if summary.get("method"):

@@ -37,3 +37,11 @@ def suggest(word: str, valid: Iterable[str]) -> str:
     if not names:
         return "none is defined"
     return "choose from " + ", ".join(names[:15]) + (", ..." if len(names) > 15 else "")
+
+
+def some(names: Iterable[str], most: int = 3) -> str:
+    """`a, b, c and 4 more`."""
+    listed = list(names)
+    if len(listed) > most:
+        listed = [*listed[:most], f"{len(listed) - most:,} more"]
+    return " and ".join(filter(None, (", ".join(listed[:-1]), *listed[-1:])))

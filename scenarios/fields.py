@@ -154,6 +154,16 @@ def one_or_each(item: Any, length_key: str) -> GetPydanticSchema:
     return mark
 
 
+def one_or_by_name(item: Any, by_name: Any) -> GetPydanticSchema:
+    """A value that is one number, or a map of numbers."""
+    return GetPydanticSchema(
+        lambda _source, handler: core_schema.tagged_union_schema(
+            {ONE: handler.generate_schema(item), EACH: handler.generate_schema(by_name)},
+            lambda value: EACH if isinstance(value, dict) else ONE,
+        )
+    )
+
+
 ONE, EACH = "[one]", "[each]"  # pydantic puts these tags in a fault's path; the reader takes them out
 
 

@@ -1,7 +1,8 @@
 """Numbers and names as a page shows them."""
 
 import math
-from collections.abc import Iterable
+
+from scenarios.errors import some as some
 
 CO2 = "t CO2e"
 CI = "t CO2e/t"
@@ -29,11 +30,3 @@ def count(many: int, noun: str, plural: str = "") -> str:
 def label(key: str) -> str:
     """One of our own keys, such as `unused_supply`, as a label. Never for a user's name."""
     return key.replace("_", " ").capitalize()
-
-
-def some(names: Iterable[str], most: int = 3) -> str:
-    """`a, b, c and 4 more`."""
-    listed = list(names)
-    if len(listed) > most:
-        listed = [*listed[:most], f"{len(listed) - most:,} more"]
-    return " and ".join(filter(None, (", ".join(listed[:-1]), *listed[-1:])))

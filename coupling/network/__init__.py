@@ -1,0 +1,1 @@
+"""Plans a network, and puts each plan to the audit."""

@@ -1,0 +1,65 @@
+"""Finds a network's best plan for a goal, and has the audit say what it is worth."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from coupling.network.explain import why_no_plan
+from opt.network.problem import Problem
+from opt.network.search import Search
+from scenarios.errors import NoPlanError
+from scenarios.job import Clock, proven
+from scenarios.network.schema import OBJECTIVES, Network
+from sim.network.accounts import Accounts
+from sim.network.rules import breaches
+
+OPTIMAL_GAP = 1e-5
+USUAL_SECONDS, SECONDS_PER_SWITCH = 15.0, 0.001  # for a plan, where the user has set no limit
+PATIENCE = 10  # times as long again, rather than end with no plan
+
+
+@dataclass(frozen=True)
+class Planned:
+    accounts: Accounts
+    status: str
+    proof: dict[str, float | None]  # the bound and gap of the first objective
+
+
+class Planning:
+    """One model serves any number of goals."""
+
+    def __init__(self, network: Network, gap: float | None = None) -> None:
+        self.network, self.gap, self.problem = network, gap, Problem(network)
+        self.usual_seconds = USUAL_SECONDS + SECONDS_PER_SWITCH * len(self.problem.switches)
+
+    def best(self, first: Sequence[str], limits: Mapping[str, float], clock: Clock) -> Planned:
+        """Minimizes the `first` objectives in turn, and then the others, within the limits and the policy's cap."""
+        order, limits = list(dict.fromkeys([*first, *OBJECTIVES])), dict(limits)
+        if (cap := self.network.policy.hard_cap) is not None:
+            limits["co2"] = min(cap, limits.get("co2", math.inf))
+        search = Search(self.problem, order, limits, self.gap)
+        found = search.run(self._allowance(clock, 1))
+        if found.x is None and not (found.complete or clock.limited):
+            found = search.run(self._allowance(clock, PATIENCE))
+        if found.x is None:
+            if found.complete:
+                raise NoPlanError(why_no_plan(self.network, self.problem, limits, self._allowance(clock, 1)))
+            raise NoPlanError("no plan was found in the time allowed, though one may exist; give a longer --time-limit")
+        accounts = self._audited(found.x)
+        proof = proven(getattr(accounts, order[0]), found.bound)
+        if not found.complete:
+            return Planned(accounts, "interrupted" if clock.interrupted else "time_limit", proof)
+        return Planned(accounts, "feasible" if proof["gap"] is None or proof["gap"] > OPTIMAL_GAP else "optimal", proof)
+
+    def _allowance(self, clock: Clock, times: float) -> Clock:
+        """A linear program has no plan to show until it is solved, so only the user's limit cuts it short."""
+        return clock if clock.limited or not len(self.problem.switches) else clock.within(times * self.usual_seconds)
+
+    def _audited(self, x: np.ndarray) -> Accounts:
+        accounts = Accounts(self.network, self.problem.plan(x))
+        if faults := breaches(accounts):
+            advice = "this happens when numbers of very different sizes meet; check their units"
+            raise NoPlanError(f"the solver's plan fails the audit ({'; '.join(faults[:3])}); {advice}")
+        return accounts

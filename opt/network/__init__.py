@@ -1,0 +1,1 @@
+"""The model of a network, and the search for its best plan."""

@@ -1,0 +1,80 @@
+"""A network's model as arrays, with a row for each figure so that any of them can be limited."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+from pyomo.core import quicksum
+
+from opt.network.model import Model
+from opt.program import Compiled, Program
+from scenarios.network.plan import NOTHING, Plan
+from scenarios.network.schema import Network
+
+Limits = Mapping[str, float]  # figure: the most that it may be
+
+
+class Problem:
+    def __init__(self, network: Network, elastic: bool = False) -> None:
+        model = Model(network, elastic)
+        compiled = Compiled(model.pyomo)
+        self.names = list(model.figures)
+        rows, self._constants = compiled.rows(list(model.figures.values()))
+        self._rates = rows.toarray()
+        self._program = compiled.program.with_rows(rows, -np.inf, np.inf)
+        self.switches = compiled.columns(model.pyomo.switches)
+        self._forces_lot = np.isin(self.switches, compiled.columns(model.lots))
+        self._governed, _ = compiled.rows([quicksum(quantities) for quantities in model.governed])
+        self._floors = compiled.columns([quantity for quantity, _ in model.floors])
+        self._needs = compiled.rows([need for _, need in model.floors])
+        parts = {"make": model.make, "flow": model.flow, "surplus": model.surplus, "short": model.short}
+        self._columns = {name: (list(part), compiled.columns(part.values())) for name, part in parts.items()}
+
+    def rates(self, figure: str) -> np.ndarray:
+        return self._rates[self.names.index(figure)]
+
+    def values(self, x: np.ndarray) -> dict[str, float]:
+        return dict(zip(self.names, (self._rates @ x + self._constants).tolist(), strict=True))
+
+    def program(self, minimize: str, limits: Limits) -> Program:
+        high = self._program.row_high.copy()
+        high[-len(self.names) :] = np.array([limits.get(name, np.inf) for name in self.names]) - self._constants
+        offset = float(self._constants[self.names.index(minimize)])
+        return replace(self._program, row_high=high, cost=self.rates(minimize), offset=offset)
+
+    def harmless(self, figures: Iterable[str]) -> np.ndarray:
+        """For each switch, whether it can be on with no effect on these figures."""
+        counts = [self.rates(figure)[self.switches] != 0 for figure in figures]
+        return ~np.any([self._forces_lot, *counts], axis=0)
+
+    def carried(self, x: np.ndarray) -> np.ndarray:
+        """For each switch, the sum of the quantities that it governs."""
+        return self._governed @ x
+
+    def governed_by(self, switch: int) -> np.ndarray:
+        return self._governed[[switch]].indices
+
+    def tidy(self, x: np.ndarray) -> np.ndarray:
+        """The same plan with nothing switched on, added or offset that its quantities do not need."""
+        x = x.copy()
+        self._lower_to_floors(x)
+        x[self.switches] = self._governed @ (x >= NOTHING) > 0
+        self._lower_to_floors(x)  # offsets depend on what is built
+        return x
+
+    def _lower_to_floors(self, x: np.ndarray) -> None:
+        rows, constants = self._needs
+        needs = rows @ x + constants
+        x[self._floors] = np.where(needs > 1e-12 * np.abs(constants), needs, 0.0)
+
+    def quantities(self, part: str, x: np.ndarray) -> dict:
+        keys, columns = self._columns[part]
+        return {key: tonnes for key, tonnes in zip(keys, x[columns].tolist(), strict=True) if tonnes >= NOTHING}
+
+    def plan(self, x: np.ndarray) -> Plan:
+        flow = {(link.lane, link.material): tonnes for link, tonnes in self.quantities("flow", x).items()}
+        return Plan(self.quantities("make", x), flow, self.quantities("surplus", x))
+
+
+def loosened(limits: Limits, slack: float) -> dict[str, float]:
+    return {figure: most + slack * max(1.0, abs(most)) for figure, most in limits.items()}

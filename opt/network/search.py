@@ -1,0 +1,111 @@
+"""Minimizes one figure after another, each time holding the earlier ones at their optimum."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from opt.network.problem import Limits, Problem, loosened
+from opt.network.settle import settle
+from opt.program import Program
+from opt.solvers import QUICK_MILP, Highs
+from scenarios.job import Clock
+
+SAME = 1e-9  # figures that differ by less, relatively, are tied
+HOLD_SLACKS = (1e-9, 1e-8, 1e-7, 1e-6)
+FEW_SWITCHES = 300
+EXACT_GAP, LARGE_GAP = 1e-9, 1e-6
+
+
+@dataclass(frozen=True)
+class Found:
+    """`x` is None if there is no plan, which is proven if the search is `complete`."""
+
+    x: np.ndarray | None
+    bound: float  # on the first figure
+    complete: bool  # no stage was cut short
+
+
+class Search:
+    """Every plan that it keeps has been settled, so a held figure is one that whole decisions really reach."""
+
+    def __init__(self, problem: Problem, order: Sequence[str], limits: Limits, gap: float | None = None) -> None:
+        self.problem, self.order, self.limits = problem, order, limits
+        self.small = len(problem.switches) <= FEW_SWITCHES
+        self.gap = (EXACT_GAP if self.small else LARGE_GAP) if gap is None else gap
+        self.best: np.ndarray | None = None
+        self.settling = 0.0  # the most seconds that settling a plan has taken
+
+    def run(self, clock: Clock) -> Found:
+        if not len(self.problem.switches):
+            found = settle(self.problem, np.zeros(0), self.order, self.limits, clock)
+            return Found(found.x, found.bound, found.status != "stopped")
+        bound, complete = self._stage(0, clock)
+        for stage in range(1, len(self.order)):
+            if complete and self.best is not None:
+                _, complete = self._stage(stage, clock)
+        return Found(self.best, bound, complete)
+
+    def _stage(self, stage: int, clock: Clock) -> tuple[float, bool]:
+        """The stage's bound, and whether it ran to its end."""
+        problem, figure = self.problem, self.order[stage]
+        clock.report(f"{'breaking ties by' if stage else 'minimizing'} {figure.replace('_', ' ')}")
+        held = {} if self.best is None else {name: problem.values(self.best)[name] for name in self.order[:stage]}
+        self.open = problem.harmless([figure, *held, *self.limits])
+        for slack in HOLD_SLACKS:
+            program = problem.program(figure, loosened({**self.limits, **held}, slack))
+            program = program.fixing(problem.switches[self.open], np.ones(len(program.low)))
+            relaxed = self._round_up(program, clock) if self.best is None else -math.inf
+            bound, complete = self._branch(program, figure, clock)
+            if bound < math.inf or self.best is None:  # with a plan in hand, "infeasible" is a rounding error
+                return max(bound, relaxed), complete
+        return -math.inf, True
+
+    def _round_up(self, program: Program, clock: Clock) -> float:
+        """Tries for a first plan by switching on all that the relaxation uses, and returns the relaxation's bound."""
+        relaxed = Highs(program.continuous()).solve(clock)
+        if relaxed.x is not None:
+            self._offer(self.problem.carried(relaxed.x) > 0)
+        return relaxed.bound
+
+    def _branch(self, program: Program, figure: str, clock: Clock) -> tuple[float, bool]:
+        """Solves a program, and does not let the solver pass goods through a switch that is all but off."""
+        problem = self.problem
+        solver = Highs(program, options=QUICK_MILP if self.small else {})
+        found = solver.solve(clock.within(clock.left - 1.5 * self.settling), self.gap, start=self._start(program))
+        if found.x is None:
+            return (math.inf, True) if found.status == "infeasible" else (found.bound, False)
+        carried, on = problem.carried(found.x), found.x[problem.switches] > 0.5
+        self._offer(on & (carried > 0))
+        leaks = np.where(on | (program.high[problem.switches] == 0), 0.0, carried)
+        reached = math.inf if self.best is None else problem.values(self.best)[figure]
+        if not leaks.any() or reached <= found.value + LARGE_GAP * max(1.0, abs(found.value)):
+            return found.bound, found.status == "optimal"
+        self._offer(carried > 0)
+        switch = int(leaks.argmax())
+        column, everywhere = problem.switches[[switch]], np.ones(len(program.low))
+        shut = program.fixing(np.append(column, problem.governed_by(switch)), 0 * everywhere)
+        sides = [self._branch(side, figure, clock) for side in (program.fixing(column, everywhere), shut)]
+        return max(found.bound, min(bound for bound, _ in sides)), all(complete for _, complete in sides)
+
+    def _start(self, program: Program) -> np.ndarray | None:
+        if self.best is None or not program.integer.any():
+            return None
+        return np.clip(self.best, program.low, program.high)
+
+    def _offer(self, on: np.ndarray) -> None:
+        """Settles a plan with these switches on, and keeps it if it is the best so far."""
+        started = time.monotonic()
+        x = settle(self.problem, on | self.open, self.order, self.limits, Clock()).x
+        self.settling = max(self.settling, time.monotonic() - started)
+        if x is not None and (self.best is None or self._beats(x, self.best)):
+            self.best = x
+
+    def _beats(self, x: np.ndarray, other: np.ndarray) -> bool:
+        ours, theirs = self.problem.values(x), self.problem.values(other)
+        for figure in self.order:
+            if abs(ours[figure] - theirs[figure]) > SAME * max(1.0, abs(theirs[figure])):
+                return ours[figure] < theirs[figure]
+        return False

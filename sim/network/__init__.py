@@ -1,0 +1,1 @@
+"""The audit of a network's plan, from its quantities alone."""
