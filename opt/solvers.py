@@ -24,12 +24,23 @@ QUICK_MILP = {  # on small MILPs these heuristics and restarts take ten times as
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
+QUICK_SCIP = {  # for a short search from a good plan: these take most of the time at the root, and add little
+    **{f"heuristics/{name}/freq": -1 for name in ("multistart", "nlpdiving", "mpec", "undercover", "alns", "rens")},
+    "propagating/obbt/freq": -1,
+    "separating/aggregation/freq": -1,
+    "separating/gomory/freq": -1,
+    "separating/maxroundsroot": 10,
+    "presolving/maxrestarts": 0,
+    "branching/relpscost/maxreliable": 1.0,
+}
 Status = Literal["optimal", "stopped", "infeasible", "unbounded"]
 _HIGHS_STATUS: dict[Any, Status] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     highspy.HighsModelStatus.kUnbounded: "unbounded",
 }
+_NUMERICAL_TROUBLE = {getattr(highspy.HighsModelStatus, name) for name in ("kNotset", "kSolveError", "kUnknown")}
+_REMEDIES = ({"presolve": "off", "solver": "simplex"}, {"solver": "ipm", "run_crossover": "on"})
 _SCIP_STATUS: dict[str, Status] = {
     "optimal": "optimal",
     "gaplimit": "optimal",
@@ -89,6 +100,11 @@ class Highs:
         if start is not None:
             self.highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.asarray(start, dtype=float))
         self._run(clock, is_mip)
+        for remedy in () if is_mip else _REMEDIES:
+            if self.highs.getModelStatus() in _NUMERICAL_TROUBLE:
+                self.highs.clearSolver()
+                self._set(remedy)
+                self._run(clock, is_mip)
         if self.highs.getModelStatus() == highspy.HighsModelStatus.kUnboundedOrInfeasible:
             return self._unbounded_or_infeasible(clock)
         return self._solution(is_mip)

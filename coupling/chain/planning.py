@@ -48,10 +48,10 @@ class Planning:
     def best(self, goal: Goal, clock: Clock, known: tuple[Plan, ...] = ()) -> Planned:
         """`goal` is for the days that remain. The result is no worse than any sound plan among the `known` ones."""
         self._bound, self._warnings = -math.inf, []
-        best = min((self._audited(plan, goal) for plan in (*known, ())), key=lambda proof: proof.rank)
+        best = min((self._audited(plan, goal) for plan in (*known, ())), key=self._rank)
         try:
             for plan in self._plans(goal, clock):
-                best = min(best, self._audited(plan, goal), key=lambda proof: proof.rank)
+                best = min(best, self._audited(plan, goal), key=self._rank)
                 if best.sound and best.value - self._bound <= (self.options.gap or 0.0) * max(1.0, abs(best.value)):
                     break
         except OutOfTime:
@@ -59,6 +59,9 @@ class Planning:
         if not best.sound and not self.forgiving:
             raise NoPlanError(self._why_not(goal, best, clock))
         return Planned(best, self._bound, self._warnings)
+
+    def _rank(self, proof: Proof) -> tuple[float, ...]:
+        return proof.rank(self._problem.near if self._problem else 0.0)
 
     def _audited(self, plan: Plan, goal: Goal) -> Proof:
         return prove(self.chain, self.past, plan, goal)

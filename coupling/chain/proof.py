@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from opt.chain.problem import Goal
-from opt.chain.recursion import NEAR
 from scenarios.chain.plan import Plan, Step
 from scenarios.chain.schema import TONNES_TOLERANCE, Chain
 from scenarios.chain.state import State, opening_state
@@ -37,9 +36,9 @@ class Proof:
     def sound(self) -> bool:
         return not self.faults
 
-    @property
-    def rank(self) -> tuple[bool, float, float, float]:
-        value = self.value + (not self.audit.compliant) * NEAR * max(1.0, abs(self.value))
+    def rank(self, near: float = 0.0) -> tuple[bool, float, float, float]:
+        """Lower is better. A compliant plan wins over one that is cheaper by less than the share `near`."""
+        value = self.value + (not self.audit.compliant) * near * max(1.0, abs(self.value))
         return not self.sound, round(sum(self.faults.values()), 2), value, self.audit.cost
 
 

@@ -11,7 +11,7 @@ from opt.chain.bounds import lower_bound
 from opt.chain.outlook import Outlook, look_ahead
 from opt.chain.problem import Goal, Problem
 from opt.chain.ships import Scheduler
-from opt.chain.window import Span, plan_window, rough_plan
+from opt.chain.window import Span, Window, rough_plan
 from scenarios.chain.plan import Plan
 from scenarios.job import Clock, Options
 from sim.chain.simulator import execute
@@ -68,11 +68,9 @@ class RollingHorizon:
             detail = min(chain.days, state.day + self.window - 1)
             span = Span(chain.days if detail == chain.days else state.day + self.commit - 1, detail)
             own = self._clock_for(span, state.day, clock) if hurry else clock
-            steps = (
-                None
-                if own.expired
-                else plan_window(self.problem, state, goal, outlook, span, workers, self.options.jobs, own)
-            )
+            steps = None
+            if not own.expired:
+                steps = Window(self.problem, state, goal, outlook, span).plan(workers, self.options.jobs, own)
             if steps is None and not hurry:
                 return None
             if steps is None:

@@ -5,6 +5,7 @@ A MILP is poor at this: its fractional ships keep every tank just right, so its 
 
 import math
 import random
+from bisect import insort
 from collections import Counter
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from opt.chain.schedule import Schedule
 from scenarios.job import Clock
 
 STAGES = 50
+HOTTEST, COLDEST = 0.5, 0.002  # temperatures, as shares of what a voyage is worth
+CLASH = 0.02, 50
 
 
 class Trip(NamedTuple):
@@ -34,8 +37,9 @@ class Annealer:
         self.quays, self.costs, self.passages, self.random = prices.quays, prices.voyages, passages, random.Random(seed)
         quay = next(iter(self.quays.values()))
         self.first, self.last = quay.first_day, quay.first_day + len(quay.clock) - 2
-        days = range(self.last + 1)
-        self.spare = {group: [sum(free <= day for free in ships) for day in days] for group, ships in fleets.items()}
+        # A set of days is the bits of an integer. Entry n of `at_sea` has the days with more than n ships away.
+        self.at_sea = {group: [(1 << free) - 1 for free in sorted(ships)[::-1]] for group, ships in fleets.items()}
+        self.sizes, self.horizon = {group: len(ships) for group, ships in fleets.items()}, (2 << self.last) - 1
         self.choices = list(self.costs)
         self.direct = [number for number in self.choices if len(passages[number].stops) == 1] or self.choices
         self.by_route: dict[tuple[str, tuple[str, ...]], list[int]] = {}
@@ -54,13 +58,13 @@ class Annealer:
         self.clashes, self.sailing_cost = 0, 0.0
         self.tonne_price = self.clash_price = 0.0
 
-    def search(self, moves: int, clock: Clock, hottest: float = 0.5) -> Schedule:
+    def search(self, moves: int, clock: Clock, again: bool = False) -> Schedule:
         """The best schedule that the fleet and berths allow, found from where the last search ended."""
         best, best_cost = list(self.trips) if not self.clashes else [], math.inf
         for stage in range(STAGES):
-            cooled = stage / (STAGES - 1)
-            self._set_prices(cooled if hottest >= 0.5 else 0.4 + 0.6 * cooled)
-            temperature = self.scale * hottest * (0.002 / hottest) ** cooled
+            cooled = (0.2 if again else 0.0) + (0.8 if again else 1.0) * stage / (STAGES - 1)
+            self._set_prices(cooled)
+            temperature = self.scale * HOTTEST * (COLDEST / HOTTEST) ** cooled
             for _ in range(moves // STAGES):
                 self._try(self._move(), -temperature * math.log(1 - self.random.random()))
                 if cooled > 0.5 and not self.clashes and (cost := self.cost()) < best_cost:
@@ -79,7 +83,7 @@ class Annealer:
     def _set_prices(self, cooled: float) -> None:
         low, high = self.penalties
         self.tonne_price = 10 * low * (high / low / 10) ** cooled
-        self.clash_price = self.scale * 0.02 * 50**cooled
+        self.clash_price = self.scale * CLASH[0] * CLASH[1] ** cooled
         self.port_costs = {port: quay.cost(self.calls[port], self.tonne_price) for port, quay in self.quays.items()}
 
     def _without_clashes(self) -> list[Trip]:
@@ -92,58 +96,92 @@ class Annealer:
         return list(self.trips)
 
     def _try(self, move: Move | None, allowed: float) -> None:
-        if move is None or not all(0 <= trip.day - self.first < len(self.costs[trip.passage][0]) for trip in move[1]):
+        """Makes the move if it adds no more than `allowed`. The cheap parts of its cost are looked at first."""
+        if move is None:
             return
-        clashes, sailing_cost = self.clashes, self.sailing_cost
-        ports = self._apply(*move)
-        change = self.sailing_cost - sailing_cost + self.clash_price * (self.clashes - clashes)
-        # A port costs at least about nothing, so the ports that are left can often not save a bad move.
-        change -= sum(self.port_costs[port][0] for port in ports)
+        out, into = move
+        if not all(0 <= trip.day - self.first < len(self.costs[trip.passage][0]) for trip in into):
+            return
+        change = sum([self._sailing_cost(trip) for trip in into]) - sum([self._sailing_cost(trip) for trip in out])
+        fleets, clashes = self._fleets_after(out, into)
+        change += self.clash_price * clashes
+        # Moving a voyage seldom saves more than the ports lose through impossible flows, and a little else.
+        ports = self._calls_after(out, into)
+        hope = sum([self.port_costs[port][1] for port in ports]) * self.tonne_price + self.scale / 3
+        if len(out) == len(into) and change - hope > allowed:
+            return
         costs = {}
-        for port in ports:
-            if change > allowed and not self.quays[port].holding_cost:
-                break
-            costs[port] = self.quays[port].cost(self.calls[port], self.tonne_price)
-            change += costs[port][0]
-        if change <= allowed:
+        for port, calls in ports.items():
+            costs[port], before = self.quays[port].cost(calls, self.tonne_price), self.port_costs[port]
+            change += costs[port][0] - before[0]
+            hope -= before[1] * self.tonne_price
+            if len(out) == len(into) and change - hope > allowed:
+                return
+        queue = sum([self._queue(port, calls) - self._queue(port, self.calls[port]) for port, calls in ports.items()])
+        if change + self.clash_price * queue <= allowed:
+            self._keep(move, fleets, ports, clashes + queue)
             self.port_costs |= costs
-        else:
-            self._apply(move[1], move[0])
 
-    def _apply(self, out: list[Trip], into: list[Trip]) -> dict[str, None]:
-        """Changes the schedule, and returns the ports that it touched, stops first."""
-        stops: dict[str, None] = {}
-        homes: dict[str, None] = {}
-        for sign, trips in ((-1, out), (1, into)):
-            for trip in trips:
-                self._book(trip, sign)
-                stops |= dict.fromkeys(self.passages[trip.passage].stops)
-                homes[self.passages[trip.passage].home] = None
-        return stops | homes
+    def _apply(self, out: list[Trip], into: list[Trip]) -> None:
+        (fleets, clashes), ports = self._fleets_after(out, into), self._calls_after(out, into)
+        clashes += sum(self._queue(port, calls) - self._queue(port, self.calls[port]) for port, calls in ports.items())
+        self._keep((out, into), fleets, ports, clashes)
 
-    def _book(self, trip: Trip, sign: int) -> None:
+    def _keep(self, move: Move, fleets: dict[str, list[int]], ports: dict[str, list[Call]], clashes: int) -> None:
+        for trip in move[0]:
+            self.trips.remove(trip)
+        self.trips += move[1]
+        self.sailing_cost += sum(map(self._sailing_cost, move[1])) - sum(map(self._sailing_cost, move[0]))
+        self.at_sea |= fleets
+        self.calls |= ports
+        self.clashes += clashes
+
+    def _sailing_cost(self, trip: Trip) -> float:
+        costs, at = self.costs[trip.passage], trip.day - self.first
+        return costs[0][at] + (costs[-1][at] - costs[0][at]) * trip.split
+
+    def _fleets_after(self, out: list[Trip], into: list[Trip]) -> tuple[dict[str, list[int]], int]:
+        """The changed groups' `at_sea`, and the change in days on which a group lacks a ship."""
+        fleets: dict[str, list[int]] = {}
+        for trips, change in ((out, _without), (into, _with)):
+            for day, number, _ in trips:
+                passage = self.passages[number]
+                days = ((1 << passage.days) - 1) << day & self.horizon
+                fleets[passage.group] = change(fleets.get(passage.group) or self.at_sea[passage.group], days)
+        clashes = 0
+        for group, levels in fleets.items():
+            size = self.sizes[group]
+            clashes += sum(map(int.bit_count, levels[size:])) - sum(map(int.bit_count, self.at_sea[group][size:]))
+        return fleets, clashes
+
+    def _calls_after(self, out: list[Trip], into: list[Trip]) -> dict[str, list[Call]]:
+        """The new calls of each port where they change, stops first, since those have fewer calls to judge."""
+        gone = [call for trip in out for call in self._calls_of(trip)]
+        new = []
+        for call in [call for trip in into for call in self._calls_of(trip)]:
+            gone.remove(call) if call in gone else new.append(call)
+        ports = {port: self.calls[port].copy() for port, _ in sorted(gone + new, key=lambda call: -call[1][1])}
+        for port, call in gone:
+            ports[port].remove(call)
+        for port, call in new:
+            insort(ports[port], call)
+        return ports
+
+    def _calls_of(self, trip: Trip) -> list[tuple[str, Call]]:
         day, number, split = trip
-        passage, costs = self.passages[number], self.costs[number]
-        (self.trips.append if sign > 0 else self.trips.remove)(trip)
-        self.sailing_cost += sign * (costs[0][day - self.first] * (1 - split) + costs[-1][day - self.first] * split)
-        spare = self.spare[passage.group]
-        before = spare[day : day + passage.days]
-        spare[day : day + passage.days] = [ships - sign for ships in before]
-        if min(before) < (sign > 0):
-            self.clashes += sign * sum([ships < (sign > 0) for ships in before])
+        passage = self.passages[number]
         one, other = passage.splits[0], passage.splits[-1]
-        self._call(passage.home, (day, -sum(one)), sign)
+        calls = [(passage.home, (day, -sum(one)))]
         for at, stop in enumerate(passage.stops):
-            self._call(stop, (day + passage.drop_days[at], one[at] + (other[at] - one[at]) * split), sign)
+            calls.append((stop, (day + passage.drop_days[at], one[at] + (other[at] - one[at]) * split)))
+        return calls
 
-    def _call(self, port: str, call: Call, sign: int) -> None:
-        calls, berths = self.calls[port], self.quays[port].berths
-        if sign < 0:
-            calls.remove(call)
-        if berths and sum([day == call[0] for day, _ in calls]) + 1 > berths[call[0]]:
-            self.clashes += sign
-        if sign > 0:
-            calls.append(call)
+    def _queue(self, port: str, calls: list[Call]) -> int:
+        """The calls for which the port has no berth."""
+        berths = self.quays[port].berths
+        if not berths:
+            return 0
+        return sum(max(0, count - int(berths[day])) for day, count in Counter(day for day, _ in calls).items())
 
     def _move(self) -> Move | None:
         draw = self.random.random()
@@ -174,13 +212,13 @@ class Annealer:
         return self._swap(trip)
 
     def _swap(self, trip: Trip) -> Move | None:
-        """Two voyages of about one time exchange their routes, or share them as milk runs."""
+        """Two voyages of about one time exchange their routes, and keep their days of loading or of arrival."""
         reach = self.passages[trip.passage].days
         near = [other for other in self.trips if abs(other.day - trip.day) <= reach and other != trip]
         if not near:
             return None
         other = self.random.choice(near)
-        swapped = []
+        swapped, keep_arrivals = [], self.random.random() < 0.4
         for one, two in ((trip, other), (other, trip)):
             options = self.by_route.get((self.passages[one.passage].group, self.passages[two.passage].stops))
             if options is None:
@@ -188,7 +226,9 @@ class Annealer:
             speed = self.passages[two.passage].speed
             same = [number for number in options if self.passages[number].speed == speed]
             number = self.random.choice(same if same and self.random.random() < 0.7 else options)
-            swapped.append(Trip(one.day + (self._days() if self.random.random() < 0.3 else 0), number, two.split))
+            arriving = two.day + self.passages[two.passage].drop_days[0] - self.passages[number].drop_days[0]
+            day = arriving if keep_arrivals else one.day
+            swapped.append(Trip(day + (self._days() if self.random.random() < 0.3 else 0), number, two.split))
         return [trip, other], swapped
 
     def _instead(self, trip: Trip, number: int) -> Trip:
@@ -199,3 +239,16 @@ class Annealer:
 
     def _days(self) -> int:
         return self.random.choice((-1, 1)) * int(30 ** (self.random.random() ** 1.5))
+
+
+def _with(levels: list[int], days: int) -> list[int]:
+    """Adds one ship at sea on these days."""
+    result = []
+    for level in levels:
+        result.append(level | days)
+        days &= level
+    return [*result, days] if days else result
+
+
+def _without(levels: list[int], days: int) -> list[int]:
+    return [level & ~(days & ~above) for level, above in zip(levels, [*levels[1:], 0], strict=True)]

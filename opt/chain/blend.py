@@ -45,9 +45,15 @@ class Labels:
     def among(self, *families: str) -> np.ndarray:
         return self.each(lambda key: key[0] in families).astype(bool)
 
+    def named(self, key: Key) -> np.ndarray:
+        return self.each(lambda other: other == key)
+
     def entries(self, chosen: np.ndarray) -> Iterable[tuple[int, Key, int]]:
         """The position, key and day of the chosen ones."""
-        return ((at, self.keys[self.series[at]], int(self.day[at])) for at in np.flatnonzero(chosen))
+        at = np.flatnonzero(chosen)
+        return zip(
+            at.tolist(), [self.keys[one] for one in self.series[at].tolist()], self.day[at].tolist(), strict=True
+        )
 
 
 @dataclass(frozen=True)

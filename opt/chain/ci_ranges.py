@@ -92,7 +92,7 @@ def _inflows(chain: Chain, passages: list[Passage]) -> dict[str, list[_Inflow]]:
 
 def _voyage_rates(passages: list[Passage]) -> dict[tuple[str, str, int], list[float]]:
     """What a voyage adds to a drop's CI is monotone in the split, so the extreme splits give its range."""
-    rates = defaultdict(list)
+    rates: dict[tuple[str, str, int], list[float]] = defaultdict(list)
     for passage in passages:
         for split, burdens in zip(passage.splits, passage.burdens, strict=True):
             for stop, days, tonnes, burden in zip(passage.stops, passage.drop_days, split, burdens, strict=True):

@@ -47,7 +47,8 @@ def _line(chain: Chain, key: Key, days: dict[int, float]) -> str:
     total, most, name = sum(days.values()), max(days.values()), key[-1]
     when = f"on day {min(days)}" if len(days) == 1 else f"on {len(days)} days from {min(days)} to {max(days)}"
     if key[0] == "excess":
-        return f"markets.{name}.ci_limit: what must be sold {when} is {total:,.6g} t CO2e above it; raise it, or price it with excess_cost"
+        remedy = "raise it, or price it with excess_cost"
+        return f"markets.{name}.ci_limit: what must be sold {when} is {_tonnes(total)} CO2e above it; {remedy}"
     if key[1] == "floor":
         rule = (
             "final" if list(days) == [chain.days] and chain.tanks[name].final > chain.tanks[name].minimum else "minimum"
@@ -57,7 +58,7 @@ def _line(chain: Chain, key: Key, days: dict[int, float]) -> str:
         return f"tanks.{name}.capacity: {_tonnes(total)} that arrive {when} do not fit; raise it, or add an outlet"
     if key[1] == "cap":
         least = (chain.policy.cap or 0.0) + total
-        return f"policy.cap: the least CO2 found is {_tonnes(least)}, {_tonnes(total)} above it; raise it, or allow offsets"
+        return f"policy.cap: least CO2 found is {_tonnes(least)}, {_tonnes(total)} above it; raise it, or add offsets"
     return f"{' of '.join(key[1:])}: missed by {_tonnes(total)}"
 
 

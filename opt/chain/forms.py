@@ -8,6 +8,8 @@ from scipy import sparse
 from opt.chain.blend import EMPTY, Blend, picker, scaled_rows
 from opt.program import Program
 
+LEAST_SHARE = 1e-6  # smaller ones are solver noise, and would only spoil the scaling
+
 
 def relaxed(blend: Blend) -> Program:
     """`low x mass <= carbon <= high x mass`. Every real plan obeys it, so its optimum is a true bound.
@@ -29,7 +31,8 @@ def linearized(blend: Blend, ci: np.ndarray, masses: np.ndarray) -> Program:
     draws share it equally.
     """
     membership = blend.pool_of_draw
-    weights = np.where(membership @ (masses @ membership) > EMPTY, masses, 1.0)
+    totals = membership @ (masses @ membership)
+    weights = np.where(totals > EMPTY, masses * (masses > LEAST_SHARE * totals), 1.0)
     shares = scaled_rows(membership, weights / (membership @ (weights @ membership)))
     matrix = blend.program.matrix + blend.carry @ scaled_rows(blend.draws, ci[blend.pool])
     return replace(blend.program, matrix=matrix).with_columns(blend.carry @ shares, -np.inf, np.inf)
@@ -53,7 +56,9 @@ class Exact:
         # A pool's only draw takes all its carbon, and so needs no product.
         shared = np.flatnonzero(membership @ ((np.ones(count) @ membership > 1) & (spans > 0)))
         pool = membership.indices
-        self.products = [(first_carbon + draw, first_mass + count + pool[draw], first_mass + draw) for draw in shared]
+        self.products = [
+            (first_carbon + draw, first_mass + count + pool[draw], first_mass + draw) for draw in shared.tolist()
+        ]
 
     def point(self, x: np.ndarray, ci: np.ndarray) -> np.ndarray:
         """All columns, for a plan and its CI."""

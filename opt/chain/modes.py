@@ -16,6 +16,11 @@ TOLERATED_LOSS = 5e-4  # share of the cost that rounding may add before a MILP t
 
 def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
     """The best plan found from a rough start; None if none fits, or time ran out first."""
+    best = _with_whole_modes(chain, recursion, start, clock, tolerance)
+    return best and recursion.made_compliant(best, clock, tolerance)
+
+
+def _with_whole_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
     switches = recursion.blend.program.integer
     if not switches.any():
         return recursion.settle(start, switches, clock, tolerance=tolerance)
@@ -25,15 +30,20 @@ def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, t
     ideal = recursion.value
     rounded = replace(mixed, x=round_modes(chain, recursion.blend, mixed.x))
     best = recursion.settle(rounded, switches, clock, tolerance=tolerance)
-    if (
-        best is None
-        or best.hard_excess
-        or best.cost - ideal > TOLERATED_LOSS * max(abs(ideal), recursion.turnover(best))
-    ):
+    if best is None or best.hard_excess or _loses_much(recursion, mixed, ideal, best):
         repaired = _repair(recursion, best or mixed, best is not None, clock.share(0.6))
         other = repaired and recursion.settle(repaired, switches, clock, tolerance=tolerance)
         best = other if other and other.beats(best) else best
     return best
+
+
+def _loses_much(recursion: Recursion, mixed: Point, ideal: float, rounded: Point) -> bool:
+    """A shortage that rounding alone caused is worth mending, however little it costs."""
+    sales, most = recursion.blend.columns.among("sell"), recursion.blend.program.high
+    met = sales & (mixed.x >= most - 1e-6)
+    if met.sum() == sales.sum() and (rounded.x[met] < most[met] - 1e-4).any():
+        return True
+    return rounded.cost - ideal > TOLERATED_LOSS * recursion.turnover(rounded)
 
 
 def round_modes(chain: Chain, blend: Blend, x: np.ndarray) -> np.ndarray:
@@ -77,5 +87,6 @@ def _repair(recursion: Recursion, point: Point, is_whole: bool, clock: Clock) ->
     program = recursion.linearized(point, 8 * recursion.first_price)
     start = np.append(point.x, np.zeros(len(program.cost) - len(point.x))) if is_whole else None
     # Without a start, the solver's own heuristics are needed to find any plan.
-    found = Highs(program, options=QUICK_MILP if is_whole else None).solve(clock.within(60), 1e-4, 200, start)
+    options = {"mip_abs_gap": 5e-5 * recursion.turnover(point)} | (QUICK_MILP if is_whole else {})
+    found = Highs(program, options=options).solve(clock.within(60), 0.0, 100, start)
     return None if found.x is None else recursion.judge(found.x, point.ci)

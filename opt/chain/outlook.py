@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opt.chain import forms
 from opt.chain.blend import Blend, Labels
 from opt.chain.coarse import Periods, even_periods, steady
-from opt.chain.recursion import Recursion
+from opt.chain.recursion import rough_solution
 from opt.chain.schedule import Schedule, sailing
 from opt.chain.slack import dear, softened
 from opt.chain.structure import Structure
-from opt.solvers import INTERIOR_POINT, Highs
 from scenarios.job import Clock
 
 PERIODS = 18
@@ -42,18 +40,9 @@ def look_ahead(blend: Blend, structure: Structure, schedule: Schedule, clock: Cl
     )
     for soft in (False, True):
         view = steady(softened(fine, dear(fine)) if soft else fine, structure, periods)
-        start = Highs(forms.relaxed(view.blend).continuous(), options=INTERIOR_POINT).solve(clock)
-        if start.x is None:
-            continue
-        recursion = Recursion(view.blend)
-        point = recursion.judge(start.x)
-        found = Highs(recursion.linearized(point, recursion.first_price).continuous(), options=INTERIOR_POINT).solve(
-            clock
-        )
-        if found.x is not None and found.duals is not None:
-            point, row = recursion.judge(found.x, point.ci), view.row[: len(fine.rows)]
-            x = (view.spread @ point.x)[: len(fine.columns)]
-            return Outlook(schedule, found.value, fine, x, point.ci[row], found.duals[row])
+        if rough := rough_solution(view.blend, clock, rounds=1):
+            x, row = (view.spread @ rough.point.x)[: len(fine.columns)], view.row[: len(fine.rows)]
+            return Outlook(schedule, rough.value, fine, x, rough.point.ci[row], rough.duals[row])
     return None
 
 

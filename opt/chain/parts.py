@@ -31,7 +31,7 @@ class Parts:
     def blend_of(
         self, part: int, carbon: np.ndarray, duals: np.ndarray, usual: np.ndarray
     ) -> tuple[Blend, np.ndarray, np.ndarray]:
-        """One part, and its rows and columns. `carbon` has what earlier stages' draws carry, `usual` the coarse plan."""
+        """One part, and its rows and columns. `carbon` is what earlier stages send, `usual` the coarse plan."""
         blend, own = self.blend, self.of_row == part
         columns = self._columns(own)
         rows, mine = own | self.shared, own[blend.pool]

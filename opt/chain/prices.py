@@ -9,14 +9,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from opt.chain import forms
 from opt.chain.blend import Blend
 from opt.chain.coarse import SHIP_FAMILIES, Coarse, Periods, even_periods, steady
 from opt.chain.quay import Quay
-from opt.chain.recursion import Recursion
+from opt.chain.recursion import rough_solution
 from opt.chain.structure import Structure
 from opt.program import Program
-from opt.solvers import INTERIOR_POINT, Highs
+from opt.solvers import Highs
 from scenarios.chain.schema import Chain
 from scenarios.fields import spread
 from scenarios.job import Clock
@@ -38,18 +37,18 @@ def find_prices(chain: Chain, blend: Blend, structure: Structure, clock: Clock) 
     first = int(blend.rows.day.min())
     view = steady(blend, structure, Periods(even_periods(first, chain.days, -(-(chain.days - first + 1) // PERIODS))))
     coarse, ports = view.blend, [key[1] for key in structure.quay if key[0] == "mass"]
-    start = Highs(forms.relaxed(coarse).continuous(), options=INTERIOR_POINT).solve(clock)
-    if start.x is None:
+    rough = rough_solution(coarse, clock, rounds=2)
+    if rough is None:
         return None
-    recursion = Recursion(coarse)
-    point = recursion.judge(start.x)
-    program = recursion.linearized(point, recursion.first_price).continuous()
-    duals = Highs(program, options=INTERIOR_POINT).solve(clock).duals
-    if duals is None:
-        return None
-    at_quay = coarse.rows.each(lambda key: key[0] == "carbon" and key[1] in ports)
-    priced = at_quay | coarse.rows.among("voyage carbon", *LINKING)
-    duals = np.where(priced, duals, 0.0)
+    point, program = rough.point, rough.program
+    priced = coarse.rows.among("voyage carbon", *LINKING)
+    duals = np.where(priced, rough.duals, 0.0)
+    for port in ports:
+        carbon, mass = coarse.rows.named(("carbon", port)), coarse.rows.named(("mass", port))
+        if carbon.any():
+            # Only carbon above the port's usual CI is priced: the stand-in cannot follow the rest through the stock.
+            duals[carbon], duals[mass] = rough.duals[carbon], -rough.duals[carbon] * point.ci[carbon]
+            priced |= carbon
     ashore = _ashore(program, coarse, ports, priced, duals)
     curves = _trace_curves(chain, blend, view, ashore, ports, clock)
     if curves is None:
@@ -81,9 +80,7 @@ def _trace_curves(
     chain: Chain, blend: Blend, view: Coarse, ashore: Program, ports: list[str], clock: Clock
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """Rising prices, and what each port draws on each day at each of them."""
-    rows = np.concatenate(
-        [np.flatnonzero(blend.rows.each(lambda key, port=port: key == ("mass", port))) for port in ports]
-    )  # type: ignore[misc]
+    rows = np.concatenate([np.flatnonzero(blend.rows.named(("mass", port))) for port in ports])
     drawing = -(blend.program.matrix[rows] @ view.spread)
     count, total = drawing.shape[1], np.zeros(len(ashore.cost))
     total[:count] = drawing.sum(axis=0)
@@ -109,19 +106,21 @@ def _trace_curves(
 
 
 def _quay(chain: Chain, blend: Blend, port: str, prices: np.ndarray, drawn: np.ndarray) -> Quay:
-    tank, rows = chain.tanks[port], blend.rows.each(lambda key: key == ("mass", port))
+    tank, rows = chain.tanks[port], blend.rows.named(("mass", port))
     first, given = int(blend.rows.day[rows][0]), -blend.program.row_high[rows]
     level = min(tank.room, max(given[0], tank.final))
     drawn = drawn + tank.loss * level
-    usual = np.abs(drawn).mean(axis=0)
+    totals = np.abs(drawn).sum(axis=1)
+    # At a price so high that the port all but stops, the days on which it still runs are arbitrary.
+    usual = np.abs(drawn[totals >= 0.8 * totals[np.abs(prices).argmin()]]).mean(axis=0)
     clock = [0.0, *accumulate((usual + 1e-3 * usual.mean() + 1e-6).tolist())]
     paces = np.maximum.accumulate(drawn.sum(axis=1)[::-1] / clock[-1]) + 1e-9 * np.arange(len(prices))
     costs = np.append(0.0, np.cumsum(-np.diff(paces) * (prices[::-1][1:] + prices[::-1][:-1]) / 2))
     under_way = [(first + at, tonnes) for at, tonnes in enumerate(given.tolist()) if at and tonnes]
-    berths = None if tank.berths is None else [0.0, *spread(tank.berths, chain.days)]
-    for at, _, day in blend.rows.entries(blend.rows.each(lambda key: key == ("berths", port))):
-        berths[day] = blend.program.row_high[at]  # type: ignore[index]
-    holding = blend.program.cost[blend.columns.each(lambda key: key == ("stock", port))][0]
+    berths = [] if tank.berths is None else [0.0, *spread(tank.berths, chain.days)]
+    for at, _, day in blend.rows.entries(blend.rows.named(("berths", port))):
+        berths[day] = blend.program.row_high[at]
+    holding = blend.program.cost[blend.columns.named(("stock", port))][0]
     limits = tank.minimum, max(tank.minimum, tank.final), tank.room, float(holding)
     curve = paces.tolist(), (costs - costs.min()).tolist(), float(paces[costs.argmin()])
     return Quay(first, float(given[0]), *limits, under_way, berths, clock, list(accumulate(clock)), *curve)
@@ -136,5 +135,5 @@ def _voyage_costs(blend: Blend, costs: np.ndarray) -> dict[int, list[list[float]
     for key, by_day in series.items():
         if key[0] == "sail" and len(by_day):
             splits = [series[split] for side in (0, 1) if (split := ("split", key[1], side)) in series]
-            voyages[key[1]] = [(by_day + split).tolist() for split in splits or [0.0]]
+            voyages[key[1]] = [(by_day + split).tolist() for split in splits] or [by_day.tolist()]
     return voyages

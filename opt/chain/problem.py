@@ -21,6 +21,10 @@ from scenarios.fields import spread
 from scenarios.job import Clock
 
 CO2_SCALE = 1e3  # lifts the tie-breaking costs of a least-CO2 plan above the solver's tolerance
+SMALL = 800  # rows; up to here the relaxed form is solved whole, and SCIP can help
+# A compliant plan wins over one that is cheaper by less than this share: rounding on small chains, where optima
+# are proven, and far less than the proven gap on large ones.
+NEAR_IF_SMALL, NEAR_IF_LARGE = 1e-6, 5e-4
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Problem:
         self.passages, self.fixed_cost = builder.passages, np.array(builder.fixed_cost)
         self._row = {(key, day): at for at, key, day in self.whole.rows.entries(np.ones(len(self.whole.rows)))}
         self._set_ci_ranges(state)
+        self.near = NEAR_IF_SMALL if len(self.whole.rows) <= SMALL else NEAR_IF_LARGE
 
     def posed(self, state: State, goal: Goal) -> Blend:
         """The problem of the days that remain."""

@@ -23,7 +23,7 @@ class Quay:
     room: float
     holding_cost: float
     given: list[Call]  # cargo that is already under way
-    berths: list[float] | None
+    berths: list[float]  # by the day itself; empty if there is no limit
     clock: list[float]  # cumulative usual flow, so that an even pace follows the seasons
     clock_sums: list[float]
     paces: list[float]  # rising; the cost of a unit of clock is linear between them
@@ -31,8 +31,8 @@ class Quay:
     best_pace: float
 
     def cost(self, calls: list[Call], penalty: float) -> tuple[float, float]:
-        """What the port costs with these calls, and the tonnes of it that are impossible, each at `penalty`."""
-        gates, held = self._gates(sorted(calls + self.given))
+        """What the port costs with these sorted calls, and the tonnes of it that are impossible, each at `penalty`."""
+        gates, held = self._gates(sorted(calls + self.given) if self.given else calls)
         clock, paces, costs = self.clock, self.paces, self.costs
         total = impossible = drawn = 0.0
         at = start = 0
@@ -51,7 +51,7 @@ class Quay:
         return total + self.holding_cost * held + penalty * impossible, impossible
 
     def _gates(self, calls: list[Call]) -> tuple[list[tuple[float, float, float, int]], float]:
-        """(clock, least drawn, most drawn, day) on each call's eve and day; and the tonne-days if nothing were drawn."""
+        """(clock, least drawn, most drawn, day) on each call's eve and day; and the tonne-days before drawing."""
         clock, floor, room, eve = self.clock, self.floor, self.room, self.first_day - 1
         last = len(clock) - 1
         gates: list[tuple[float, float, float, int]] = []

@@ -1,21 +1,20 @@
 """Distributed recursion: with the yes/no decisions held, repeats the linearized LP until the CI settles."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from opt.chain import forms
 from opt.chain.blend import Blend, scaled_rows
 from opt.program import Program
-from opt.solvers import Highs
+from opt.solvers import INTERIOR_POINT, Highs
 from scenarios.chain.schema import CI_TOLERANCE
 from scenarios.job import Clock
 
 LEAST_FLOW = 1e-6  # tonnes; less is left out of a plan
 MARGIN = 2e-5  # share of a limit by which large problems aim below it, so that they settle in fewer rounds
 LARGE = 1500  # rows
-NEAR = 1e-5  # a compliant plan wins over one that is cheaper by less than this share
 
 
 @dataclass(frozen=True)
@@ -26,11 +25,16 @@ class Point:
     ci: np.ndarray
     cost: float
     hard_excess: float  # tonnes of CO2e above hard limits
-    breached: bool  # any limit, hard or priced
+    breaches: np.ndarray  # for each limit, hard or priced
+    handicap: float = 0.0  # what a plan with a breach must save to win over one without
+
+    @staticmethod
+    def guess(x: np.ndarray, ci: np.ndarray) -> "Point":
+        return Point(x, ci, np.inf, 0.0, np.zeros(0, dtype=bool))
 
     @property
     def rank(self) -> tuple[float, float]:
-        return self.hard_excess, self.cost + self.breached * NEAR * max(1.0, abs(self.cost))
+        return self.hard_excess, self.cost + self.handicap
 
     def beats(self, other: "Point | None", by: float = 0.0) -> bool:
         return other is None or (self.rank[0], self.rank[1] + by * max(1.0, abs(self.cost))) < other.rank
@@ -39,18 +43,25 @@ class Point:
 class Recursion:
     """Hard limits are priced here too, ever higher until they hold, so that every LP is feasible."""
 
-    def __init__(self, blend: Blend) -> None:
+    def __init__(self, blend: Blend, near: float = 0.0, last_day: float = np.inf) -> None:
+        """A compliant plan wins over one that is cheaper by less than the share `near`.
+
+        Limits after `last_day` are only foresight, so a small breach of them need not be worked off.
+        """
+        self.near = near
         self.blend, program = blend, blend.program
         self.excess = np.flatnonzero(blend.columns.among("excess"))
         entries = program.matrix[:, self.excess].tocsc()
         self.limits, self.unit = entries.indices, -entries.data
         self.hard = program.high[self.excess] == 0
         self.is_limit = program.low[self.excess] == 0  # the others price the carbon that leaves this part of a chain
+        self.binding = self.is_limit & (blend.rows.day[self.limits] <= last_day)
         self._limit_rows = program.matrix[self.limits], blend.carry[self.limits]
         self.usual_ci = np.where(np.isfinite(blend.ci_high), (blend.ci_low + blend.ci_high) / 2, blend.ci_low)
         self._rewarded = blend.columns.among("sell", "buy") & (program.cost < 0)
         self.first_price = self._first_price()
-        self.aimed = self._with_margin() if len(blend.rows) > LARGE else blend
+        self.margin = MARGIN if len(blend.rows) > LARGE else 0.0
+        self.aimed = self._with_margin()
         self.basis: Any = None
         self.value = np.inf  # of the last LP
 
@@ -61,10 +72,11 @@ class Recursion:
         ci, masses = blend.mix(x, self.usual_ci if usual is None else usual), blend.draws @ x
         carbon, sold = carry @ (ci[blend.pool] * masses), carry @ masses
         over = direct @ x + carbon - blend.program.row_high[self.limits]
-        breach = self.is_limit & (over > CI_TOLERANCE / 4 * np.maximum(sold, carbon)) & (sold >= LEAST_FLOW / 2)
+        breach = self.binding & (over > CI_TOLERANCE / 4 * np.maximum(sold, carbon)) & (sold >= LEAST_FLOW / 2)
         x[self.excess] = np.where(self.hard, 0.0, np.maximum(over / self.unit, blend.program.low[self.excess]))
         cost = float(blend.program.cost @ x + blend.program.offset)
-        return Point(x, ci, cost, float(over[breach & self.hard].sum()), bool(breach.any()))
+        point = Point(x, ci, cost, float(over[breach & self.hard].sum()), breach)
+        return replace(point, handicap=self.near * self.turnover(point)) if breach.any() else point
 
     def turnover(self, point: Point) -> float:
         """The size of the costs at stake. What an unmet demand would cost is no part of it."""
@@ -87,39 +99,49 @@ class Recursion:
         tolerance: float = 1e-7,
         rough: bool = False,
         step: float = np.inf,
+        surcharge: float = 0.0,
     ) -> Point | None:
         """The best point found with the `held` columns as in `start`; None if no flows fit those.
 
         The step is cut whenever a round gains little, so errors, which go with its square, soon vanish.
         A `rough` search ends as soon as the cost has settled, though limits may still be passed a little.
+        A `surcharge` adds that many times their price to the priced limits, to look for a compliant plan.
         """
         point, best, price, last = start, None, self.first_price, np.inf
+        extra = surcharge * self.binding * self.blend.program.cost[self.excess]
         for _ in range(rounds):
             program = self._within(self.linearized(point, price).continuous(), point, held, step)
+            program.cost[self.excess] += extra
             solution = Highs(program, self.basis).solve(clock)
             if solution.x is None or solution.duals is None:
-                if solution.status == "stopped" and self.basis is not None and not clock.expired:
-                    self.basis = None  # numerical trouble: try afresh
-                    continue
                 break
             self.basis, self.value = solution.basis, solution.value
             point = self.judge(solution.x, point.ci)
             best = point if point.beats(best) else best
-            merit, size = point.cost + price * point.hard_excess, self.turnover(point)
+            merit = point.cost + price * point.hard_excess + extra @ point.x[self.excess]
+            size = self.turnover(point)
             error, gain = merit - solution.value, last - merit
-            accepted = solution.x[self.excess] * self.unit > 1e-7  # excess that the LP itself chose
-            clean = not point.hard_excess and (not point.breached or (accepted & self.is_limit).any())
+            chosen = solution.x[self.excess] * self.unit > 1e-7  # excess that the LP itself took on
+            clean = not point.hard_excess and not (point.breaches & ~chosen).any()
             still = last - solution.value <= tolerance * size or not len(self.limits)
             if (rough or clean) and still and error <= tolerance * size:
                 break
             last = merit
-            if point.hard_excess and (accepted & self.hard).any():
+            if point.hard_excess and (chosen & self.hard).any():
                 if price > 1e5 * self.first_price:
                     break
                 price, last = price * 8, np.inf
             elif gain < 0.25 * (gain + error) or (still and error > 0):
                 step = min(step, 0.8) / 4
         return best
+
+    def made_compliant(self, point: Point, clock: Clock, tolerance: float) -> Point:
+        """Where a priced limit is passed by very little, looks for a compliant plan that costs hardly more."""
+        paid = (self.binding * self.blend.program.cost[self.excess]) @ point.x[self.excess]
+        if point.hard_excess or not point.breaches.any() or paid > 10 * point.handicap:
+            return point
+        other = self.settle(point, self.blend.program.integer, clock, tolerance=tolerance, step=0.2, surcharge=30)
+        return other if other and other.beats(point) else point
 
     def _within(self, program: Program, point: Point, held: np.ndarray, step: float) -> Program:
         """Holds the yes/no decisions, and keeps each flow within `step` x its series' size of the point."""
@@ -145,5 +167,27 @@ class Recursion:
 
     def _with_margin(self) -> Blend:
         factors = np.ones(len(self.blend.rows))
-        factors[self.limits[self.is_limit]] += MARGIN
+        factors[self.limits[self.is_limit]] += self.margin
         return replace(self.blend, carry=scaled_rows(self.blend.carry, factors))
+
+
+class Rough(NamedTuple):
+    point: Point
+    program: Program  # the last LP
+    value: float
+    duals: np.ndarray
+
+
+def rough_solution(blend: Blend, clock: Clock, rounds: int) -> Rough | None:
+    """Fractional flows and prices for a coarse view, from its relaxed form and then a few rounds of recursion."""
+    recursion, rough = Recursion(blend), None
+    x = Highs(forms.relaxed(blend).continuous(), options=INTERIOR_POINT).solve(clock).x
+    point = None if x is None else recursion.judge(x)
+    while point and rounds:
+        program = recursion.linearized(point, 8 * recursion.first_price).continuous()
+        found = Highs(program, options=INTERIOR_POINT).solve(clock)
+        if found.x is None or found.duals is None:
+            break
+        point, rounds = recursion.judge(found.x, point.ci), rounds - 1
+        rough = Rough(point, program, found.value, found.duals)
+    return rough

@@ -40,6 +40,7 @@ class Search:
             return None
         if self.recursion.value < best.cost - 1e-6 * abs(best.cost) or best.hard_excess or found.hard_excess:
             found = self.recursion.settle(found, self.integer, clock, step=0.05) or found
+            found = self.recursion.made_compliant(found, clock, 1e-6)
         if not found.hard_excess and found.cost < best.cost + WANDER * abs(best.cost):
             self.current = found
         return found if found.beats(best, by=1e-9) else None

@@ -49,7 +49,7 @@ class Scheduler:
             self.annealer = Annealer(prices, problem.passages, fleets, self.seed)
         days = problem.chain.days - self.state.day + 1
         voyages = len(problem.chain.ships) * (1 + days / np.median([passage.days for passage in problem.passages]))
-        return self.annealer.search(int(MOVES_PER_VOYAGE * effort * voyages), clock, 0.5 if fresh else 0.2)
+        return self.annealer.search(int(MOVES_PER_VOYAGE * effort * voyages), clock, again=not fresh)
 
     def _soft(self) -> Blend:
         return softened(self.blend, dear(self.blend))

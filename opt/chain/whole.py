@@ -11,19 +11,18 @@ from opt.chain.blend import Blend
 from opt.chain.bounds import lower_bound
 from opt.chain.modes import plan_modes
 from opt.chain.outlook import look_ahead
-from opt.chain.problem import Problem
+from opt.chain.problem import SMALL, Problem
 from opt.chain.recursion import Point, Recursion
 from opt.chain.schedule import Schedule, sailing
 from opt.chain.search import Search
 from opt.chain.ships import Scheduler
-from opt.solvers import QUICK_MILP, Highs, Solution, solve_with_products
+from opt.solvers import QUICK_MILP, QUICK_SCIP, Highs, Solution, solve_with_products
 from scenarios.chain.state import State
 from scenarios.errors import InputError
 from scenarios.job import Clock, Options
 
-SMALL = 800  # rows; up to here the relaxed form is solved whole, and SCIP can help
 SEARCH_WORK = 12_000  # tries x rows, with no time limit
-SCIP_NODES = 400
+SCIP_NODES = 600
 SCIP_SECONDS = 20
 
 
@@ -32,7 +31,7 @@ class WholePlanner:
 
     def __init__(self, problem: Problem, state: State, blend: Blend, measure: Blend, options: Options) -> None:
         self.problem, self.state, self.blend, self.measure, self.options = problem, state, blend, measure, options
-        self.recursion, self.gap = Recursion(blend), 1e-6 if options.gap is None else options.gap
+        self.recursion, self.gap = Recursion(blend, problem.near), 1e-6 if options.gap is None else options.gap
         self.small = len(blend.rows) <= SMALL
         self.best: Point | None = None
         self.bound = -math.inf
@@ -94,8 +93,8 @@ class WholePlanner:
             refuse_if_unbounded(Highs(self.recursion.blend.program.continuous()).solve(clock))
             return None
         blend, columns = sailing(self.blend, schedule)
-        start = Point(outlook.x, outlook.ci, math.inf, 0.0, False)
-        found = plan_modes(self.problem.chain, Recursion(blend), start, clock, 3e-6)
+        start = Point.guess(outlook.x, outlook.ci)
+        found = plan_modes(self.problem.chain, Recursion(blend, self.problem.near), start, clock, 3e-6)
         if found is None:
             return None
         x = np.zeros(len(columns))
@@ -130,7 +129,7 @@ class WholePlanner:
     def _scip(self, clock: Clock, nodes: int | None) -> Solution:
         exact = forms.Exact(self.measure)
         start = None if self.best is None else exact.point(self.best.x, self.best.ci)
-        options = {"limits/absgap": 1e-7}
+        options = {"limits/absgap": 1e-7} | (QUICK_SCIP if nodes and start is not None else {})
         return solve_with_products(exact.program, exact.products, clock, self.gap, nodes, start, options)
 
     def _take(self, found: Solution, clock: Clock) -> Iterator[Point | None]:

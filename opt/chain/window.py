@@ -16,7 +16,6 @@ from opt.chain.schedule import sailing
 from opt.chain.slack import dear, softened
 from opt.chain.steps import plan_of
 from scenarios.chain.plan import Plan
-from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
 from scenarios.job import Clock
 
@@ -30,30 +29,65 @@ class Span:
     detail: int  # the last day that is planned in detail
 
 
-def plan_window(
-    problem: Problem, state: State, goal: Goal, outlook: Outlook, span: Span, workers: Executor, jobs: int, clock: Clock
-) -> Plan | None:
-    """The plan up to the span's `commit`; None if time runs out."""
-    chain = problem.chain
-    fine = sailing(problem.posed(state, goal), outlook.schedule)[0]
-    view = steady(
-        fine, problem.structure, Periods(growing_periods(span.detail + 1, chain.days), span.detail, chain.days)
-    )
-    blend, columns = view.blend, view.blend.columns
-    far = columns.among("sell", "excess") & (columns.day > span.detail)
-    cost = np.where(far, PATIENCE, 1.0) * blend.program.cost
-    blend = blend.using(replace(blend.program, cost=cost, integer=blend.program.integer & (columns.day <= span.commit)))
-    x, fine_ci, fine_duals = outlook.on(fine)
-    ci, duals = np.zeros((2, len(blend.rows)))
-    ci[view.row], duals[view.row] = fine_ci, fine_duals
-    start = Point((view.spread > 0).T @ x, ci, np.inf, 0.0, False)
-    # A limit on the whole chain can be met to the tonne only by planning all of it at once.
-    at_once = span.commit == chain.days and blend.rows.among(*SHARED).any()
-    found = None if at_once else _in_parts(chain, blend, start, duals, workers, jobs, clock)
-    if found is None:
-        whole = _plan(chain, blend, start, clock) or _plan_softly(chain, blend, start, clock)
-        found = None if whole is None else whole.x
-    return None if found is None else plan_of(problem, state, blend, found, span.commit)
+class Window:
+    """Only the days that will be executed get whole plant modes."""
+
+    def __init__(self, problem: Problem, state: State, goal: Goal, outlook: Outlook, span: Span) -> None:
+        self.problem, self.state, self.span, last = problem, state, span, problem.chain.days
+        fine = sailing(problem.posed(state, goal), outlook.schedule)[0]
+        view = steady(fine, problem.structure, Periods(growing_periods(span.detail + 1, last), span.detail, last))
+        program, columns = view.blend.program, view.blend.columns
+        cost = np.where(columns.among("sell", "excess") & (columns.day > span.detail), PATIENCE, 1.0) * program.cost
+        integer = program.integer & (columns.day <= span.commit)
+        self.blend = view.blend.using(replace(program, cost=cost, integer=integer))
+        x, fine_ci, fine_duals = outlook.on(fine)
+        ci, self.duals = np.zeros((2, len(self.blend.rows)))
+        ci[view.row], self.duals[view.row] = fine_ci, fine_duals
+        self.start = Point.guess((view.spread > 0).T @ x, ci)
+
+    def plan(self, workers: Executor, jobs: int, clock: Clock) -> Plan | None:
+        """The plan up to the span's `commit`; None if time runs out."""
+        # A limit on the whole chain can be met to the tonne only by planning all of it at once.
+        at_once = self.span.commit == self.problem.chain.days and self.blend.rows.among(*SHARED).any()
+        x = None if at_once else self._in_parts(workers, jobs, clock)
+        if x is None:
+            whole = self._plan(self.blend, self.start, clock, clock) or self._plan_softly(clock)
+            x = None if whole is None else whole.x
+        return None if x is None else plan_of(self.problem, self.state, self.blend, x, self.span.commit)
+
+    def _in_parts(self, workers: Executor, jobs: int, clock: Clock) -> np.ndarray | None:
+        """None if a part cannot keep its hard rules on its own."""
+        start, blend = self.start, _with_splits_fixed(self.blend, self.start.x)
+        parts, x, carbon = Parts(blend), start.x.copy(), np.zeros(len(blend.pool))
+
+        def plan_part(part: int, waves_left: int) -> tuple[np.ndarray, np.ndarray, Point | None]:
+            piece, rows, columns = parts.blend_of(part, carbon, self.duals, start.x)
+            own = Point.guess(np.append(start.x[columns], 0.0), np.append(start.ci[rows], 0.0))
+            return rows, columns, self._plan(piece, own, clock.share(1 / waves_left), clock)
+
+        for stage in parts.stages:
+            waves = [-(-(len(stage) - at) // jobs) for at in range(len(stage))]
+            for part, (rows, columns, point) in zip(stage, list(workers.map(plan_part, stage, waves)), strict=True):
+                if point is None or point.hard_excess:
+                    return None
+                x[columns], ci = point.x[:-1], np.zeros(len(blend.rows))
+                ci[rows] = point.ci[:-1]
+                carbon += np.where(parts.of_row[blend.pool] == part, ci[blend.pool] * (blend.draws @ x), 0.0)
+        return x
+
+    def _plan(self, blend: Blend, start: Point, fair: Clock, clock: Clock) -> Point | None:
+        """Keeps to its `fair` share of the time, unless that gives no plan at all."""
+        recursion = Recursion(blend, self.problem.near, self.span.commit)
+        found = plan_modes(self.problem.chain, recursion, start, fair, TOLERANCE)
+        if found is None and fair.expired:
+            return plan_modes(self.problem.chain, recursion, start, clock, 100 * TOLERANCE)
+        return found
+
+    def _plan_softly(self, clock: Clock) -> Point | None:
+        soft = softened(self.blend, dear(self.blend))
+        x = np.pad(self.start.x, (0, len(soft.columns) - len(self.start.x)))
+        ci = np.pad(self.start.ci, (0, len(soft.rows) - len(self.start.ci)))
+        return self._plan(soft, Point.guess(x, ci), clock, clock)
 
 
 def rough_plan(problem: Problem, state: State, outlook: Outlook, last_day: int) -> Plan:
@@ -62,29 +96,6 @@ def rough_plan(problem: Problem, state: State, outlook: Outlook, last_day: int) 
     chosen = (days >= state.day) & (days <= last_day)
     blend = outlook.blend.part(np.zeros(len(outlook.blend.rows), dtype=bool), chosen)
     return plan_of(problem, state, blend, round_modes(problem.chain, blend, outlook.x[chosen]), last_day)
-
-
-def _in_parts(
-    chain: Chain, blend: Blend, start: Point, duals: np.ndarray, workers: Executor, jobs: int, clock: Clock
-) -> np.ndarray | None:
-    """None if a part cannot keep its hard rules on its own."""
-    blend = _with_splits_fixed(blend, start.x)
-    parts, x, carbon = Parts(blend), start.x.copy(), np.zeros(len(blend.pool))
-
-    def plan_part(part: int, waves_left: int) -> tuple[np.ndarray, np.ndarray, Point | None]:
-        piece, rows, columns = parts.blend_of(part, carbon, duals, start.x)
-        own = replace(start, x=np.append(start.x[columns], 0.0), ci=np.append(start.ci[rows], 0.0))
-        return rows, columns, _plan(chain, piece, own, clock, clock.share(1 / waves_left))
-
-    for stage in parts.stages:
-        waves = [-(-(len(stage) - at) // jobs) for at in range(len(stage))]
-        for part, (rows, columns, point) in zip(stage, list(workers.map(plan_part, stage, waves)), strict=True):
-            if point is None or point.hard_excess:
-                return None
-            x[columns], ci = point.x[:-1], np.zeros(len(blend.rows))
-            ci[rows] = point.ci[:-1]
-            carbon += np.where(parts.of_row[blend.pool] == part, ci[blend.pool] * (blend.draws @ x), 0.0)
-    return x
 
 
 def _with_splits_fixed(blend: Blend, x: np.ndarray) -> Blend:
@@ -96,20 +107,3 @@ def _with_splits_fixed(blend: Blend, x: np.ndarray) -> Blend:
         share = first.setdefault((number, day), min(round(x[at], 7), ships[number, day]))
         values[at] = ships[number, day] - share if side else share
     return blend.using(blend.program.fixing(columns.among("split"), values))
-
-
-def _plan(chain: Chain, blend: Blend, start: Point, clock: Clock, fair: Clock | None = None) -> Point | None:
-    """Keeps to its `fair` share of the time, unless that gives no plan at all."""
-    recursion = Recursion(blend)
-    found = plan_modes(chain, recursion, start, fair or clock, TOLERANCE)
-    if found is None and fair and fair.expired:
-        return plan_modes(chain, recursion, start, clock, 100 * TOLERANCE)
-    return found
-
-
-def _plan_softly(chain: Chain, blend: Blend, start: Point, clock: Clock) -> Point | None:
-    soft = softened(blend, dear(blend))
-    x, ci = (
-        np.pad(part, (0, len(labels) - len(part))) for part, labels in ((start.x, soft.columns), (start.ci, soft.rows))
-    )
-    return _plan(chain, soft, replace(start, x=x, ci=ci), clock)
