@@ -12,7 +12,7 @@ import yaml
 from scenarios.errors import InputError
 
 MOST_NESTING = 40
-MOST_VALUES = 5_000_000
+MOST_VALUES = 2_000_000
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -52,6 +52,8 @@ class Allowance:
 class Map(dict[str, Any]):
     """A mapping, with the place of each key."""
 
+    __slots__ = ("places",)
+
     def __init__(self) -> None:
         super().__init__()
         self.places: dict[str, Place] = {}
@@ -63,6 +65,8 @@ class Map(dict[str, Any]):
 
 class Seq(list[Any]):
     """A list, with the place of each item."""
+
+    __slots__ = ("places",)
 
     def __init__(self) -> None:
         super().__init__()
@@ -130,7 +134,8 @@ class _Builder:
         roots = [root for root in roots if root is not None]
         if len(roots) > 1:
             raise InputError(f"{self.where}: holds several YAML documents; remove the '---' between them")
-        return roots[0] if roots else None
+        # Aliases were shared until their size was known to be within the limit.
+        return (clone(roots[0]) if self.anchors else roots[0]) if roots else None
 
     def place(self, event: Any) -> Place:
         return _at_mark(self.where, event.start_mark)
@@ -161,7 +166,7 @@ class _Builder:
             raise InputError(f"{self.place(event)}: '*{event.anchor}' is no earlier anchor; quote it if it is a name")
         value, size, height = self.anchors[event.anchor]
         self.count(event, size, depth + height)
-        return clone(value)
+        return value
 
     def sequence(self, depth: int) -> Seq:
         items = Seq()

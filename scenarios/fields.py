@@ -1,7 +1,7 @@
 """What the schemas of all kinds are made of."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from types import UnionType
 from typing import Annotated, Any, NoReturn, TypeVar, Union, get_args, get_origin
 
@@ -18,7 +18,6 @@ from pydantic import (
 from pydantic_core import core_schema
 
 from scenarios.document import KeyPath
-from scenarios.errors import suggest
 
 FORMAT = 1
 LARGEST = 1e12  # the solvers return wrong optima without a word once a coefficient nears 1e15
@@ -102,6 +101,17 @@ def is_record(annotation: Any) -> bool:
     return get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel)
 
 
+class UnknownNameError(ValueError):
+    """The nearest name is slow to find, so it is sought only for the faults that are shown."""
+
+    def __init__(self, name: str, sections: Sequence[str], defined: Sequence[Iterable[str]]) -> None:
+        super().__init__(f"'{name}' is not among the {' or '.join(sections)}")
+        self.name, self.defined = name, defined
+
+    def known(self) -> Iterator[str]:
+        return (name for names in self.defined for name in names)
+
+
 def refers_to(*sections: str) -> AfterValidator:
     """Checks a name against the file's own sections, in the same pass as every other fault."""
 
@@ -110,8 +120,7 @@ def refers_to(*sections: str) -> AfterValidator:
             return name
         defined = [found for section in sections if isinstance(found := info.context.get(section), dict)]
         if not any(name in names for names in defined):
-            known = (known for names in defined for known in names)
-            raise ValueError(f"'{name}' is not among the {' or '.join(sections)}; {suggest(name, known)}")
+            raise UnknownNameError(name, sections, defined)
         return name
 
     return AfterValidator(check)

@@ -54,13 +54,15 @@ def load(source: str | Path, settings: Iterable[str], schema_of: Callable[[str],
             faults += error.args
     _check_format(document, path)
     unread = tables.fill(document, shape, document)
+    if not faults:
+        tables.check_start(document)
     return Loaded(validate(document, schema, str(path), faults, unread), tuple(files), document)
 
 
 def _read_layers(path: Path, files: list[Path], faults: list[str], allowance: Allowance) -> Iterator[Map]:
     """The file, then the one that it extends, and so on."""
     files.append(path)
-    document = parse_yaml(read_text(path), Place(str(path), file=path), faults, allowance)
+    document = parse_yaml(_spaced(read_text(path)), Place(str(path), file=path), faults, allowance)
     if not isinstance(document, Map):
         found = "is empty" if document is None else "is not a map of keys and values"
         raise InputError(f"{path}: {found}; a scenario starts with 'format: {FORMAT}' (see 'carbonwake example')")
@@ -70,6 +72,11 @@ def _read_layers(path: Path, files: list[Path], faults: list[str], allowance: Al
     yield document
     if base:
         yield from _read_layers(base, files, faults, allowance)
+
+
+def _spaced(text: str) -> str:
+    """YAML that was pasted from a mail or a web page is often laid out with no-break spaces."""
+    return text.replace("\u00a0", " ")
 
 
 def _schema(layers: list[Map], path: Path, schema_of: Callable[[str], type[Scenario]]) -> type[Scenario]:

@@ -1,21 +1,23 @@
 """Checks a document against its schema, and words every fault for the person who wrote the file."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from pydantic import ValidationError
 
 from scenarios.document import KeyPath, Map, Place, place_of
-from scenarios.errors import InputError, suggest
-from scenarios.fields import EACH, ONE, Fault, Scenario, is_record, keys_of, type_at
+from scenarios.errors import MOST_FAULTS, InputError, suggest
+from scenarios.fields import EACH, ONE, Fault, Scenario, UnknownNameError, is_record, keys_of, type_at
+from scenarios.respelling import NOT_NUMBERS, respell
+from scenarios.tables.numbers import NOT_A_NUMBER, ambiguity, readings
 
-_NUMBER = "must be a number, such as 1250.5, with no unit"
 _WHOLE = "must be a whole number"
 _MAP = "must be a map of keys and values"
 _DATE = "must be a date, such as 2027-01-31"
 _RULES = {
-    "float_parsing": _NUMBER,
-    "float_type": _NUMBER,
+    "float_parsing": NOT_A_NUMBER,
+    "float_type": NOT_A_NUMBER,
     "finite_number": "must be a finite number (leave a limit out to have none)",
     "int_parsing": _WHOLE,
     "int_type": _WHOLE,
@@ -44,17 +46,26 @@ def validate(document: Map, schema: type[Scenario], source: str, earlier: list[s
     """
     if earlier and any(len(path) == 1 for path in unread):
         raise InputError(*dict.fromkeys(earlier))
-    try:
-        scenario = schema.model_validate(document, context=document)
-        faults = list(scenario.faults())
-    except ValidationError as error:
-        faults = [_explain(detail, schema) for detail in error.errors(include_url=False)[:1000]]
+    scenario, details = _attempt(document, schema)
+    if respell(document, details):
+        scenario, details = _attempt(document, schema)
+    if scenario:
+        faults = list(islice(scenario.faults(), MOST_FAULTS))
+    else:
+        faults = [_explain(detail, schema) for detail in details[:MOST_FAULTS]]
         faults += _faults_of_the_rest(document, schema, faults)
-    if faults or earlier:
+    if faults or earlier or scenario is None:
         known = set(unread)
         faults = [fault for fault in faults if fault[0] not in known] or ([] if earlier else faults)
         raise InputError(*dict.fromkeys([*earlier, *(describe(document, source, fault) for fault in faults)]))
     return scenario
+
+
+def _attempt(document: Map, schema: type[Scenario]) -> tuple[Scenario | None, list[Any]]:
+    try:
+        return schema.model_validate(document, context=document), []
+    except ValidationError as error:
+        return None, error.errors(include_url=False)
 
 
 def describe(document: Map, source: str, fault: Fault) -> str:
@@ -74,6 +85,10 @@ def _explain(detail: Any, schema: type[Scenario]) -> Fault:
         return path, f"unknown key; {suggest(str(path[-1]), keys_of(parent) if is_record(parent) else ())}"
     if kind == "missing":
         return path, "is required; add it"
+    if isinstance(unknown := context.get("error"), UnknownNameError):
+        return path, f"{unknown}; {suggest(unknown.name, unknown.known())}"
+    if kind in NOT_NUMBERS and "," in str(value) and len(readings(str(value))) > 1:
+        return path, ambiguity(value)
     if kind == "value_error":
         return path, str(context["error"])
     rule = _RULES[kind].format(**context) if kind in _RULES else detail["msg"].replace("Input should", "must")

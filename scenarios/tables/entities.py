@@ -7,7 +7,7 @@ from scenarios.document import Map, Place, Seq
 from scenarios.errors import InputError, suggest
 from scenarios.shapes import Shape
 from scenarios.tables import dates
-from scenarios.tables.grid import Cell, as_key
+from scenarios.tables.grid import Broken, Cell, as_key
 from scenarios.tables.rows import NOTES, is_note
 from scenarios.tables.table import Table, as_text
 
@@ -59,7 +59,8 @@ def _key_paths(table: Table, section: Shape) -> dict[str, tuple[str, ...]]:
         if heading == name or (is_note(heading) and as_key(heading) not in section.row.keys):
             continue
         try:
-            path = _key_path([word.strip() for word in heading.split(".")], section.row)
+            recased = heading in (heading.upper(), heading.title())
+            path = _key_path([word.strip() for word in heading.split(".")], section.row, recased)
             if paths.setdefault(path, heading) != heading:
                 raise ValueError(f"is the same as the column '{paths[path]}'; keep one")
         except ValueError as error:
@@ -69,24 +70,28 @@ def _key_paths(table: Table, section: Shape) -> dict[str, tuple[str, ...]]:
     return {paths[path]: path for path in sorted(paths, key=len)}
 
 
-def _key_path(words: list[str], shape: Shape) -> tuple[str, ...]:
+def _key_path(words: list[str], shape: Shape, recased: bool) -> tuple[str, ...]:
+    """Where a whole heading is in capitals, so that its names have lost their case, they take lower case."""
     if not words:
         return ()
     if shape.record:
         key = as_key(words[0])
         if key not in shape.keys:
             raise ValueError(f"unknown key; {suggest(words[0], shape.keys)} {NOTES}")
-        return (key, *_key_path(words[1:], shape.keys[key]))
+        return (key, *_key_path(words[1:], shape.keys[key], recased))
     if shape.entry is None and not shape.number:
         raise ValueError(f"has no part '{words[0]}'; put the whole value in one cell")
     if shape.entry is None or not shape.entry.record:
         return (".".join(words),)
     keys = shape.entry.keys  # a name may itself hold dots
     length = next((n for n in range(1, len(words)) if as_key(words[n]) in keys), 1)
-    return (".".join(words[:length]), *_key_path(words[length:], shape.entry))
+    name = ".".join(words[:length])
+    return (name.lower() if recased else name, *_key_path(words[length:], shape.entry, recased))
 
 
 def _value(table: Table, cell: Cell, shape: Shape, place: Place, parse_cell: ParseCell) -> Any:
+    if isinstance(cell, Broken):
+        raise ValueError(cell.fault)
     text = as_text(cell)
     if shape.text:
         return text
@@ -94,14 +99,16 @@ def _value(table: Table, cell: Cell, shape: Shape, place: Place, parse_cell: Par
         return parse_cell(text, place)
     if text.lower() in ("null", "~"):
         return None
-    if shape.number:
+    if shape.number and not (shape.entry and ":" in text):
         value = table.number(cell)
         return int(value) if value.is_integer() and abs(value) < 1e15 else value
     if shape.date:
         return dates.to_date(text).isoformat()
     if shape.flag:
         return _FLAGS.get(text.lower(), text)
-    return parse_cell(text, place) if shape.record or shape.entry or shape.item else text
+    if shape.item:  # a cell needs no outer brackets
+        return parse_cell(f"[{text}]", place)
+    return parse_cell(f"{{{text}}}", place) if (shape.record or shape.entry) and ":" in text else text
 
 
 def _put(record: Map, path: tuple[str, ...], value: Any, place: Place) -> None:

@@ -12,10 +12,18 @@ from typing import NamedTuple
 from scenarios.errors import InputError
 from scenarios.text import read_text
 
-MOST_CELLS = 10_000_000
+MOST_CELLS = 5_000_000
 MOST_ROWS = 1_048_576  # as in Excel
 MOST_TITLE_ROWS = 50
 Cell = str | float  # only a workbook has numbers of its own
+
+
+class Broken(str):
+    """A workbook's cell that has no value to give. The text says what it holds instead."""
+
+    @property
+    def fault(self) -> str:
+        return f"holds {self}; correct the cell, or open the workbook and save it so that it has a value"
 
 
 class Grid(NamedTuple):

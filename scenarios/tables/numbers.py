@@ -51,8 +51,12 @@ def to_number(text: str, decimal_mark: Callable[[str], str | None]) -> float:
         return next(iter(found.values()))
     if mark := decimal_mark(text):
         return found[mark]
-    small, large = sorted(found.values(), key=abs)
-    raise ValueError(
+    raise ValueError(ambiguity(text))
+
+
+def ambiguity(text: str) -> str:
+    small, large = sorted(readings(text).values(), key=abs)
+    return (
         f"'{text}' is ambiguous: its mark may be a decimal mark ({small:g}) or a thousands separator ({large:g}), "
-        f"and no other number in the table settles it; write {large:g} or {small:.4f}"
+        f"and nothing settles it; write {large:g} or {small:.{4 + 2 * ('%' in text)}f}"
     )

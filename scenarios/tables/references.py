@@ -6,8 +6,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from scenarios.document import Allowance, Map, Place, Seq, parse_yaml
-from scenarios.errors import InputError, suggest
+from scenarios.document import Allowance, Map, Place, Seq, parse_yaml, place_of
+from scenarios.errors import MOST_FAULTS, InputError, suggest
 from scenarios.fields import length_in
 from scenarios.shapes import Shape
 from scenarios.tables import dates, workbook
@@ -17,7 +17,7 @@ from scenarios.tables.series import Horizon, read_series, rows_in_order
 from scenarios.tables.table import Table
 
 KEYS = ("table", "sheet", "column", "decimal")
-MOST_STEPS = 1_000_000
+MOST_STEPS = 100_000
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
 
@@ -50,7 +50,7 @@ class Tables:
                 except InputError as error:
                     self.faults += error.args
                     broken.append((key,))
-                    if self.allowance.spent or len(self.faults) > 1000:
+                    if self.allowance.spent or len(self.faults) >= MOST_FAULTS:
                         raise InputError(*dict.fromkeys(self.faults)) from error
                     continue
             if part.record or part.entry or part.row:
@@ -66,14 +66,17 @@ class Tables:
         self.allowance.spend(len(table) * (len(table.header) + 1), table.place())
         return read_entities(table, shape, self._parse_cell)
 
+    def check_start(self, document: Map) -> None:
+        """A setting may have reached into a column of dates, and a later one moved the day that they count from."""
+        for (path, _, _, horizon), found in self._series.items():
+            dated = not isinstance(found, InputError) and found[0].find("date")
+            if dated and horizon.start != _horizon(document, f"{horizon.unit}s").start:
+                self.faults.append(f"{path}: was changed day by day before start was; set start first")
+
     def _read_series(self, reference: Map, path: Path, key: str, horizon: Horizon) -> Seq:
         column, sheet = reference.get("column"), reference.get("sheet")
-        known = (
-            path,
-            sheet or (key if path.suffix.lower() in workbook.SUFFIXES else ""),
-            reference.get("decimal"),
-            horizon,
-        )
+        sheet = sheet or (workbook.is_workbook(path) and (key, column))  # which one is meant then depends on both
+        known = (path, sheet, reference.get("decimal"), horizon)
         if known not in self._series:
             try:
                 table = self._table(reference, path, key, [horizon.unit, "date", *filter(None, [column])])
@@ -90,19 +93,14 @@ class Tables:
         name = reference.get("table")
         place = reference.places["table" if name else next(iter(reference))]
         if not name:
-            if place.file and place.file.suffix.lower() in workbook.SUFFIXES and "sheet" in reference:
+            if place.file and workbook.is_workbook(place.file) and "sheet" in reference:
                 return place.file  # a cell that names another sheet of its own workbook
             raise InputError(f"{place}: names no table; write {{table: FILE, ...}}")
         folders = [place.file.parent] if place.file else [Path(), self.folder]
         paths = [folder / spelt for folder in folders for spelt in (name.strip(), name.strip().replace("\\", "/"))]
         path = next(filter(os.path.isfile, paths), None)
         if path is None:
-            nearby = (
-                os.listdir(paths[0].parent) if os.access(paths[0].parent, os.R_OK) and paths[0].parent.is_dir() else []
-            )
-            tables = sorted(file for file in nearby if file.lower().endswith((".csv", ".tsv", *workbook.SUFFIXES)))
-            remedy = suggest(paths[0].name, tables) if tables else "a path starts from the file that names it"
-            raise InputError(f"{place}: table: there is no file {paths[0]}; {remedy}")
+            raise InputError(f"{place}: table: there is no file {paths[0]}; {_nearest_file(paths[0])}")
         if path not in self.files:
             self.files.append(path)
         return path
@@ -116,16 +114,25 @@ class Tables:
         return table
 
     def _grid(self, reference: Map, path: Path, key: str, expected: Collection[str]) -> Grid:
-        if path.suffix.lower() in workbook.SUFFIXES:
+        if workbook.is_workbook(path):
             if path not in self._books:
                 self._books[path] = workbook.Workbook(path)
-            return self._books[path].grid(reference.get("sheet"), key)
+            book = self._books[path]
+            return book.grid(book.sheet(reference.get("sheet"), key, expected))
         if reference.get("sheet") is not None:
             raise InputError(f"{reference.places['sheet']}: sheet: {path.name} is no workbook; leave sheet out")
         return read_csv(path, expected)
 
     def _parse_cell(self, text: str, place: Place) -> Any:
         return parse_yaml(text, place, self.faults, self.allowance)
+
+
+def _nearest_file(path: Path) -> str:
+    try:
+        tables = [name for name in os.listdir(path.parent) if name.lower().endswith((".csv", ".tsv", ".xlsx"))]
+    except (OSError, ValueError):
+        tables = []
+    return suggest(path.name, sorted(tables)) if tables else "a path starts from the file that names it"
 
 
 def _check_keys(reference: Map, valid: list[str]) -> None:
@@ -139,11 +146,12 @@ def _check_keys(reference: Map, valid: list[str]) -> None:
 def _horizon(document: Map, length_key: str) -> Horizon:
     length = length_in(document, length_key)
     if length is None or length > MOST_STEPS:
-        raise InputError  # the schema has the words for this
+        where = place_of(document, [length_key], Place("the scenario"))
+        raise InputError(f"{where}: {length_key}: must be a whole number within its limit before a table can be read")
     start: datetime.date | None = None
     if document.get("start") is not None:
         try:
             start = dates.to_start(str(document["start"]))
-        except ValueError:
-            raise InputError from None
+        except ValueError as error:
+            raise InputError(f"{document.places['start']}: start: {error}") from None
     return Horizon(length_key.removesuffix("s"), length, start)

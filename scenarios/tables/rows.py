@@ -5,9 +5,9 @@ from pathlib import Path
 
 from scenarios.document import Place
 from scenarios.errors import InputError, suggest
-from scenarios.tables import workbook
 from scenarios.tables.grid import as_key, read_csv
 from scenarios.tables.table import Table
+from scenarios.tables.workbook import Workbook, is_workbook
 
 
 class Rows(Table):
@@ -27,8 +27,8 @@ def read_rows(
     A column that is among both `columns` and `optional` may be missing.
     """
     known = [*columns, *optional]
-    in_workbook = path.suffix.lower() in workbook.SUFFIXES
-    rows = Rows(workbook.Workbook(path).grid(None, sheet) if in_workbook else read_csv(path, known), path, known)
+    book = Workbook(path) if is_workbook(path) else None
+    rows = Rows(book.grid(book.sheet(None, sheet, known)) if book else read_csv(path, known), path, known)
     rows.text_columns |= set(texts)
     found = set(map(as_key, filter(None, rows.header)))
     if any(as_key(name) not in found for name in columns if name not in optional):

@@ -9,11 +9,9 @@ from pathlib import Path
 
 from scenarios.cells import unguard
 from scenarios.document import Place
-from scenarios.errors import InputError
+from scenarios.errors import MOST_FAULTS, InputError
 from scenarios.tables import dates, numbers
-from scenarios.tables.grid import Cell, Grid, as_key, find_header
-
-MOST_FAULTS = 1000
+from scenarios.tables.grid import MOST_CELLS, Broken, Cell, Grid, as_key, find_header
 
 
 def as_text(cell: Cell) -> str:
@@ -42,6 +40,8 @@ class Table:
         """The cells under each heading."""
         named = [position for position, heading in enumerate(self.header) if heading]
         width = named[-1] + 1 if named else 0
+        if width * len(self) > MOST_CELLS:
+            raise InputError(f"{self.source}: has more than the limit of {MOST_CELLS:,} cells; split it")
         self._refuse_stray_cells(width)
         cells = list(zip_longest(*(row[:width] for row in self.rows), fillvalue=""))
         cells += [("",) * len(self)] * (width - len(cells))
@@ -102,10 +102,14 @@ class Table:
 
     def texts(self, name: str) -> list[str]:
         cells = self.cells(name)
-        return list(map({cell: as_text(cell) for cell in set(cells)}.__getitem__, cells))
+        distinct = set(cells)
+        self._fault_cells(name, {cell: cell.fault for cell in distinct if isinstance(cell, Broken)})
+        return list(map({cell: as_text(cell) for cell in distinct}.__getitem__, cells))
 
     def number(self, cell: Cell) -> float:
         """Raises a ValueError that says why the cell is no number."""
+        if isinstance(cell, Broken):
+            raise ValueError(cell.fault)
         return numbers.to_number(cell.strip().removeprefix("'"), self._mark) if isinstance(cell, str) else cell
 
     def numbers(self, name: str, least: float = -math.inf, most: float = math.inf, whole: bool = False) -> list[float]:
@@ -126,7 +130,7 @@ class Table:
     def days(self, start: datetime.date, length: int) -> list[float]:
         """The day of each row by its `date`, where `start` is day 1. A cell that is no date is a fault, and NaN."""
         cells, values, reasons = self.cells("date"), {}, {}
-        order = dates.order_of(self.texts("date"), (start, start + datetime.timedelta(length - 1)))
+        order = dates.order_of([as_text(cell) for cell in set(cells)], (start, start + datetime.timedelta(length - 1)))
         for cell in set(cells):
             try:
                 values[cell] = (dates.to_date(as_text(cell), order) - start).days + 1.0

@@ -2,43 +2,101 @@
 
 import datetime
 import io
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, suggest
-from scenarios.tables.grid import Cell, Grid, as_key
-from scenarios.text import read_bytes
+from scenarios.tables.grid import MOST_CELLS, Cell, Grid, as_key, find_header
+from scenarios.text import read_bytes, tidy
 
-SUFFIXES = (".xlsx", ".xlsm")
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # the last three, to say how to save them
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in SUFFIXES
 
 
 class Workbook:
     def __init__(self, path: Path) -> None:
-        from python_calamine import CalamineError, CalamineWorkbook
+        from zipfile import ZipFile
 
-        self.path = path
+        from python_calamine import CalamineWorkbook
+
+        from scenarios.tables.survey import Package
+
+        self.path, data = path, read_bytes(path)
+        self._grids: dict[str, Grid] = {}
+        with self._reading():
+            self._package = Package(ZipFile(io.BytesIO(data)), str(path))
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            self.sheets = self._book.sheet_names
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
         try:
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
-        except CalamineError as error:
-            raise InputError(f"{path}: is not a workbook that can be read; save it as .xlsx") from error
-        self.sheets = self._book.sheet_names
+            yield
+        except (InputError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # damage surfaces as many errors, and calamine's panics are no Exception
+            raise InputError(
+                f"{self.path}: is not an .xlsx workbook, or is damaged or has a password; open it and save it as .xlsx"
+            ) from error
 
-    def find(self, name: str) -> str | None:
-        return name if name in self.sheets else next((s for s in self.sheets if as_key(s) == as_key(name)), None)
+    def sheet(self, name: str | None, usual: str, expected: Collection[str]) -> str:
+        """The sheet of that name. With no name: the one with the `usual` name, or the only one with such columns."""
+        wanted = name or usual
+        found = [wanted] if wanted in self.sheets else [one for one in self.sheets if as_key(one) == as_key(wanted)]
+        if not found and not name:
+            found = self.sheets
+            if 1 < len(found) <= 20:
+                found = [one for one in found if find_header(self.grid(one).rows, expected)[1] > 1]
+        if len(found) != 1:
+            raise InputError(f"{self.path}: has no sheet '{wanted}'; {suggest(wanted, self.sheets)}")
+        return found[0]
 
-    def grid(self, name: str | None, usual: str) -> Grid:
-        """The sheet of that name. With no name: the only sheet, or the one with the `usual` name."""
-        sheet = self.sheets[0] if name is None and len(self.sheets) == 1 else self.find(name or usual)
-        if sheet is None:
-            raise InputError(f"{self.path}: has no sheet '{name or usual}'; {suggest(name or usual, self.sheets)}")
-        cells = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        rows = {line: [*map(_plain, row)] for line, row in enumerate(cells, 1) if any(str(c).strip() for c in row)}
-        return Grid(f"{self.path}, sheet {sheet}", list(rows.values()), list(rows))
+    def grid(self, sheet: str) -> Grid:
+        if sheet not in self._grids:
+            with self._reading():
+                rows = {line: row for line, row in enumerate(self._cells(sheet), 1) if row.count("") < len(row)}
+            if sum(len(grid.rows) * len(grid.rows[0]) for grid in self._grids.values() if grid.rows) > MOST_CELLS:
+                self._grids.clear()
+            self._grids[sheet] = Grid(f"{self.path}, sheet {sheet}", list(rows.values()), list(rows))
+        return self._grids[sheet]
+
+    def _cells(self, name: str) -> list[list[Cell]]:
+        broken = self._package.broken_cells(name)
+        sheet = self._book.get_sheet_by_name(name)
+        cells = [list(map(_plain, row)) for row in sheet.to_python(skip_empty_area=False)]
+        width = max([len(cells[0]) if cells else 0, *(column + 1 for _, column in broken)])
+        cells += [[] for _ in range(len(cells), max((row + 1 for row, _ in broken), default=0))]
+        for row in cells:
+            row += [""] * (width - len(row))
+        for (line, column), reason in broken.items():
+            cells[line][column] = reason
+        _unmerge(cells, sheet.merged_cell_ranges or [])
+        return cells
+
+
+def _unmerge(cells: list[list[Cell]], ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A merged cell counts for each row that it spans. Only a number counts across columns too: text is a title."""
+    filled = 0
+    for (top, left), (bottom, right) in ranges:
+        if top < len(cells) and left < len(cells[top]) and (value := cells[top][left]) != "":
+            width = 1 if isinstance(value, str) else min(right + 1, len(cells[top])) - left
+            for row in cells[top : bottom + 1]:
+                row[left : left + width] = [value] * width
+                filled += width
+            if filled > MOST_CELLS:
+                raise ValueError("merged cells overlap")
 
 
 def _plain(cell: Any) -> Cell:
+    if isinstance(cell, float):
+        return cell
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, datetime.date):
         return cell.isoformat()
-    return float(cell) if isinstance(cell, int | float) else str(cell)
+    return float(cell) if isinstance(cell, int) else tidy(str(cell)).strip()
