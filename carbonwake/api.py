@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from carbonwake.command import Command, Settings, Source
+from carbonwake.examples import example_files
 from carbonwake.output import write_files
 from carbonwake.result import Result
 from scenarios import bundled
@@ -16,6 +17,7 @@ def run(
     *,
     set: Settings = (),
     out: Source | None = None,
+    excel: bool = False,
     method: str = "auto",
     minimize: str | None = None,
     time_limit: float | None = None,
@@ -30,7 +32,7 @@ def run(
 
     `scenario` is a file or the name of a bundled example. `set` changes its keys, as `["days=30"]` or `{"days": 30}`.
     """
-    command = Command("run", scenario, set, out)
+    command = Command("run", scenario, set, out, excel)
     options = command.options(jobs, method=method, minimize=minimize, gap=gap, window=window, commit=commit, seed=seed)
     with command.clock(time_limit, progress) as clock:
         outcome = command.part("run")(command.scenario, options, clock)
@@ -38,10 +40,16 @@ def run(
 
 
 def simulate(
-    scenario: Source, plan: Source, *, set: Settings = (), out: Source | None = None, seed: int | None = None
+    scenario: Source,
+    plan: Source,
+    *,
+    set: Settings = (),
+    out: Source | None = None,
+    excel: bool = False,
+    seed: int | None = None,
 ) -> Result:
     """Executes and audits a plan made anywhere. The result is not `ok` if the plan deviates or breaches a limit."""
-    command = Command("simulate", scenario, set, out)
+    command = Command("simulate", scenario, set, out, excel)
     command.inputs += (Path(plan),)
     return command.finish(command.part("simulate")(command.scenario, Path(plan), command.options(seed=seed)), seed)
 
@@ -51,8 +59,11 @@ def check(scenario: Source, *, set: Settings = (), out: Source | None = None) ->
     return Command("check", scenario, set, out).finish(Outcome({"status": "valid"}, {}))
 
 
-def example(name: str | None = None, directory: Source = ".") -> Result:
-    """Lists the bundled examples in the table `examples`, or copies one out and lists its `files`."""
+def example(name: str | None = None, directory: Source = ".", *, excel: bool = False) -> Result:
+    """Lists the bundled examples in the table `examples`, or copies one out and lists its `files`.
+
+    With `excel` its data goes into a workbook, beside a few lines of YAML.
+    """
     import pandas as pd
 
     known = bundled.examples()
@@ -61,8 +72,7 @@ def example(name: str | None = None, directory: Source = ".") -> Result:
         return Result({"command": "example"}, {"examples": pd.DataFrame(rows, columns=["name", "title"])}, [], True)
     if name not in known:
         raise InputError(f"'{name}' is no bundled example; {suggest(name, known)}")
-    sources = [*Command("example", known[name], (), None).inputs, *bundled.sample_plan(known[name])]
-    files = {source.name: source.read_bytes() for source in sources}
+    files = example_files(known[name], excel)
     for file, content in files.items():
         target = Path(directory) / file
         if os.path.lexists(target) and not (target.is_file() and target.read_bytes() == content):

@@ -31,6 +31,7 @@ def _option(text: str, metavar: str | None = None) -> Any:
 ScenarioName = Annotated[str, typer.Argument(help="A YAML file, or the name of a bundled example.")]
 Set = Annotated[list[str] | None, _option("Change a key; null removes it, * matches every name.", "KEY=VALUE")]
 Out = Annotated[Path | None, _option("Write summary.json, the tables and report.html here.", "DIR")]
+Excel = Annotated[bool, typer.Option("--excel", help="Also write the tables as one workbook, results.xlsx.")]
 Method = Annotated[str, _option("How to solve; auto by default. A chain also takes decomposition and exact.", "NAME")]
 _OBJECTIVES = "; ".join(f"{name}: {', '.join(kind.objectives)}" for name, kind in KINDS.items())
 Minimize = Annotated[str | None, _option(f"What to minimize; by default the first ({_OBJECTIVES}).", "NAME")]
@@ -62,6 +63,7 @@ def run(
     scenario: ScenarioName,
     set: Set = None,
     out: Out = None,
+    excel: Excel = False,
     method: Method = "auto",
     minimize: Minimize = None,
     time_limit: TimeLimit = None,
@@ -74,7 +76,7 @@ def run(
     """Plan a scenario, execute the plan and audit it."""
     flags: dict[str, Any] = {"method": method, "minimize": minimize, "time_limit": time_limit, "gap": gap}
     flags |= {"window": window, "commit": commit, "seed": seed, "jobs": jobs}
-    _show(carbonwake.run(scenario, set=set or (), out=out, progress=True, **flags), out)
+    _show(carbonwake.run(scenario, set=set or (), out=out, excel=excel, progress=True, **flags), out)
 
 
 @app.command()
@@ -83,10 +85,11 @@ def simulate(
     plan: Annotated[Path, typer.Argument(help="The plan's file, such as a plan.csv that run wrote.")],
     set: Set = None,
     out: Out = None,
+    excel: Excel = False,
     seed: Seed = None,
 ) -> None:
     """Execute and audit a plan made anywhere."""
-    _show(carbonwake.simulate(scenario, plan, set=set or (), out=out, seed=seed), out)
+    _show(carbonwake.simulate(scenario, plan, set=set or (), out=out, excel=excel, seed=seed), out)
 
 
 @app.command()
@@ -99,9 +102,12 @@ def check(scenario: ScenarioName, set: Set = None, out: Out = None) -> None:
 def example(
     name: Annotated[str | None, typer.Argument(help="The example to copy; none lists them.")] = None,
     directory: Annotated[Path, typer.Argument(help="Where to copy it.")] = Path(),
+    excel: Annotated[
+        bool, typer.Option("--excel", help="Put its data in a workbook, beside a small YAML file.")
+    ] = False,
 ) -> None:
     """List the bundled examples, or copy one out to edit."""
-    (table,) = carbonwake.example(name, directory).tables.values()
+    (table,) = carbonwake.example(name, directory, excel=excel).tables.values()
     for first, *rest in table.itertuples(index=False):
         say(f"{first:<22}{' '.join(rest)}".rstrip())
 

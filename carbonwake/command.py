@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from carbonwake import kinds
-from carbonwake.output import check_folder
+from carbonwake.leftovers import leftovers
+from carbonwake.output import check_folder, file_names
 from carbonwake.result import Result
 from scenarios.errors import InputError, suggest
 from scenarios.fields import FORMAT
@@ -29,11 +30,15 @@ _PACKAGES = ("carbonwake", "pyomo", "highspy", "pyscipopt", "simpy", "numpy", "p
 class Command:
     """One call of a command on one scenario."""
 
-    def __init__(self, name: str, scenario: Source, settings: Settings, out: Source | None) -> None:
-        self.name, self.started = name, time.monotonic()
+    def __init__(
+        self, name: str, scenario: Source, settings: Settings, out: Source | None, excel: bool = False
+    ) -> None:
+        self.name, self.started, self.excel = name, time.monotonic(), excel
         self.out = None if out is None else Path(out)
         if self.out:
             check_folder(self.out)
+        elif excel:
+            raise InputError("--excel: needs a folder to write the workbook in; add --out DIR")
         self.loaded = load(scenario, as_settings(settings), kinds.schema_of)
         self.scenario, self.kind = self.loaded.scenario, self.loaded.scenario.kind
         self.inputs = self.loaded.files
@@ -66,19 +71,21 @@ class Command:
     def finish(self, outcome: Outcome, seed: int | None = None) -> Result:
         blanks = dict.fromkeys(("status", "cost", "costs", "co2", "emissions", "bound", "gap", "method"))
         summary = {"format": FORMAT, "kind": self.kind, "name": self.scenario.name, "command": self.name}
-        warnings = self.warnings + outcome.warnings
+        warnings, files = self.warnings + outcome.warnings, file_names(outcome.tables, self.excel)
+        if self.out:
+            warnings += leftovers(self.out, self.name, files, self.inputs)[1]
         summary |= blanks | outcome.summary | {"seconds": round(time.monotonic() - self.started, 3), "seed": seed}
         summary |= {"warnings": warnings, "input_hash": self.loaded.input_hash, "versions": _versions()}
-        summary = _plain(summary)
+        summary = _plain(summary | {"files": files})
         result = Result(summary, outcome.tables, warnings, not outcome.failed, _loaded=self.loaded, _inputs=self.inputs)
         if self.out:
-            result.save(self.out)
+            result.save(self.out, excel=self.excel)
         return result
 
     def _working_seconds(self, time_limit: float) -> float:
         """The limit holds for the whole command, so start-up and the writing of results come off it."""
         size = len(self.scenario.model_dump_json(exclude_defaults=True))
-        writing = 2.2 + size / 40_000 if self.out else 0.0
+        writing = 2.2 + size / 40_000 * (4 if self.excel else 1) if self.out else 0.0
         return time_limit - min(0.4 + writing, 0.4 * time_limit) - (time.monotonic() - self.started)
 
 

@@ -1,19 +1,24 @@
-"""Writes results. Files appear whole or not at all, and no other file is touched."""
+"""Writes results. Files appear whole or not at all, and no file of the user's is touched."""
 
 import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from carbonwake.leftovers import STAGING, clear_staging, is_among, leftovers
 from carbonwake.result import Result
+from carbonwake.workbooks import Sheet, workbook_bytes
 from scenarios.cells import guard
 from scenarios.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+WORKBOOK = "results.xlsx"
 
 
 def check_folder(out: Path) -> None:
@@ -23,19 +28,46 @@ def check_folder(out: Path) -> None:
         raise InputError(f"--out {out}: {existing} is not a folder that can be written; choose another")
 
 
-def write_result(result: Result, out: Path) -> None:
+def file_names(tables: Iterable[str], excel: bool) -> list[str]:
+    """`summary.json` is last, so that a new summary always stands beside its own tables."""
+    return [*(f"{name}.csv" for name in tables), *[WORKBOOK] * excel, "report.html", "summary.json"]
+
+
+def write_result(result: Result, out: Path, excel: bool) -> None:
     from carbonwake.report.page import render
 
+    names = file_names(result.tables, excel)
     files = {f"{name}.csv": csv_bytes(table) for name, table in result.tables.items()}
+    if excel:
+        files[WORKBOOK] = workbook_bytes(_sheets(result))
     files["report.html"] = render(result).encode()
-    # Last, so that a new summary always stands beside its own tables.
-    files["summary.json"] = (json.dumps(result.summary, indent=1, allow_nan=False) + "\n").encode()
-    if _is_among(out / "plan.csv", result._inputs):
+    files["summary.json"] = (json.dumps(result.summary | {"files": names}, indent=1, allow_nan=False) + "\n").encode()
+    if is_among(out / "plan.csv", result._inputs):
         files.pop("plan.csv", None)  # the plan that was simulated is there already, as its author wrote it
     for name in files:
-        if _is_among(out / name, result._inputs):
+        if is_among(out / name, result._inputs):
             raise InputError(f"--out {out}: the results would replace your input {out / name}; choose another folder")
+    stale, _ = leftovers(out, result.summary["command"], names, result._inputs)
     write_files(files, out)
+    for path in stale:
+        with suppress(OSError):
+            path.unlink()
+
+
+def _sheets(result: Result) -> dict[str, Sheet]:
+    sheets: dict[str, Sheet] = {"summary": (["key", "value"], _flat(result.summary))}
+    for name, table in result.tables.items():
+        cells = table.astype(object).where(table.notna(), None)
+        sheets[name] = list(map(str, table.columns)), cells.to_numpy().tolist()
+    return sheets
+
+
+def _flat(entries: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in entries.items() if isinstance(entries, dict) else enumerate(entries, 1):
+        if isinstance(value, dict | list):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
 
 
 def csv_bytes(table: "pd.DataFrame") -> bytes:
@@ -44,7 +76,9 @@ def csv_bytes(table: "pd.DataFrame") -> bytes:
         if column.dtype.kind not in "biuf":
             guarded = {text: guard(text) for text in column.unique() if isinstance(text, str) and guard(text) != text}
             safe[name] = column.replace(guarded) if guarded else column
-    return safe.to_csv(index=False, lineterminator="\n").encode()
+    text = safe.to_csv(index=False, lineterminator="\n")
+    # Without a byte-order mark Excel garbles all but ASCII. Some programs trip over one, so it comes only when needed.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def write_files(files: Mapping[str, bytes], out: Path) -> None:
@@ -54,7 +88,8 @@ def write_files(files: Mapping[str, bytes], out: Path) -> None:
             raise InputError(f"{out / name}: is a folder, where a result is to go; move it, or choose another --out")
     try:
         out.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".carbonwake-", dir=out))
+        clear_staging(out)
+        staging = Path(tempfile.mkdtemp(prefix=STAGING, dir=out))
         try:
             for number, content in enumerate(files.values()):
                 with (staging / str(number)).open("wb") as file:
@@ -68,7 +103,3 @@ def write_files(files: Mapping[str, bytes], out: Path) -> None:
             shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
         raise InputError(f"{out}: cannot be written ({error.strerror}); free it, or choose another folder") from error
-
-
-def _is_among(path: Path, inputs: Iterable[Path]) -> bool:
-    return os.path.exists(path) and any(os.path.exists(other) and path.samefile(other) for other in inputs)

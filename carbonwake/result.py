@@ -35,8 +35,16 @@ class Result:
 
         return summary_text(self.summary)
 
-    def save(self, out: str | Path) -> None:
-        """Writes `summary.json`, the tables and `report.html` into a folder."""
+    def _repr_html_(self) -> str:
+        from carbonwake.notebook import result_html
+
+        return result_html(self)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.summary, *self.tables]
+
+    def save(self, out: str | Path, *, excel: bool = False) -> None:
+        """Writes `summary.json`, the tables and `report.html` into a folder, and with `excel` also `results.xlsx`."""
         from carbonwake.output import write_result
 
-        write_result(self, Path(out))
+        write_result(self, Path(out), excel)

@@ -37,6 +37,12 @@ def figure(value: float) -> str:
 
 
 def summary_text(summary: dict[str, Any]) -> str:
+    head, rows = summary_parts(summary)
+    return "\n".join([head, *(f"  {label:<15}{text}" for label, text in rows.items())])
+
+
+def summary_parts(summary: dict[str, Any]) -> tuple[str, dict[str, str]]:
+    """The headline, and each figure by its label."""
     verdict = {True: "compliant", False: "NOT compliant", None: None}[summary.get("compliant")]
     states = ", ".join(state.replace("_", " ") for state in (summary.get("status"), verdict) if state)
     own = KINDS[summary["kind"]].figures if "kind" in summary else {}
@@ -46,8 +52,7 @@ def summary_text(summary: dict[str, Any]) -> str:
         rows["proven gap"] = f"{summary['gap']:.2%}"
     if summary.get("method"):
         rows["method"] = f"{summary['method']}, {summary['seconds']:.1f} s"
-    head = f"{summary.get('name') or 'scenario'}: {states}"
-    return "\n".join([head, *(f"  {label:<15}{text}" for label, text in rows.items())])
+    return f"{summary.get('name') or 'scenario'}: {states}" if states else summary.get("command", ""), rows
 
 
 @contextmanager
