@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from coupling.chain.proof import Past, executed_steps
 from opt.chain.bounds import lower_bound
-from opt.chain.outlook import Outlook, look_ahead
+from opt.chain.outlook import Outlook
 from opt.chain.problem import Goal, Problem
-from opt.chain.ships import Scheduler
+from opt.chain.ships import ROUNDS, Scheduler
 from opt.chain.window import Span, Window, rough_plan
 from scenarios.chain.plan import Plan
 from scenarios.job import Clock, Options
@@ -42,10 +42,9 @@ class RollingHorizon:
             if self.options.jobs == 1:
                 bound.result()
             rolled = math.inf
-            for effort in self._efforts(scheduler, clock):
+            for rounds in self._rounds(scheduler, clock):
                 clock.report("scheduling the ships")
-                schedule = scheduler.schedule(effort, clock.share(0.3) if math.isinf(rolled) else clock)
-                outlook = look_ahead(blend, problem.structure, schedule, clock)
+                outlook = scheduler.improve(rounds, clock.share(0.3) if math.isinf(rolled) else clock, clock)
                 self.bound = bound.result()
                 if self.bound == math.inf and state.day == 1:
                     return
@@ -54,10 +53,12 @@ class RollingHorizon:
                         yield plan
                     rolled = outlook.cost
 
-    def _efforts(self, scheduler: Scheduler, clock: Clock) -> Iterator[int]:
+    def _rounds(self, scheduler: Scheduler, clock: Clock) -> Iterator[int]:
         """With a time limit, a quick pass comes first, and passes go on until the limit."""
-        efforts = itertools.chain([1], itertools.repeat(5)) if clock.limited and scheduler.anneals else [5]
-        return itertools.takewhile(lambda _: not clock.expired, efforts)
+        endless = itertools.chain([1, ROUNDS - 1], itertools.repeat(ROUNDS))
+        return itertools.takewhile(
+            lambda _: not clock.expired, endless if clock.limited and scheduler.anneals else [ROUNDS]
+        )
 
     def _roll(self, outlook: Outlook, workers: Executor, clock: Clock, hurry: bool) -> Plan | None:
         """A first pass hurries to end in time; a later one is given up when time runs out."""

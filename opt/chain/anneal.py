@@ -16,8 +16,7 @@ from opt.chain.schedule import Schedule
 from scenarios.job import Clock
 
 STAGES = 50
-HOTTEST, COLDEST = 0.5, 0.002  # temperatures, as shares of what a voyage is worth
-CLASH = 0.02, 50
+HOTTEST, COLDEST = 0.25, 0.003  # temperatures, as shares of what a voyage is worth
 
 
 class Trip(NamedTuple):
@@ -58,11 +57,11 @@ class Annealer:
         self.clashes, self.sailing_cost = 0, 0.0
         self.tonne_price = self.clash_price = 0.0
 
-    def search(self, moves: int, clock: Clock, again: bool = False) -> Schedule:
-        """The best schedule that the fleet and berths allow, found from where the last search ended."""
+    def search(self, moves: int, clock: Clock, start: float = 0.0) -> Schedule:
+        """The best schedule that the fleet and berths allow, from the last one, reheated to `start` (0 to 1)."""
         best, best_cost = list(self.trips) if not self.clashes else [], math.inf
         for stage in range(STAGES):
-            cooled = (0.2 if again else 0.0) + (0.8 if again else 1.0) * stage / (STAGES - 1)
+            cooled = start + (1 - start) * stage / (STAGES - 1)
             self._set_prices(cooled)
             temperature = self.scale * HOTTEST * (COLDEST / HOTTEST) ** cooled
             for _ in range(moves // STAGES):
@@ -76,6 +75,10 @@ class Annealer:
         self._apply(list(self.trips), best)
         return dict(Counter((trip.passage, trip.day) for trip in best))
 
+    def reprice(self, prices: Prices) -> None:
+        self.quays, self.costs = prices.quays, prices.voyages
+        self.sailing_cost = sum(map(self._sailing_cost, self.trips))
+
     def cost(self) -> float:
         rest = self.penalties[1] - self.tonne_price
         return self.sailing_cost + sum(cost + rest * impossible for cost, impossible in self.port_costs.values())
@@ -83,7 +86,7 @@ class Annealer:
     def _set_prices(self, cooled: float) -> None:
         low, high = self.penalties
         self.tonne_price = 10 * low * (high / low / 10) ** cooled
-        self.clash_price = self.scale * CLASH[0] * CLASH[1] ** cooled
+        self.clash_price = self.scale * 0.01 * 100**cooled
         self.port_costs = {port: quay.cost(self.calls[port], self.tonne_price) for port, quay in self.quays.items()}
 
     def _without_clashes(self) -> list[Trip]:
@@ -159,12 +162,15 @@ class Annealer:
         gone = [call for trip in out for call in self._calls_of(trip)]
         new = []
         for call in [call for trip in into for call in self._calls_of(trip)]:
-            gone.remove(call) if call in gone else new.append(call)
+            if call in gone:
+                gone.remove(call)
+            else:
+                new.append(call)
         ports = {port: self.calls[port].copy() for port, _ in sorted(gone + new, key=lambda call: -call[1][1])}
-        for port, call in gone:
-            ports[port].remove(call)
-        for port, call in new:
-            insort(ports[port], call)
+        for port, old in gone:
+            ports[port].remove(old)
+        for port, added in new:
+            insort(ports[port], added)
         return ports
 
     def _calls_of(self, trip: Trip) -> list[tuple[str, Call]]:

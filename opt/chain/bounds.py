@@ -4,7 +4,7 @@ import math
 
 from opt.chain import forms
 from opt.chain.blend import Blend
-from opt.chain.coarse import Periods, even_periods, summed
+from opt.chain.coarse import Periods, equal_periods, summed
 from opt.chain.structure import Structure
 from opt.solvers import QUICK_MILP, Highs
 from scenarios.job import Clock
@@ -14,9 +14,9 @@ WHOLE_SHIPS_UP_TO = 3000  # possible voyages
 
 def lower_bound(blend: Blend, structure: Structure, clock: Clock) -> float:
     """The optimum of the relaxed form with its rows added up over periods; infinite if even that has no plan."""
-    first, last = int(blend.rows.day.min()), structure.days
+    last = structure.days
     whole_ships = blend.columns.among("sail").sum() <= WHOLE_SHIPS_UP_TO
-    periods = Periods(even_periods(first, last, -(-(last - first + 1) // 9)), ships=last if whole_ships else 0)
+    periods = Periods(equal_periods(blend, 9), ships=last if whole_ships else 0)
     program = forms.relaxed(summed(blend, structure, periods))
     # With crossover, the interior point method ends at a vertex whose optimality the solver has checked.
     options = QUICK_MILP | {"mip_lp_solver": "ipm"} if program.integer.any() else {"solver": "ipm"}

@@ -32,9 +32,10 @@ class Coarse:
     row: np.ndarray  # the coarse row of each fine one
 
 
-def even_periods(first: int, last: int, length: int) -> np.ndarray:
-    count = max(1, round((last - first + 1) / length))
-    return np.unique(np.linspace(first - 1, last, count + 1)[1:].round().astype(int))
+def equal_periods(blend: Blend, count: int, longest: int = 45) -> np.ndarray:
+    """The blend's days in `count` periods, or in more where those would be longer than `longest`."""
+    eve, last = blend.rows.day.min() - 1, blend.rows.day.max()
+    return np.unique(np.linspace(eve, last, max(count, -((eve - last) // longest)) + 1)[1:].round().astype(int))
 
 
 def growing_periods(first: int, last: int) -> np.ndarray:

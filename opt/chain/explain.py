@@ -8,7 +8,7 @@ import numpy as np
 from opt.chain import forms
 from opt.chain.blend import Blend
 from opt.chain.builder import Key
-from opt.chain.coarse import Periods, even_periods, summed
+from opt.chain.coarse import Periods, equal_periods, summed
 from opt.chain.recursion import Recursion
 from opt.chain.slack import softened
 from opt.chain.structure import Structure
@@ -28,7 +28,7 @@ def clashes(chain: Chain, blend: Blend, structure: Structure, clock: Clock) -> l
     program = replace(program, cost=np.where(hard, 5.0, 0.0), high=np.where(hard, np.inf, program.high), offset=0.0)
     soft = softened(blend.using(program), 1.0)
     if coarse := len(soft.rows) > MOST_ROWS:
-        soft = summed(soft, structure, Periods(even_periods(int(blend.rows.day.min()), chain.days, 10)))
+        soft = summed(soft, structure, Periods(equal_periods(blend, 36)))
     x = solve(forms.relaxed(soft), clock.within(30), 1e-4, 2000).x
     if x is None:
         return []

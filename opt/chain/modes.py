@@ -28,12 +28,16 @@ def _with_whole_modes(chain: Chain, recursion: Recursion, start: Point, clock: C
     if mixed is None and (mixed := recursion.settle(start, np.zeros_like(switches), clock, 1)) is None:
         return None
     ideal = recursion.value
-    rounded = replace(mixed, x=round_modes(chain, recursion.blend, mixed.x))
-    best = recursion.settle(rounded, switches, clock, tolerance=tolerance)
-    if best is None or best.hard_excess or _loses_much(recursion, mixed, ideal, best):
-        repaired = _repair(recursion, best or mixed, best is not None, clock.share(0.6))
-        other = repaired and recursion.settle(repaired, switches, clock, tolerance=tolerance)
-        best = other if other and other.beats(best) else best
+    best: Point | None = None
+    for lag in (0.0, 0.5, None):
+        if lag is None:
+            whole = _repair(recursion, best or mixed, best is not None, clock.share(0.6))
+        else:
+            whole = replace(mixed, x=round_modes(chain, recursion.blend, mixed.x, lag))
+        found = whole and recursion.settle(whole, switches, clock, tolerance=tolerance)
+        best = found if found and found.beats(best) else best
+        if best and not best.hard_excess and not _loses_much(recursion, mixed, ideal, best):
+            break
     return best
 
 
@@ -46,8 +50,11 @@ def _loses_much(recursion: Recursion, mixed: Point, ideal: float, rounded: Point
     return rounded.cost - ideal > TOLERATED_LOSS * recursion.turnover(rounded)
 
 
-def round_modes(chain: Chain, blend: Blend, x: np.ndarray) -> np.ndarray:
-    """Rounds day by day, carrying what each mode has not yet run into the next day (error diffusion)."""
+def round_modes(chain: Chain, blend: Blend, x: np.ndarray, lag: float = 0.0) -> np.ndarray:
+    """Rounds day by day, carrying what each mode has not yet run into the next day (error diffusion).
+
+    A plant that is wanted below its `min` may fall behind by `lag` x that; at 0 it runs early rather than late.
+    """
     x, columns = x.copy(), blend.columns
     run = {(key[1:], day): at for at, key, day in columns.entries(columns.among("run"))}
     by_day: dict[tuple[int, str], dict[str, int]] = defaultdict(dict)
@@ -60,13 +67,15 @@ def round_modes(chain: Chain, blend: Blend, x: np.ndarray) -> np.ndarray:
         most = {mode: blend.program.high[at] for mode, at in units.items()}
         plant = chain.plants[name]
         for modes in [list(switches)] if plant.one_mode_per_day else [[mode] for mode in switches]:
-            for mode, amount in _round_day(plant, {mode: wanted[mode] for mode in modes}, most, owed[name]).items():
+            for mode, amount in _round_day(
+                plant, {mode: wanted[mode] for mode in modes}, most, owed[name], lag
+            ).items():
                 x[switches[mode]], x[units[mode]] = amount > 0, amount
     return x
 
 
 def _round_day(
-    plant: Plant, wanted: dict[str, float], most: dict[str, float], owed: dict[str, float]
+    plant: Plant, wanted: dict[str, float], most: dict[str, float], owed: dict[str, float], lag: float
 ) -> dict[str, float]:
     """Gives the whole day to the mode that is owed most, or to none if too little is owed."""
     total = sum(wanted.values())
@@ -77,7 +86,7 @@ def _round_day(
     if total > 1e-6 and able:
         chosen = max(able, key=lambda mode: (most[mode] >= total - 1e-6, owed[mode]))
         least = plant.modes[chosen].min
-        if total >= least - 1e-6 or sum(owed[mode] for mode in wanted) >= least / 2:
+        if total >= least - 1e-6 or sum(owed[mode] for mode in wanted) > lag * least + 1e-6:
             amounts[chosen] = min(max(total, least), most[chosen])
             owed[chosen] -= amounts[chosen]
     return amounts

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from opt.chain.blend import Blend, Labels
-from opt.chain.coarse import Periods, even_periods, steady
+from opt.chain.coarse import Periods, equal_periods, steady
 from opt.chain.recursion import rough_solution
 from opt.chain.schedule import Schedule, sailing
 from opt.chain.slack import dear, softened
@@ -34,10 +34,8 @@ class Outlook:
 
 def look_ahead(blend: Blend, structure: Structure, schedule: Schedule, clock: Clock) -> Outlook | None:
     """None if time runs out."""
-    fine, first = sailing(blend, schedule)[0], int(blend.rows.day.min())
-    periods = Periods(
-        even_periods(first, structure.days, -(-(structure.days - first + 1) // PERIODS)), ships=structure.days
-    )
+    fine = sailing(blend, schedule)[0]
+    periods = Periods(equal_periods(blend, PERIODS), ships=structure.days)
     for soft in (False, True):
         view = steady(softened(fine, dear(fine)) if soft else fine, structure, periods)
         if rough := rough_solution(view.blend, clock, rounds=1):

@@ -9,10 +9,11 @@ from itertools import accumulate
 
 import numpy as np
 
-from opt.chain.blend import Blend
-from opt.chain.coarse import SHIP_FAMILIES, Coarse, Periods, even_periods, steady
+from opt.chain.blend import Blend, Labels
+from opt.chain.coarse import SHIP_FAMILIES, Coarse, Periods, equal_periods, steady
 from opt.chain.quay import Quay
-from opt.chain.recursion import rough_solution
+from opt.chain.recursion import Recursion, rough_solution
+from opt.chain.schedule import Schedule, ships_of
 from opt.chain.structure import Structure
 from opt.program import Program
 from opt.solvers import Highs
@@ -32,33 +33,51 @@ class Prices:
     worth: float  # the highest price at which any port still changes its pace
 
 
-def find_prices(chain: Chain, blend: Blend, structure: Structure, clock: Clock) -> Prices | None:
-    """None if even fractional ships give no plan."""
-    first = int(blend.rows.day.min())
-    view = steady(blend, structure, Periods(even_periods(first, chain.days, -(-(chain.days - first + 1) // PERIODS))))
-    coarse, ports = view.blend, [key[1] for key in structure.quay if key[0] == "mass"]
-    rough = rough_solution(coarse, clock, rounds=2)
-    if rough is None:
-        return None
-    point, program = rough.point, rough.program
-    priced = coarse.rows.among("voyage carbon", *LINKING)
-    duals = np.where(priced, rough.duals, 0.0)
-    for port in ports:
-        carbon, mass = coarse.rows.named(("carbon", port)), coarse.rows.named(("mass", port))
-        if carbon.any():
-            # Only carbon above the port's usual CI is priced: the stand-in cannot follow the rest through the stock.
-            duals[carbon], duals[mass] = rough.duals[carbon], -rough.duals[carbon] * point.ci[carbon]
-            priced |= carbon
-    ashore = _ashore(program, coarse, ports, priced, duals)
-    curves = _trace_curves(chain, blend, view, ashore, ports, clock)
-    if curves is None:
-        return None
-    fine_duals = duals[view.row]
-    carbon = (fine_duals @ blend.carry) * point.ci[view.row][blend.pool]
-    costs = blend.program.cost - fine_duals @ blend.program.matrix - carbon @ blend.draws
-    quays = {port: _quay(chain, blend, port, curves[0], curves[1][:, at]) for at, port in enumerate(ports)}
-    moving = np.abs(np.diff(curves[1].sum(axis=2), axis=0)).max(axis=1) > 1e-3
-    return Prices(quays, _voyage_costs(blend, costs), float(np.abs(curves[0][1:][moving]).max(initial=1.0)))
+class Pricing:
+    """A dual holds only near the plan that gave it, so those of all schedules seen so far are averaged."""
+
+    def __init__(self, chain: Chain, blend: Blend, structure: Structure) -> None:
+        self.chain, self.blend, self.structure = chain, blend, structure
+        self.periods = Periods(equal_periods(blend, PERIODS))
+        self.ports = [key[1] for key in structure.quay if key[0] == "mass"]
+        self.seen: list[tuple[np.ndarray, np.ndarray]] = []  # duals and CI
+
+    def around(self, schedule: Schedule | None, clock: Clock) -> Prices | None:
+        """Prices near a schedule, or near the best fractional ships; None if that has no plan."""
+        blend = self.blend
+        if schedule is not None:
+            blend = blend.using(blend.program.fixing(blend.columns.among("sail"), ships_of(blend, schedule)))
+        view = steady(blend, self.structure, self.periods)
+        rough = rough_solution(view.blend, clock, rounds=2)
+        if rough is None:
+            return None
+        self.seen.append((rough.duals, rough.point.ci))
+        duals, ci = np.mean(self.seen, axis=0)
+        priced, duals = self._priced(view.blend.rows, duals, ci)
+        recursion = Recursion(view.blend)
+        program = recursion.linearized(replace(rough.point, ci=ci), 8 * recursion.first_price).continuous()
+        ashore = _ashore(program, view.blend, self.ports, priced, duals)
+        curves = _trace_curves(self.chain, blend, view, ashore, self.ports, clock)
+        if curves is None:
+            return None
+        prices, drawn = curves
+        carbon = (duals[view.row] @ blend.carry) * ci[view.row][blend.pool]
+        costs = blend.program.cost - duals[view.row] @ blend.program.matrix - carbon @ blend.draws
+        quays = {port: _quay(self.chain, blend, port, prices, drawn[:, at]) for at, port in enumerate(self.ports)}
+        moving = np.abs(np.diff(drawn.sum(axis=2), axis=0)).max(axis=1) > 1e-3
+        return Prices(quays, _voyage_costs(blend, costs), float(np.abs(prices[1:][moving]).max(initial=1.0)))
+
+    def _priced(self, rows: Labels, duals: np.ndarray, ci: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows that a price replaces, and each row's price."""
+        priced = rows.among("voyage carbon", *LINKING)
+        prices = np.where(priced, duals, 0.0)
+        for port in self.ports:
+            carbon, mass = rows.named(("carbon", port)), rows.named(("mass", port))
+            if carbon.any():
+                # Only carbon above the port's usual CI is priced: the stand-in cannot follow the rest through stock.
+                prices[carbon], prices[mass] = duals[carbon], -duals[carbon] * ci[carbon]
+                priced |= carbon
+        return priced, prices
 
 
 def _ashore(program: Program, coarse: Blend, ports: list[str], priced: np.ndarray, duals: np.ndarray) -> Program:

@@ -173,7 +173,6 @@ class Recursion:
 
 class Rough(NamedTuple):
     point: Point
-    program: Program  # the last LP
     value: float
     duals: np.ndarray
 
@@ -189,5 +188,5 @@ def rough_solution(blend: Blend, clock: Clock, rounds: int) -> Rough | None:
         if found.x is None or found.duals is None:
             break
         point, rounds = recursion.judge(found.x, point.ci), rounds - 1
-        rough = Rough(point, program, found.value, found.duals)
+        rough = Rough(point, found.value, found.duals)
     return rough

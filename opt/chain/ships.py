@@ -1,12 +1,16 @@
 """Schedules the ships for the whole horizon, against a coarse view of everything else."""
 
+import statistics
+from collections.abc import Iterator
+
 import numpy as np
 
 from opt.chain import forms
 from opt.chain.anneal import Annealer
 from opt.chain.blend import Blend
-from opt.chain.coarse import Periods, even_periods, steady
-from opt.chain.prices import find_prices
+from opt.chain.coarse import Periods, equal_periods, steady
+from opt.chain.outlook import Outlook, look_ahead
+from opt.chain.prices import Pricing
 from opt.chain.problem import Problem
 from opt.chain.schedule import Schedule, schedule_in, ships_of
 from opt.chain.slack import dear, softened
@@ -15,55 +19,71 @@ from scenarios.chain.state import State
 from scenarios.job import Clock
 
 MILP_ALONE_UP_TO = 500  # possible voyages
-MILP_UP_TO = 4000
-MOVES_PER_VOYAGE = 600
+MILP_UP_TO = 2000
+MOVES_PER_VOYAGE = 700
+ROUNDS = 4  # of annealing, unless a time limit allows more
+REHEAT = 0.15
 
 
 class Scheduler:
-    """A MILP where the voyages are few; otherwise annealing, which a MILP polishes where it can."""
+    """A MILP where the voyages are few; otherwise rounds of annealing, and a MILP to polish where it can."""
 
     def __init__(self, problem: Problem, state: State, blend: Blend, seed: int) -> None:
         self.problem, self.state, self.blend, self.seed = problem, state, blend, seed
         self.choices = int(blend.columns.among("sail").sum())
         self.anneals = self.choices > MILP_ALONE_UP_TO
-        self.annealer: Annealer | None = None
+        self.best: Outlook | None = None
+        self._pricing = Pricing(problem.chain, blend, problem.structure)
+        self._annealer: Annealer | None = None
+        self._last: Schedule | None = None
 
-    def schedule(self, effort: int, clock: Clock) -> Schedule:
-        """Each call goes on from the last; `effort` multiplies the work."""
-        if not self.choices:
-            return {}
-        annealed = self._anneal(effort, clock) if self.anneals else None
-        if annealed is not None and self.choices > MILP_UP_TO:
-            return annealed
-        return self._by_milp(annealed, effort, clock) or annealed or {}
+    def improve(self, rounds: int, clock: Clock, overtime: Clock) -> Outlook | None:
+        """The best outlook after some more rounds. Only a first one may run into `overtime`."""
+        for schedule in self._schedules(rounds, clock):
+            outlook = look_ahead(self.blend, self.problem.structure, schedule, clock if self.best else overtime)
+            if outlook and (self.best is None or outlook.cost < self.best.cost):
+                self.best = outlook
+        return self.best
 
-    def _anneal(self, effort: int, clock: Clock) -> Schedule | None:
-        problem, fresh = self.problem, self.annealer is None
-        if self.annealer is None:
-            prices = find_prices(problem.chain, self.blend, problem.structure, clock)
-            prices = prices or find_prices(problem.chain, self._soft(), problem.structure, clock)
+    def _schedules(self, rounds: int, clock: Clock) -> Iterator[Schedule]:
+        first = self.best is None
+        for _ in range(rounds if self.anneals else 0):
+            if (schedule := self._anneal(clock)) is not None:
+                yield schedule
+        if self.best is None or (first and 0 < self.choices <= MILP_UP_TO):
+            yield self._by_milp(clock) if self.choices else {}
+
+    def _anneal(self, clock: Clock) -> Schedule | None:
+        problem, prices = self.problem, self._pricing.around(self._last, clock)
+        if self._annealer is None:
             if prices is None:
-                return None
+                self._pricing = Pricing(problem.chain, self._soft(), problem.structure)
+                if (prices := self._pricing.around(None, clock)) is None:
+                    return None
             free = problem.free_days(self.state)
             fleets = {group: [free[ship] for ship in ships] for group, ships in problem.groups.items()}
-            self.annealer = Annealer(prices, problem.passages, fleets, self.seed)
+            self._annealer = Annealer(prices, problem.passages, fleets, self.seed)
+        elif clock.expired:
+            return None
+        elif prices:
+            self._annealer.reprice(prices)
         days = problem.chain.days - self.state.day + 1
-        voyages = len(problem.chain.ships) * (1 + days / np.median([passage.days for passage in problem.passages]))
-        return self.annealer.search(int(MOVES_PER_VOYAGE * effort * voyages), clock, again=not fresh)
+        voyages = len(problem.chain.ships) * (1 + days / statistics.median(one.days for one in problem.passages))
+        self._last = self._annealer.search(
+            int(MOVES_PER_VOYAGE * voyages), clock, 0.0 if self._last is None else REHEAT
+        )
+        return self._last
 
     def _soft(self) -> Blend:
         return softened(self.blend, dear(self.blend))
 
-    def _by_milp(self, start: Schedule | None, effort: int, clock: Clock) -> Schedule | None:
-        first, last = self.state.day, self.problem.chain.days
-        periods = Periods(even_periods(first, last, -(-(last - first + 1) // 9)), ships=last)
-        for blend in (self.blend, self._soft()):
-            coarse = steady(blend, self.problem.structure, periods).blend
-            program = forms.relaxed(coarse)
-            point = None if start is None else np.append(ships_of(coarse, start), np.zeros(len(coarse.pool)))
-            found = Highs(program, options=QUICK_MILP).solve(
-                clock.within(30 * effort), 1e-4, (1000 if start is None else 100) * effort, point
-            )
+    def _by_milp(self, clock: Clock) -> Schedule:
+        periods = Periods(equal_periods(self.blend, 9), ships=self.problem.chain.days)
+        for soft in (False, True):
+            coarse = steady(self._soft() if soft else self.blend, self.problem.structure, periods).blend
+            start = self.best and np.append(ships_of(coarse, self.best.schedule), np.zeros(len(coarse.pool)))
+            nodes = 2000 if start is None else 100
+            found = Highs(forms.relaxed(coarse), options=QUICK_MILP).solve(clock.within(60), 1e-4, nodes, start)
             if found.x is not None:
                 return schedule_in(coarse, found.x)
-        return None
+        return {}

@@ -10,12 +10,12 @@ from opt.chain import forms
 from opt.chain.blend import Blend
 from opt.chain.bounds import lower_bound
 from opt.chain.modes import plan_modes
-from opt.chain.outlook import look_ahead
+from opt.chain.outlook import Outlook
 from opt.chain.problem import SMALL, Problem
 from opt.chain.recursion import Point, Recursion
-from opt.chain.schedule import Schedule, sailing
+from opt.chain.schedule import sailing
 from opt.chain.search import Search
-from opt.chain.ships import Scheduler
+from opt.chain.ships import ROUNDS, Scheduler
 from opt.solvers import QUICK_MILP, QUICK_SCIP, Highs, Solution, solve_with_products
 from scenarios.chain.state import State
 from scenarios.errors import InputError
@@ -79,20 +79,19 @@ class WholePlanner:
             if self.options.jobs == 1:
                 bound.result()
             clock.report("scheduling the ships")
-            yield self._with_ships(scheduler.schedule(2, clock.share(0.4)), clock)
+            yield self._in_detail(scheduler.improve(ROUNDS, clock.share(0.4), clock), clock)
             self.bound = bound.result()
         if self.best is None and not self.proven:  # the coarse view misjudged what is feasible
             yield from self._take(
                 Highs(forms.relaxed(self.measure)).solve(clock.share(0.7).within(60), 1e-2, 200), clock
             )
 
-    def _with_ships(self, schedule: Schedule, clock: Clock) -> Point | None:
+    def _in_detail(self, outlook: Outlook | None, clock: Clock) -> Point | None:
         clock.report("planning plants and trucks")
-        outlook = look_ahead(self.blend, self.problem.structure, schedule, clock)
         if outlook is None:
             refuse_if_unbounded(Highs(self.recursion.blend.program.continuous()).solve(clock))
             return None
-        blend, columns = sailing(self.blend, schedule)
+        blend, columns = sailing(self.blend, outlook.schedule)
         start = Point.guess(outlook.x, outlook.ci)
         found = plan_modes(self.problem.chain, Recursion(blend, self.problem.near), start, clock, 3e-6)
         if found is None:
