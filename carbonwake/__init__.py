@@ -2,7 +2,8 @@
 
 from carbonwake.api import check, example, run, simulate
 from carbonwake.result import Result
+from carbonwake.stress_test import stress
 from scenarios.errors import CarbonwakeError, InputError, NoPlanError
 
 __version__ = "0.1.0"
-__all__ = ["CarbonwakeError", "InputError", "NoPlanError", "Result", "check", "example", "run", "simulate"]
+__all__ = ["CarbonwakeError", "InputError", "NoPlanError", "Result", "check", "example", "run", "simulate", "stress"]

@@ -93,6 +93,26 @@ def simulate(
 
 
 @app.command()
+def stress(
+    scenario: ScenarioName,
+    runs: Annotated[int | None, _option("How many rollouts; 1,000 by default, or 20 with --replan.", "N")] = None,
+    plan: Annotated[Path | None, _option("The plan to test; by default, the one that run would make.", "FILE")] = None,
+    replan: Annotated[bool, typer.Option("--replan", help="Plan again as each rollout unfolds.")] = False,
+    target: Annotated[float | None, _option("Find the cheapest plan that complies this often: 0.95.", "P")] = None,
+    set: Set = None,
+    out: Out = None,
+    commit: Commit = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[str | None, _option("Use the Dask cluster at this address.", "ADDRESS")] = None,
+) -> None:
+    """Test a plan in many random worlds, or find one that is safe enough."""
+    flags: dict[str, Any] = {"runs": runs, "plan": plan, "replan": replan, "target": target, "commit": commit}
+    flags |= {"seed": seed, "jobs": jobs, "scheduler": scheduler}
+    _show(carbonwake.stress(scenario, set=set or (), out=out, progress=True, **flags), out)
+
+
+@app.command()
 def check(scenario: ScenarioName, set: Set = None, out: Out = None) -> None:
     """Validate a scenario, and warn of what cannot work."""
     _show(carbonwake.check(scenario, set=set or (), out=out), out)

@@ -21,6 +21,7 @@ class Kind:
     objectives: tuple[str, ...]
     simulate: str | None = None  # (scenario, plan's path, Options) -> Outcome
     figures: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # for the terminal; summary key: label, unit
+    stress: str | None = None  # (scenario, plan's path, runs, replan, target, Options, Batch, Clock) -> Outcome
     rolling: bool = False  # takes --window and --commit
     pages: Mapping[str, str] = field(default_factory=dict)  # command: like `report`, where the kind has its own page
 
@@ -31,7 +32,9 @@ KINDS = {
         check="scenarios.chain.checks:warnings",
         run="coupling.chain.run:run",
         simulate="coupling.chain.replay:simulate",
+        stress="coupling.chain.stress:stress",
         report="carbonwake.report.chain.page:page",
+        pages={"stress": "carbonwake.report.stress.page:page"},
         methods=("auto", "decomposition", "exact"),
         objectives=("cost", "co2"),
         figures={

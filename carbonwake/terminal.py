@@ -33,6 +33,8 @@ def warn(warnings: Iterable[str]) -> None:
 
 def figure(value: float) -> str:
     """A number as a planner reads it: thousands apart, and no more digits than matter."""
+    if isinstance(value, int):
+        return f"{value:,}"
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.2f}" if abs(value) >= 100 else f"{value:.5g}"
 
 
@@ -48,11 +50,26 @@ def summary_parts(summary: dict[str, Any]) -> tuple[str, dict[str, str]]:
     own = KINDS[summary["kind"]].figures if "kind" in summary else {}
     shown = {**_TOTALS, **own, "bound": ("proven bound", "")}
     rows = {label: figure(summary[key]) + unit for key, (label, unit) in shown.items() if summary.get(key) is not None}
+    if "compliance_probability" in summary:
+        rows = _risk_rows(summary, shown)
     if summary.get("gap") is not None:
         rows["proven gap"] = f"{summary['gap']:.2%}"
     if summary.get("method"):
         rows["method"] = f"{summary['method']}, {summary['seconds']:.1f} s"
     return f"{summary.get('name') or 'scenario'}: {states}" if states else summary.get("command", ""), rows
+
+
+def _risk_rows(summary: dict[str, Any], labels: dict[str, tuple[str, str]]) -> dict[str, str]:
+    low, high = summary["compliance_interval"]
+    share = f"{summary['compliance_probability']:.1%} of {summary['runs']:,} rollouts"
+    rows = {"compliance": f"{share} (95% interval {low:.1%} to {high:.1%})"}
+    if "target" in summary:
+        rows["target"] = f"{summary['target']:g}, {'reached' if summary['target_reached'] else 'NOT reached'}"
+        rows["margin"] = f"{summary['margin']:.1%}, at an extra cost of {figure(summary['extra_cost'])}"
+    for key, spread in summary["statistics"].items():
+        label, unit = labels[key]
+        rows[label] = f"mean {figure(spread['mean'])}{unit}, P5 {figure(spread['p5'])}, P95 {figure(spread['p95'])}"
+    return rows
 
 
 @contextmanager

@@ -17,10 +17,11 @@ class Past:
 
     state: State
     ledger: Ledger
+    under_way: bool = True  # False while a plan can still be refused
 
     @staticmethod
     def nothing(chain: Chain) -> "Past":
-        return Past(opening_state(chain), Ledger())
+        return Past(opening_state(chain), Ledger(), under_way=False)
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,11 @@ def prove(chain: Chain, past: Past, plan: Plan, goal: Goal) -> Proof:
         plan = executed_steps(ledger, past.state.day)
         state, ledger = execute(chain, plan, past.state)
     audit = Audit(chain, past.ledger + ledger, state)
-    faults = {f"{row.asset}, day {row.day}: {row.cause}": abs(row.planned - row.done) for row in ledger.deviations}
-    return Proof(plan, audit, audit.co2 if goal.minimize == "co2" else audit.cost, faults | _missed(audit, goal))
+    # Once under way, a ship or cargo may have to wait. That has its price in the cost, and breaks no rule.
+    broken = [row for row in ledger.deviations if row.is_stock or not past.under_way]
+    faults = {f"{row.asset}, day {row.day}: {row.cause}": abs(row.planned - row.done) for row in broken}
+    faults |= _missed(audit, goal, past.state.day)
+    return Proof(plan, audit, audit.co2 if goal.minimize == "co2" else audit.cost, faults)
 
 
 def executed_steps(ledger: Ledger, first_day: int) -> Plan:
@@ -66,13 +70,13 @@ def executed_steps(ledger: Ledger, first_day: int) -> Plan:
     return tuple(sorted(steps, key=lambda step: step.day))
 
 
-def _missed(audit: Audit, goal: Goal) -> dict[str, float]:
+def _missed(audit: Audit, goal: Goal, first_day: int) -> dict[str, float]:
     missed = {}
     for name, market in audit.chain.markets.items():
         sales = audit.sales[name]
         if market.excess_cost is None and sales.breach.any():
             missed[f"{name} passes its hard CI limit"] = float(sales.excess.sum())
-        if goal.sales and (off := abs(sales.sold.sum() - goal.sales[name])) > TONNES_TOLERANCE:
+        if goal.sales and (off := abs(sales.sold[first_day - 1 :].sum() - goal.sales[name])) > TONNES_TOLERANCE:
             missed[f"{name} does not keep its sales"] = float(off)
     if audit.over_cap:
         missed["emissions pass the cap"] = audit.covered_co2 - (audit.chain.policy.cap or 0.0)

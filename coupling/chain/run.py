@@ -1,9 +1,20 @@
 """`run` for a chain."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from coupling.chain.closed_loop import ClosedLoop, Replan, replan_days, time_share
 from coupling.chain.planning import Planned, Planning
+from coupling.chain.proof import Past
 from opt.chain.problem import Goal
+from scenarios.chain.margin import tightened
+from scenarios.chain.plan import Plan
+from scenarios.chain.reality import Prospects, Reality
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome, proven
+from sim.chain.audit import Audit
 from sim.chain.tables import tables
 
 OPTIMAL_GAP = 1e-5
@@ -11,19 +22,39 @@ TIE_BREAK = 1e-5  # the weight of the cheapest plan's costs beside its emissions
 
 
 def run(chain: Chain, options: Options, clock: Clock) -> Outcome:
-    planning = Planning(chain, options)
-    if options.minimize == "co2":
-        cheapest = planning.best(Goal(), clock.share(0.5))
-        planned = planning.best(cleanest_goal(cheapest), clock, (cheapest.best.plan,))
-    else:
-        planned = planning.best(Goal(), clock)
-    return outcome(planned, options, clock)
+    """Plans for the forecast. If the world then departs from it, the plan is executed and made anew on the way."""
+    reality = Prospects(chain).draw(options.seed)
+    if reality.is_drawn:
+        options = replace(options, seed=None)  # the seed picks the world, and every world meets one first plan
+    if not (reality.surprises or reality.is_drawn):
+        return outcome(best_plan(reality.forecast, options, clock), options, clock)
+    share = time_share(0, chain.days, replan_days(reality, options))
+    planned = best_plan(reality.forecast, options, clock.share(share))
+    loop = closed_loop(reality, options)
+    return _steered_outcome(planned, loop, loop.run(planned.best.plan, clock), options, clock)
 
 
-def cleanest_goal(cheapest: Planned) -> Goal:
+def best_plan(
+    chain: Chain, options: Options, clock: Clock, past: Past | None = None, known: tuple[Plan, ...] = ()
+) -> Planned:
+    planning = Planning(chain, options, past)
+    if options.minimize != "co2":
+        return planning.best(Goal(), clock, known)
+    cheapest = planning.best(Goal(), clock.share(0.5), known)
+    return planning.best(cleanest_goal(cheapest, planning.past.state.day), clock, (cheapest.best.plan,))
+
+
+def closed_loop(reality: Reality, options: Options, margin: float = 0.0) -> ClosedLoop:
+    def planner(chain: Chain, past: Past, clock: Clock, kept: Plan) -> Planned:
+        return best_plan(tightened(chain, margin, past.state.day), options, clock, past, (kept,))
+
+    return ClosedLoop(reality, options, planner)
+
+
+def cleanest_goal(cheapest: Planned, first_day: int = 1) -> Goal:
     """Least CO2 with each market's sales held, since selling nothing would otherwise win."""
     audit = cheapest.best.audit
-    sales = {name: float(sales.sold.sum()) for name, sales in audit.sales.items()}
+    sales = {name: float(sales.sold[first_day - 1 :].sum()) for name, sales in audit.sales.items()}
     money = sum(abs(cost) for cost in audit.costs.values())
     return Goal("co2", sales, tie_break=TIE_BREAK * max(1.0, audit.co2) / max(1.0, money))
 
@@ -37,3 +68,30 @@ def outcome(planned: Planned, options: Options, clock: Clock) -> Outcome:
         status = "interrupted" if clock.interrupted else "time_limit" if clock.left < 1 else "feasible"
     summary = {"status": status, "method": options.method, "minimize": options.minimize or "cost"}
     return Outcome(summary | best.audit.summary() | proof, tables(best.audit, best.plan), planned.warnings)
+
+
+def _steered_outcome(first: Planned, loop: ClosedLoop, audit: Audit, options: Options, clock: Clock) -> Outcome:
+    """The first plan's bound is for a world that did not come, so it stands apart and the run has none."""
+    calm = outcome(first, options, clock)
+    broken = list(_broken_rules(audit))
+    status = "feasible" if calm.summary["status"] == "optimal" else calm.summary["status"]
+    if broken:
+        status = "breached" if audit.breaks_hard_limit else "deviated"
+    summary = calm.summary | audit.summary() | {"status": status, "bound": None, "gap": None}
+    summary["first_plan"] = {key: calm.summary[key] for key in ("cost", "co2", "bound", "gap")}
+    summary |= {"replans": len(loop.replans), "broken_rules": broken}
+    results = tables(audit, loop.done) | {"replans": pd.DataFrame(loop.replans, columns=Replan._fields)}
+    warnings = [*first.warnings, *loop.warnings, *(f"a hard rule was broken: {rule}" for rule in broken)]
+    return Outcome(summary, results | {"first_plan": calm.tables["plan"]}, warnings)
+
+
+def _broken_rules(audit: Audit) -> Iterator[str]:
+    for name, sales in audit.sales.items():
+        if audit.chain.markets[name].excess_cost is None and sales.breach.any():
+            first = sales.breach.argmax() + 1
+            yield f"{name} passes its CI limit by {sales.excess.sum():,.6g} t CO2e, first on day {first}"
+    if audit.over_cap:
+        yield f"covered emissions of {audit.covered_co2:,.3f} t CO2e pass the cap of {audit.chain.policy.cap:,.3f} t"
+    floors = {(row.asset, row.cause): row for row in reversed(audit.ledger.deviations) if row.is_stock}
+    for row in sorted(floors.values()):
+        yield f"{row.asset}, day {row.day}: {row.cause}, with {max(0.0, row.done):,.6g} t of {row.planned:,.6g}"

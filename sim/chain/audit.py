@@ -27,6 +27,15 @@ class Sales:
     limit: np.ndarray
     excess: np.ndarray
     breach: np.ndarray
+    starts: np.ndarray  # the first row of each period over which CI is averaged
+
+    @property
+    def limit_used(self) -> float:
+        """The highest share of its limit that the CI of a period reaches. Limits of 0 are left out."""
+        judged = (self.sold > EMPTY) & (self.ci - self.limit > -np.inf)
+        cis = self.ci, self.limit
+        carbon, allowed = (np.add.reduceat(np.where(judged, ci, 0.0) * self.sold, self.starts) for ci in cis)
+        return float((carbon[allowed > 0] / allowed[allowed > 0]).max(initial=0.0))
 
 
 class Audit:
@@ -68,6 +77,12 @@ class Audit:
         hard = (name for name, market in self.chain.markets.items() if market.excess_cost is None)
         return self.over_cap or any(self.sales[name].breach.any() for name in hard)
 
+    @property
+    def below_final(self) -> float:
+        """The tonnes by which closing stocks miss `final`. Nothing is charged for them."""
+        missed = self.of_tanks("final") - self.levels[-1]
+        return float(missed[missed > TONNES_TOLERANCE].sum())
+
     def summary(self) -> dict[str, Any]:
         return {
             "cost": self.cost,
@@ -106,15 +121,16 @@ class Audit:
         demand, limit = self._daily(market.demand), self._daily(market.ci_limit)
         short = np.where(demand < np.inf, demand - sold, 0.0).clip(min=0)
         excess, breach = np.zeros_like(sold), np.zeros(len(sold), dtype=bool)
-        if market.ci_limit is not None:
-            periods = np.array(self.chain.averaging_periods(market))
-            first = np.flatnonzero(np.diff(periods, prepend=0))
+        first = last = np.arange(len(sold))
+        if market.ci_average != "day":
+            first = np.flatnonzero(np.diff(self.chain.averaging_periods(market), prepend=0))
             last = np.append(first[1:], len(sold)) - 1
+        if market.ci_limit is not None:
             over = np.add.reduceat(np.where(ci - limit > -np.inf, ci - limit, 0.0) * sold, first)
             excess[last] = over.clip(min=0)
             allowance = np.add.reduceat(CI_TOLERANCE * np.fmax(1.0, ci) * sold, first)
             breach[last] = (over > allowance) & (np.add.reduceat(sold, first) > EMPTY)
-        return Sales(demand, sold, short, ci, limit, excess, breach)
+        return Sales(demand, sold, short, ci, limit, excess, breach, first)
 
     def _daily_co2(self) -> dict[str, np.ndarray]:
         co2 = {category: np.zeros(self.chain.days) for category in CATEGORIES}

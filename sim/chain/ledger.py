@@ -14,6 +14,11 @@ class Deviation(NamedTuple):
     done: float
     cause: str
 
+    @property
+    def is_stock(self) -> bool:
+        """Whether a tank closed below its floor, rather than an order being cut or put off."""
+        return self.cause.startswith("closing stock")
+
 
 class Departure(NamedTuple):
     """A voyage as it was booked on its loading day."""

@@ -1,0 +1,151 @@
+"""The page of a chain's `stress`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from carbonwake.report import common
+from carbonwake.report.blocks import Block, KeyFigure, Note, Page, Section, Table, Tone, Verdict
+from carbonwake.report.chain.verdict import CAVEAT
+from carbonwake.report.plots import bars, heat_map, lines
+from carbonwake.report.stress import fans
+from carbonwake.report.words import CO2, count, number
+from carbonwake.result import Result
+from scenarios.chain.schema import Chain
+
+MOST_CI_FANS, MOST_STOCK_FANS, MOST_RISK_ROWS, MOST_WORST_RUNS = 4, 12, 30, 10
+MONEY = "cost, in the scenario's currency"
+MEASURES = {"cost": "Cost", "co2": f"Emissions ({CO2})", "shortage": "Shortage (t)", "excess_co2": f"Excess ({CO2})"}
+
+
+def page(chain: Chain, result: Result) -> Page:
+    summary, tables = result.summary, result.tables
+    markets = tables["market_risk"].sort_values(["breach_probability", "excess_co2", "shortage"], ascending=False)
+    totals = common.totals(summary)
+    sections = [
+        _margin(summary, tables.get("margins")),
+        _breaches(chain, markets, tables["daily_risk"], tables["drivers"]),
+        _ci(chain, summary, list(markets["market"]), tables["daily_risk"]),
+        _spread(summary, tables["runs"]),
+        _stocks(chain, tables["stock_risk"]),
+        Section("Mean cost and emissions", totals.blocks),
+        _worst_runs(summary, tables["runs"]),
+    ]
+    return Page(_verdict(summary, tables["drivers"]), _key_figures(summary), sections)
+
+
+def _verdict(summary: Mapping[str, Any], drivers: pd.DataFrame) -> Verdict:
+    share, (low, high) = summary["compliance_probability"], summary["compliance_interval"]
+    complying = f"{round(share * summary['runs']):,} of {count(summary['runs'], 'rollout')}"
+    loop = "is made anew as each one unfolds" if summary["method"] == "closed loop" else "stays as it is"
+    detail = f"The plan {loop}. Its chance of no breach is {low:.1%} to {high:.1%}, with 95% confidence."
+    if len(drivers) and drivers["excess_removed"].iloc[0] > 0:
+        detail += f" The main driver of breaches is {drivers['source'].iloc[0]}."
+    if "target" not in summary:
+        tone: Tone = "good" if share >= 0.95 else "warn" if share >= 0.5 else "bad"
+        return Verdict(tone, f"The plan complies in {complying}", detail, CAVEAT)
+    target = f"the target of {100 * summary['target']:g}%"
+    detail = f"With limits tightened by {summary['margin']:.1%}, it complies in {complying}. {detail}"
+    if summary["target_reached"]:
+        return Verdict("good", f"The plan reaches {target}, for {number(summary['extra_cost'])} more", detail, CAVEAT)
+    headline = "The search was interrupted" if summary["status"] == "interrupted" else f"No margin reaches {target}"
+    return Verdict("bad", headline, detail, CAVEAT)
+
+
+def _key_figures(summary: Mapping[str, Any]) -> list[KeyFigure]:
+    figures = [KeyFigure("Compliance", f"{summary['compliance_probability']:.1%}")]
+    figures += [KeyFigure("Margin", f"{summary['margin']:.1%}")] if "target" in summary else []
+    return [
+        *figures,
+        KeyFigure("Planned cost", number(summary["planned_cost"])),
+        KeyFigure("Mean cost", number(summary["cost"])),
+        KeyFigure("Mean emissions", number(summary["co2"]), CO2),
+        KeyFigure("Mean shortage", number(round(summary["shortage"], 3)), "t"),
+        KeyFigure("Mean excess carbon", number(round(summary["excess_co2"], 3)), CO2),
+    ]
+
+
+def _margin(summary: Mapping[str, Any], margins: pd.DataFrame | None) -> Section:
+    if margins is None:
+        return Section("The price of safety", [])
+    tried = margins[margins["seeds"] == "common"].sort_values("margin")
+    costs = {"Planned": tried["planned_cost"], "Mean of the rollouts": tried["mean_cost"]}
+    headers = ["Margin", "Seeds", "Compliance", "Planned cost", "Mean cost"]
+    table = margins.set_axis(headers, axis="columns")
+    blocks: list[Block | None] = [
+        fans.margin_curve(margins, summary["target"]),
+        lines("Cost by margin", 100 * tried["margin"], costs, "margin under the limits (%)", MONEY),
+        Table("Margins, in the order tried", table, formats={"Margin": ".1%", "Compliance": ".1%"}, folded=True),
+    ]
+    lead = "Each margin's plan met the same worlds. The one that was chosen then met fresh ones, which this page shows."
+    return Section("The price of safety", blocks, lead)
+
+
+def _breaches(chain: Chain, markets: pd.DataFrame, daily: pd.DataFrame, drivers: pd.DataFrame) -> Section:
+    at_risk = list(markets["market"][markets["breach_probability"] > 0])
+    blocks: list[Block | None] = []
+    if len(drivers):
+        sampled = count(int(drivers["rollouts"].iloc[0]), "rollout")
+        note = f"{sampled} with a breach, played again without each source in turn. Shares need not add up to 100%."
+        for column, what in (("excess_removed", "Excess carbon"), ("breaches_removed", "Rollouts with a breach")):
+            shares = _by_source(drivers["source"], 100 * drivers[column])
+            blocks.append(bars(f"{what}: share removed without a source", shares, "%", note=note))
+    if at_risk and chain.days > 1:
+        risk = 100 * daily.pivot(index="market", columns="day", values="breach_probability").loc[at_risk]
+        shown, title = risk.head(MOST_RISK_ROWS), "Breach risk by market and day"
+        title += f" (the worst {MOST_RISK_ROWS} of {len(risk):,})" * (len(risk) > MOST_RISK_ROWS)
+        blocks.append(heat_map(title, shown, list(shown.index), list(shown.columns), "day", "%", wide=True))
+    headers = ["Market", "Breach risk", f"Mean excess ({CO2})", "Mean shortage (t)"]
+    table = markets.set_axis(headers, axis="columns")
+    blocks.append(Table("Markets, worst first", table, formats={"Breach risk": ".1%"}, file="market_risk.csv"))
+    return Section("Breaches", blocks, "" if at_risk else "No rollout passes a CI limit.")
+
+
+def _by_source(sources: pd.Series, shares: pd.Series) -> dict[str, float]:
+    """Two rows of `uncertainty` may have one name. Where no source removes anything, there is nothing to draw."""
+    again = sources.groupby(sources).cumcount()
+    names = [f"{source} ({number + 1})" if number else source for source, number in zip(sources, again, strict=True)]
+    return dict(zip(names, shares.fillna(0.0).round(1), strict=True)) if shares.any() else {}
+
+
+def _ci(chain: Chain, summary: Mapping[str, Any], worst_first: list[str], daily: pd.DataFrame) -> Section:
+    blocks: list[Block | None] = [
+        fans.ci_fan(chain, name, daily[daily["market"] == name]) for name in worst_first[:MOST_CI_FANS]
+    ]
+    if len(worst_first) > MOST_CI_FANS:
+        blocks.append(Note(f"The {MOST_CI_FANS} markets most at risk are drawn; daily_risk.csv has them all."))
+    lead = "CI is carbon intensity: tonnes of CO2e for each tonne of product."
+    lead += f" Fans are of the first {summary['fan_runs']:,} rollouts." * (summary["fan_runs"] < summary["runs"])
+    return Section("CI against the limit", blocks, lead)
+
+
+def _spread(summary: Mapping[str, Any], runs: pd.DataFrame) -> Section:
+    statistics = summary["statistics"]
+    blocks: list[Block | None] = []
+    for key, title, unit in (("cost", "Cost", MONEY), ("co2", "Emissions", CO2)):
+        marks = {"Planned": summary[f"planned_{key}"], "Mean": statistics[key]["mean"], "P95": statistics[key]["p95"]}
+        blocks.append(fans.histogram(f"{title} of a rollout", runs[key].to_numpy(), unit, marks))
+    frame = pd.DataFrame(statistics).T.set_axis(["Mean", "P5", "P50", "P95", "CVaR95"], axis="columns")
+    texts = frame.round(3).map(number).rename(index=MEASURES).rename_axis("Figure").reset_index()
+    note = "CVaR95 is the mean of the worst 5% of the rollouts."
+    if missed := int((runs["below_final"] > 0).sum()):
+        note += f" Stocks end below their final level in {count(missed, 'rollout')}, which the cost does not count."
+    return Section("Spread of the results", [*blocks, Table("Statistics", texts, note)])
+
+
+def _stocks(chain: Chain, stocks: pd.DataFrame) -> Section:
+    tanks = list(stocks.groupby("tank", sort=False)) if chain.days > 1 else []
+    blocks: list[Block] = [fans.stock_fan(chain, str(name), rows) for name, rows in tanks[:MOST_STOCK_FANS]]
+    if len(tanks) > MOST_STOCK_FANS:
+        blocks.append(Note(f"{MOST_STOCK_FANS} of {len(tanks):,} are drawn; stock_risk.csv has them all."))
+    return Section("Port stocks" if chain.ships else "Stocks", blocks)
+
+
+def _worst_runs(summary: Mapping[str, Any], runs: pd.DataFrame) -> Section:
+    worst = runs.sort_values(["excess_co2", "cost"], ascending=False).head(MOST_WORST_RUNS)
+    frame = worst[["seed", *MEASURES, "compliant"]].astype({"seed": str})
+    frame = frame.rename(columns={"seed": "Seed", "compliant": "Compliant", **MEASURES})
+    command = "run SCENARIO" if summary["method"] == "closed loop" else "simulate SCENARIO plan.csv"
+    note = f"To see one in full: carbonwake {command} --seed SEED. runs.csv has them all."
+    return Section("Worst rollouts", [Table("By excess carbon, then cost", frame, note)])

@@ -1,0 +1,90 @@
+"""One rollout: a plan meets one drawn world. This is the part that runs on a worker."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scenarios.chain.plan import Plan
+from scenarios.chain.reality import Prospects
+from scenarios.chain.schema import Chain
+from scenarios.job import Clock, Options
+from sim.chain.audit import Audit
+from sim.chain.simulator import execute
+
+MOST_TRACED, MOST_TRACED_VALUES = 1000, 3_000_000  # bound the memory that fans take, however many rollouts there are
+MOST_INLAND_TANKS = 6
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A plan to be put to the test. With `replan`, it is made anew as the days go by, under the same margin."""
+
+    chain: Chain
+    plan: Plan
+    replan: Options | None = None
+    margin: float = 0.0
+
+
+class Rollouts:
+    """What all the rollouts of a trial share, worked out once in each process."""
+
+    def __init__(self, trial: Trial) -> None:
+        self.trial, self.prospects = trial, Prospects(trial.chain)
+        self.stocks = [list(trial.chain.tanks).index(name) for name in watched_tanks(trial.chain)]
+
+    def play(self, seed: int, without: Collection[int], clock: Clock) -> Audit:
+        trial, reality = self.trial, self.prospects.draw(seed, without)
+        if trial.replan:
+            from coupling.chain.run import closed_loop  # an open loop never needs the solvers, which are slow to load
+
+            return closed_loop(reality, trial.replan, trial.margin).run(trial.plan, clock)
+        closing, ledger = execute(reality.chain, trial.plan, reality.opening(), upsets=reality.upsets)
+        return Audit(reality.chain, ledger, closing)
+
+
+def roll(rollouts: Rollouts, item: Sequence[Any], clock: Clock) -> dict[str, Any]:
+    """An item is a seed, the sources of uncertainty to leave out, and whether to return each day's CI and stocks."""
+    seed, without, traced = item
+    audit = rollouts.play(seed, without, clock)
+    markets = audit.sales.values()
+    result = {
+        "figures": figures(audit),
+        "costs": audit.costs,
+        "emissions": audit.emissions,
+        "breaches": np.array([sales.breach for sales in markets], dtype=bool).reshape(-1, audit.chain.days),
+        "markets": np.array([(sales.excess, sales.short) for sales in markets]).reshape(-1, 2, audit.chain.days).sum(2),
+    }
+    if traced:
+        cis = [np.where(sales.sold > 0, sales.ci, np.nan) for sales in markets]
+        result["trace"] = np.array([*cis, *audit.levels.T[rollouts.stocks]], dtype=np.float32)
+    return result
+
+
+def figures(audit: Audit) -> dict[str, Any]:
+    """A rollout's row of `runs.csv`."""
+    summary, cap = audit.summary(), audit.chain.policy.hard_cap
+    names = ("cost", "co2", "shortage", "excess_co2", "mean_ci", "sold", "compliant", "deviations")
+    row = {name: summary[name] for name in names}
+    row |= {"limit_used": limit_used(audit), "below_final": audit.below_final}
+    return row if cap is None else row | {"over_cap": audit.over_cap}
+
+
+def limit_used(audit: Audit) -> float:
+    """The highest share of its limit that a delivery, an average or the capped emissions reach."""
+    cap = audit.chain.policy.hard_cap
+    return max([audit.covered_co2 / cap if cap else 0.0, *(sales.limit_used for sales in audit.sales.values())])
+
+
+def watched_tanks(chain: Chain) -> list[str]:
+    """The ports, those that ships call at first; in a chain with no ship, the largest tanks."""
+    stops = [stop for ship in chain.ships.values() for route in ship.routes for stop in route]
+    ports = dict.fromkeys([*stops, *(ship.home for ship in chain.ships.values())])
+    inland = sorted((name for name, tank in chain.tanks.items() if tank.room), key=lambda name: -chain.tanks[name].room)
+    return list(ports) or inland[:MOST_INLAND_TANKS]
+
+
+def traced_runs(chain: Chain) -> int:
+    values = chain.days * max(1, len(chain.markets) + len(watched_tanks(chain)))
+    return min(MOST_TRACED, max(20, MOST_TRACED_VALUES // values))

@@ -1,0 +1,86 @@
+"""`stress` for a chain."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from coupling.batch import Batch
+from coupling.chain.drivers import drivers
+from coupling.chain.replay import replay
+from coupling.chain.rollout import Trial
+from coupling.chain.sample import Sample
+from coupling.chain.target import MarginSearch
+from coupling.chain.trials import Trials
+from scenarios.chain.plan import Step, read_plan
+from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.job import Clock, Options, Outcome
+
+FAIR_DOUBT = 0.03  # how far below the target the interval may reach without a warning
+
+
+def stress(
+    chain: Chain,
+    plan_file: Path | None,
+    runs: int,
+    replan: bool,
+    target: float | None,
+    options: Options,
+    batch: Batch,
+    clock: Clock,
+) -> Outcome:
+    trials = Trials(chain, options, replan, runs, batch, clock)
+    if target is not None:
+        return _safe_enough(trials, target)
+    trial = trials.of(read_plan(plan_file, chain) if plan_file else trials.plan())
+    return _outcome(trials, trial, trials.sample(trial))
+
+
+def _outcome(trials: Trials, trial: Trial, sample: Sample) -> Outcome:
+    chain, planned = trial.chain, replay(trial.chain, trial.plan)
+    tables = sample.tables() | {"drivers": drivers(trials, trial, sample)}
+    tables["plan"] = pd.DataFrame(trial.plan, columns=Step._fields)
+    summary = {
+        "status": "simulated" if trials.batch.complete else "interrupted",
+        "method": "closed loop" if trial.replan else "open loop",
+        **sample.summary(),
+        "planned_cost": planned.cost,
+        "planned_co2": planned.co2,
+    }
+    warnings = list(dict.fromkeys(trials.warnings))
+    if not chain.uncertainty:
+        warnings.append("the scenario has no uncertainty, so every rollout is the same; add an uncertainty list")
+    if planned.ledger.deviations or not planned.compliant or planned.over_cap:
+        warnings.append("the plan deviates or passes a limit even in the forecast; simulate shows where")
+    if not trials.batch.complete:
+        warnings.append(f"interrupted, with {sample.size:,} of {trials.runs:,} rollouts; the same --out resumes")
+    return Outcome(summary, tables, warnings)
+
+
+def _safe_enough(trials: Trials, target: float) -> Outcome:
+    search = MarginSearch(trials, target)
+    search.run()
+    best, cheapest = search.best, search.cheapest
+    outcome = _outcome(trials, best.trial, search.sample)
+    outcome.tables["margins"] = search.table()
+    obstacles = [] if search.reached or not trials.batch.complete else list(_obstacles(search, outcome))
+    outcome.summary |= {"target": target, "target_reached": search.reached, "margin": best.margin}
+    outcome.summary |= {"extra_cost": best.planned.cost - cheapest.planned.cost, "obstacles": obstacles}
+    outcome.failed = not search.reached
+    outcome.warnings += ["\n  ".join([f"no margin reaches the target of {target:g}:", *obstacles])] * bool(obstacles)
+    if (lost := cheapest.planned.sold - best.planned.sold) > max(TONNES_TOLERANCE, 1e-4 * cheapest.planned.sold):
+        outcome.warnings.append(f"to keep its margin, the plan sells {lost:,.6g} t less than the cheapest plan")
+    if search.reached and (low := outcome.summary["compliance_interval"][0]) < target - FAIR_DOUBT:
+        outcome.warnings.append(f"{trials.runs:,} rollouts show only that compliance is above {low:.1%}; add --runs")
+    return outcome
+
+
+def _obstacles(search: MarginSearch, outcome: Outcome) -> Iterator[str]:
+    best, risk, causes = search.best, outcome.tables["daily_risk"], outcome.tables["drivers"]
+    yield f"the nearest, with a margin of {best.margin:.1%}, complies in {best.probability:.1%} of fresh rollouts"
+    yield from search.obstacles()
+    if risk["breach_probability"].any():
+        worst = risk.loc[risk["breach_probability"].idxmax()]
+        yield f"the likeliest breach is at {worst['market']} on day {worst['day']} ({worst['breach_probability']:.1%})"
+    if len(causes) and (cause := causes.iloc[0])["excess_removed"] > 0:
+        yield f"the main driver is {cause['source']}, without which {cause['excess_removed']:.0%} of the excess goes"

@@ -1,0 +1,19 @@
+"""A chain with a safety margin under its limits."""
+
+from scenarios.chain.daily import Path, changed
+from scenarios.chain.schema import Chain
+from scenarios.fields import Series, spread
+
+
+def tightened(chain: Chain, margin: float, first_day: int = 1) -> Chain:
+    """Each CI limit from that day on, and a hard cap, times (1 - margin)."""
+    if not margin:
+        return chain
+    limits: dict[Path, Series] = {}
+    for name, market in chain.markets.items():
+        if market.ci_limit is not None:
+            daily = enumerate(spread(market.ci_limit, chain.days), 1)
+            limits["markets", name, "ci_limit"] = tuple(ci * (1 - margin * (day >= first_day)) for day, ci in daily)
+    if chain.policy.hard_cap is not None:
+        limits["policy", "cap"] = chain.policy.hard_cap * (1 - margin)
+    return changed(chain, limits)
