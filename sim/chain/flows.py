@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scenarios.chain.schema import Chain
 from scenarios.fields import spread
@@ -10,9 +10,12 @@ from scenarios.fields import spread
 FlowKey = tuple[str, str, str, str]  # a plan row's action, asset, option and to
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Flow:
-    """One activity, per unit of a plan row's amount. Each sequence has a value for each day."""
+    """One activity, per unit of a plan row's amount. Each sequence has a value for each day.
+
+    Within a day, amounts are kept by the flow itself, which is much quicker to look up than its key.
+    """
 
     key: FlowKey
     category: str
@@ -24,13 +27,21 @@ class Flow:
     limit_name: str
     least: float = 0.0
     delay: int = 0
+    changes: list[tuple[str, float]] = field(init=False)  # tank, and the tonnes that it gains the same day
+    label: str = field(init=False)  # tells a deviation's row from the others of its asset
+
+    def __post_init__(self) -> None:
+        self.changes = [(tank, -tonnes) for tank, tonnes in self.takes]
+        self.changes += [] if self.delay else [(tank, tonnes) for tank, tonnes, _ in self.gives]
+        _, _, option, to = self.key
+        self.label = f"{option}: " if option else f"to {to}: " if to else ""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class SharedLimit:
     """A plant's capacity or a fleet's hours, and how much of it a unit of each flow uses."""
 
-    uses: dict[FlowKey, float]
+    uses: dict[Flow, float]
     most: Sequence[float]
     name: str
     one_at_a_time: bool = False
@@ -41,13 +52,13 @@ def flows_of(chain: Chain) -> dict[FlowKey, Flow]:
     return {flow.key: flow for family in families for flow in family(chain)}
 
 
-def shared_limits(chain: Chain) -> Iterator[SharedLimit]:
+def shared_limits(chain: Chain, flows: dict[FlowKey, Flow]) -> Iterator[SharedLimit]:
     for name, plant in chain.plants.items():
-        uses = {("run", name, mode, ""): 1.0 for mode in plant.modes}
+        uses = {flows["run", name, mode, ""]: 1.0 for mode in plant.modes}
         yield SharedLimit(uses, spread(plant.capacity, chain.days), "plant capacity", plant.one_mode_per_day)
     for name, fleet in chain.fleets.items():
         roads = (road for road in chain.roads if road.origin == fleet.base)
-        uses = {("truck", name, "", road.to): (road.hours or 0.0) / fleet.payload for road in roads}
+        uses = {flows["truck", name, "", road.to]: (road.hours or 0.0) / fleet.payload for road in roads}
         yield SharedLimit(uses, spread(fleet.daily_hours, chain.days), "truck hours")
 
 

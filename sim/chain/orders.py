@@ -1,12 +1,12 @@
 """Sorts a plan's rows into each day's orders, and sets aside those that can never be carried out."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
 
 from scenarios.chain.plan import Plan, Step
 from scenarios.chain.schema import TONNES_TOLERANCE, Chain
 from scenarios.chain.state import Sailing
-from sim.chain.flows import FlowKey
+from sim.chain.flows import Flow, FlowKey
 from sim.chain.ledger import Deviation
 from sim.chain.tank import EMPTY
 from sim.chain.voyages import full_load
@@ -15,16 +15,16 @@ from sim.chain.voyages import full_load
 class Orders:
     """A plan by day. Rows that repeat one flow on one day add up."""
 
-    def __init__(self, chain: Chain, plan: Plan, flows: Container[FlowKey]) -> None:
-        self.flows: dict[int, dict[FlowKey, float]] = defaultdict(dict)
+    def __init__(self, chain: Chain, plan: Plan, flows: Mapping[FlowKey, Flow]) -> None:
+        self.flows: dict[int, dict[Flow, float]] = defaultdict(dict)
         self.sailings: dict[int, list[Sailing]] = defaultdict(list)
         self.refused: dict[int, list[Deviation]] = defaultdict(list)
         voyages: dict[tuple[int, str], list[Step]] = defaultdict(list)
         for step in plan:
-            day, key, amount = step.day, step[1:5], step.amount
-            if amount > 0 and key in flows:
+            day, flow, amount = step[0], flows.get(step[1:5]), step[5]
+            if flow and amount > 0:
                 today = self.flows[day]
-                today[key] = today.get(key, 0.0) + amount
+                today[flow] = today.get(flow, 0.0) + amount
             elif step.action == "sail":
                 voyages[day, step.asset].append(step)
             elif amount > TONNES_TOLERANCE:

@@ -37,7 +37,7 @@ class _Simulation:
         self.chain, self.world, self.last_day = chain, World(chain, state), last_day
         self.flows = flows_of(chain)
         self.orders = Orders(chain, tuple(step for step in plan if state.day <= step.day <= last_day), self.flows)
-        self.rationing = Rationing(self.flows, shared_limits(chain), self.world.tanks)
+        self.rationing = Rationing(self.flows.values(), shared_limits(chain, self.flows), self.world.tanks)
         self.following = Following(chain, upsets.forecast or chain, plan, self.rationing, state.behind)
         self.shipping, self.transit = Shipping(self.world, state, upsets), Transit(self.world, state)
         self.amounts = Amounts({})
@@ -96,14 +96,14 @@ class _Simulation:
         if self.following.is_needed:
             changes = self.following.adjust(planned, allowed, stocks_with(world.calls, world.tanks), day)
         self.amounts = done = serve(world.calls, allowed, self.rationing, day, self.chain.days)
-        self.following.book(changes, allowed, done)
+        self.following.forget_cuts(changes, allowed, done)
         world.calls = []
-        world.ledger.done.append(done)
-        followed = {key: "follows demand" for key, change in changes.items() if abs(change) > EMPTY}
-        for key, cause in (followed | done.causes).items():
-            _, asset, option, to = key
-            detail = f"{option}: " if option else f"to {to}: " if to else ""
-            world.ledger.deviations.append(Deviation(day, asset, planned.get(key, 0.0), done[key], detail + cause))
+        world.ledger.done.append({flow.key: amount for flow, amount in done.items()})
+        followed = {flow: "follows demand" for flow, change in changes.items() if abs(change) > EMPTY}
+        world.ledger.deviations += [
+            Deviation._make((day, flow.key[1], planned.get(flow, 0.0), done[flow], flow.label + cause))
+            for flow, cause in (followed | done.causes).items()
+        ]
 
     def close_tanks(self, last: bool) -> None:
         world, tanks = self.world, self.world.tanks.values()
@@ -123,7 +123,7 @@ class _Simulation:
         while True:
             day, amounts = world.day, self.amounts
             for flow in flows:
-                if amount := amounts.get(flow.key):
+                if amount := amounts.get(flow):
                     self.move(flow, amount, day)
             yield world.env.timeout(world.phases)
 
@@ -150,6 +150,6 @@ class _Simulation:
         while True:
             day, total = world.day, self.over_limit.get(name, 0.0)
             if tank.ci is not None:
-                total += (tank.ci - limits[day - 1]) * self.amounts.get(("sell", name, "", ""), 0.0)
+                total += (tank.ci - limits[day - 1]) * self.amounts.get(self.flows["sell", name, "", ""], 0.0)
             self.over_limit[name] = total if periods[day] == periods[day - 1] else 0.0
             yield world.env.timeout(world.phases)
