@@ -93,7 +93,7 @@ class ClosedLoop:
             planned = self.planner(chain, replace(self.past, state=state), clock, kept.plan)
             self.warnings += [f"planning again on day {day}: {warning}" for warning in planned.warnings]
             best = prove(known, self.past, planned.best.plan, self.goal)
-            if state != self.past.state and self.goal.minimize == "cost" and kept.rank < best.rank:
+            if state != self.past.state and self.goal.minimize == "cost" and kept.rank() < best.rank():
                 best = kept
         self.replans.append(Replan(day, "; ".join(self.causes[day]), kept.audit.cost, best.audit.cost))
         self.upsets = replace(self.upsets, forecast=known)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from carbonwake.report import common
 from carbonwake.report.blocks import Block, Chart, Note, Page, Section, Table
-from carbonwake.report.chain import deliveries, markets, ships, verdict
+from carbonwake.report.chain import deliveries, markets, ships, surprises, verdict
 from carbonwake.report.chain.markets import Market
 from carbonwake.report.chain.plants import Production
 from carbonwake.report.chain.regions import Region, ports, regions
@@ -32,6 +32,7 @@ def page(chain: Chain, result: Result) -> Page:
     # Where one region has all the markets, their charts by day lead the page.
     together = sum(bool(region.markets) for region in places) == 1
     sections = [
+        surprises.section(chain, result),
         _deviations(tables["deviations"]),
         _markets(chain, ranked, tables.get("shadow_prices"), together),
         common.totals(result.summary),
@@ -43,7 +44,10 @@ def page(chain: Chain, result: Result) -> Page:
 
 
 def _deviations(deviations: pd.DataFrame) -> Section:
-    note = "Amounts are in tonnes, or in units run for a plant. An early deviation often causes later ones."
+    note = "Amounts are tonnes, a plant's units run, or a day of arrival. An early deviation often causes later ones."
+    if (routine := deviations["cause"].astype(str).str.endswith("follows demand")).any():
+        deviations = pd.concat([deviations[~routine], deviations[routine]])
+        note += " Those that only follow demand come last."
     table = Table("Departures from the plan", deviations.rename(columns=label), note, file="deviations.csv")
     return Section("Deviations", [table])
 

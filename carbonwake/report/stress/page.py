@@ -84,13 +84,7 @@ def _margin(summary: Mapping[str, Any], margins: pd.DataFrame | None) -> Section
 
 def _breaches(chain: Chain, markets: pd.DataFrame, daily: pd.DataFrame, drivers: pd.DataFrame) -> Section:
     at_risk = list(markets["market"][markets["breach_probability"] > 0])
-    blocks: list[Block | None] = []
-    if len(drivers):
-        sampled = count(int(drivers["rollouts"].iloc[0]), "rollout")
-        note = f"{sampled} with a breach, played again without each source in turn. Shares need not add up to 100%."
-        for column, what in (("excess_removed", "Excess carbon"), ("breaches_removed", "Rollouts with a breach")):
-            shares = _by_source(drivers["source"], 100 * drivers[column])
-            blocks.append(bars(f"{what}: share removed without a source", shares, "%", note=note))
+    blocks = _drivers(drivers) if len(drivers) else []
     if at_risk and chain.days > 1:
         risk = 100 * daily.pivot(index="market", columns="day", values="breach_probability").loc[at_risk]
         shown, title = risk.head(MOST_RISK_ROWS), "Breach risk by market and day"
@@ -102,11 +96,17 @@ def _breaches(chain: Chain, markets: pd.DataFrame, daily: pd.DataFrame, drivers:
     return Section("Breaches", blocks, "" if at_risk else "No rollout passes a CI limit.")
 
 
-def _by_source(sources: pd.Series, shares: pd.Series) -> dict[str, float]:
-    """Two rows of `uncertainty` may have one name. Where no source removes anything, there is nothing to draw."""
-    again = sources.groupby(sources).cumcount()
-    names = [f"{source} ({number + 1})" if number else source for source, number in zip(sources, again, strict=True)]
-    return dict(zip(names, shares.fillna(0.0).round(1), strict=True)) if shares.any() else {}
+def _drivers(drivers: pd.DataFrame) -> list[Block | None]:
+    sampled = count(int(drivers["rollouts"].iloc[0]), "rollout")
+    note = f"From {sampled} with a breach, played again without each source in turn. Shares need not add up to 100%."
+    labels = (f"{rank}. {source}" for rank, source in enumerate(drivers["source"], 1))
+    shares = dict(zip(labels, (100 * drivers["excess_removed"]).fillna(0.0).round(1), strict=True))
+    headers = ["Source", "Excess carbon removed", "Rollouts made compliant"]
+    table = drivers.drop(columns="rollouts").set_axis(headers, axis="columns")
+    return [
+        bars("What drives the breaches", shares, "% of the excess carbon that goes with the source", wide=True),
+        Table("Without each source", table, note, dict.fromkeys(headers[1:], "z.1%"), file="drivers.csv"),
+    ]
 
 
 def _ci(chain: Chain, summary: Mapping[str, Any], worst_first: list[str], daily: pd.DataFrame) -> Section:

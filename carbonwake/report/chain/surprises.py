@@ -1,0 +1,20 @@
+"""How the world departed from the forecast, and what the planner did about it."""
+
+import pandas as pd
+
+from carbonwake.report.blocks import Section, Table
+from carbonwake.report.words import number
+from carbonwake.result import Result
+from scenarios.chain.schema import Chain
+
+
+def section(chain: Chain, result: Result) -> Section:
+    summary, replans = result.summary, result.tables.get("replans")
+    if replans is None:
+        happened = chain.surprises if summary["command"] == "simulate" else ()
+        rows = pd.DataFrame(sorted((row.day, str(row)) for row in happened), columns=["Day", "Surprise"])
+        return Section("Surprises", [Table("What happened", rows)], "The plan stayed as it was.")
+    lead = f"The first plan would have cost {number(summary['first_plan']['cost'])} had the forecast held."
+    rows = replans.set_axis(["Day", "Cause", "Cost if the plan were kept", "Cost with the new plan"], axis="columns")
+    note = "Costs are of the whole horizon, as foreseen that morning."
+    return Section("Surprises", [Table("Plans made on the way", rows, note, file="replans.csv")], lead)
