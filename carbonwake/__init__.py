@@ -3,7 +3,21 @@
 from carbonwake.api import check, example, run, simulate
 from carbonwake.result import Result
 from carbonwake.stress_test import stress
+from carbonwake.studies.api import compare, front, sweep
 from scenarios.errors import CarbonwakeError, InputError, NoPlanError
 
 __version__ = "0.1.0"
-__all__ = ["CarbonwakeError", "InputError", "NoPlanError", "Result", "check", "example", "run", "simulate", "stress"]
+__all__ = [
+    "CarbonwakeError",
+    "InputError",
+    "NoPlanError",
+    "Result",
+    "check",
+    "compare",
+    "example",
+    "front",
+    "run",
+    "simulate",
+    "stress",
+    "sweep",
+]

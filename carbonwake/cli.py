@@ -11,7 +11,7 @@ import typer
 import carbonwake
 from carbonwake.kinds import KINDS
 from carbonwake.result import Result
-from carbonwake.terminal import say, summary_text, warn
+from carbonwake.terminal import result_text, say, warn
 from scenarios.errors import CarbonwakeError, InputError
 
 app = typer.Typer(
@@ -41,6 +41,9 @@ Window = Annotated[int | None, _option("Days planned in detail at a time.", "DAY
 Commit = Annotated[int | None, _option("Days executed before planning again.", "DAYS")]
 Seed = Annotated[int | None, _option("Seed of the random draws.", "N")]
 Jobs = Annotated[int | None, _option("Cores to use; all by default.", "N")]
+Scheduler = Annotated[str | None, _option("Work on this Dask cluster, such as tcp://host:8786.", "ADDRESS")]
+Vary = Annotated[list[str] | None, _option("A key and its values; repeat for a grid.", "KEY=A:B:STEP|KEY=V1,V2")]
+Objectives = Annotated[str | None, _option("What to trade off; for most kinds cost,co2 by default.", "A,B[,C]")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 
 
@@ -104,12 +107,80 @@ def stress(
     commit: Commit = None,
     seed: Seed = None,
     jobs: Jobs = None,
-    scheduler: Annotated[str | None, _option("Use the Dask cluster at this address.", "ADDRESS")] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Test a plan in many random worlds, or find one that is safe enough."""
     flags: dict[str, Any] = {"runs": runs, "plan": plan, "replan": replan, "target": target, "commit": commit}
     flags |= {"seed": seed, "jobs": jobs, "scheduler": scheduler}
     _show(carbonwake.stress(scenario, set=set or (), out=out, progress=True, **flags), out)
+
+
+@app.command()
+def sweep(
+    scenario: ScenarioName,
+    vary: Vary = None,
+    set: Set = None,
+    out: Out = None,
+    excel: Excel = False,
+    method: Method = "auto",
+    minimize: Minimize = None,
+    time_limit: TimeLimit = None,
+    gap: Gap = None,
+    window: Window = None,
+    commit: Commit = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run a scenario for each value of a key, or a grid of keys."""
+    flags: dict[str, Any] = {"method": method, "minimize": minimize, "time_limit": time_limit, "gap": gap}
+    flags |= {"window": window, "commit": commit, "seed": seed, "jobs": jobs, "scheduler": scheduler}
+    _show(carbonwake.sweep(scenario, vary or (), set=set or (), out=out, excel=excel, progress=True, **flags), out)
+
+
+@app.command()
+def front(
+    scenario: ScenarioName,
+    points: Annotated[int, _option("How many plans to look for; 8 by default.", "N")] = 8,
+    objectives: Objectives = None,
+    set: Set = None,
+    out: Out = None,
+    excel: Excel = False,
+    method: Method = "auto",
+    time_limit: TimeLimit = None,
+    gap: Gap = None,
+    window: Window = None,
+    commit: Commit = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Trace the trade-off between cost and CO2, or other objectives."""
+    flags: dict[str, Any] = {"method": method, "objectives": objectives, "time_limit": time_limit, "gap": gap}
+    flags |= {"window": window, "commit": commit, "seed": seed, "jobs": jobs, "scheduler": scheduler}
+    _show(carbonwake.front(scenario, points, set=set or (), out=out, excel=excel, progress=True, **flags), out)
+
+
+@app.command()
+def compare(
+    scenarios: Annotated[list[str], typer.Argument(help="Two or more files or examples; the first is the baseline.")],
+    set: Set = None,
+    out: Out = None,
+    excel: Excel = False,
+    method: Method = "auto",
+    minimize: Minimize = None,
+    time_limit: TimeLimit = None,
+    gap: Gap = None,
+    window: Window = None,
+    commit: Commit = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run scenarios, and set each against the first."""
+    flags: dict[str, Any] = {"method": method, "minimize": minimize, "time_limit": time_limit, "gap": gap}
+    flags |= {"window": window, "commit": commit, "seed": seed, "jobs": jobs, "scheduler": scheduler}
+    _show(carbonwake.compare(*scenarios, set=set or (), out=out, excel=excel, progress=True, **flags), out)
 
 
 @app.command()
@@ -134,7 +205,7 @@ def example(
 
 def _show(result: Result, out: Path | None) -> None:
     warn(result.warnings)
-    say(summary_text(result.summary))
+    say(result_text(result))
     if out:
         say(f"  {'report':<15}{out / 'report.html'}")
     if not result.ok:

@@ -1,5 +1,6 @@
 """What all commands share: reading the scenario and the options, the clock, and wrapping up the result."""
 
+import hashlib
 import json
 import math
 import os
@@ -9,6 +10,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -41,16 +43,16 @@ class Command:
             raise InputError("--excel: needs a folder to write the workbook in; add --out DIR")
         self.loaded = load(scenario, as_settings(settings), kinds.schema_of)
         self.scenario, self.kind = self.loaded.scenario, self.loaded.scenario.kind
-        self.inputs = self.loaded.files
+        self.inputs, self.input_hash = self.loaded.files, self.loaded.input_hash
         self.warnings = [self.loaded.describe(fault) for fault in self.part("check")(self.scenario)]
 
     def part(self, name: str) -> Any:
         return kinds.part(self.kind, name)
 
-    def options(self, jobs: int | None = None, **flags: Any) -> Options:
+    def options(self, jobs: int | None = None, own_methods: tuple[str, ...] = (), **flags: Any) -> Options:
         """The flags, checked against what the scenario's kind takes."""
         options = Options(jobs=_cores() if jobs is None else jobs, **flags)
-        faults = list(_option_faults(options, self.kind))
+        faults = list(_option_faults(options, self.kind, own_methods))
         if faults:
             raise InputError(*faults)
         return replace(options, jobs=int(options.jobs))
@@ -68,19 +70,22 @@ class Command:
             with _interruptible(clock):
                 yield clock
 
-    def finish(self, outcome: Outcome, seed: int | None = None) -> Result:
-        blanks = dict.fromkeys(("status", "cost", "costs", "co2", "emissions", "bound", "gap", "method"))
-        summary = {"format": FORMAT, "kind": self.kind, "name": self.scenario.name, "command": self.name}
-        warnings, files = self.warnings + outcome.warnings, file_names(outcome.tables, self.excel)
-        if self.out:
-            warnings += leftovers(self.out, self.name, files, self.inputs)[1]
-        summary |= blanks | outcome.summary | {"seconds": round(time.monotonic() - self.started, 3), "seed": seed}
-        summary |= {"warnings": warnings, "input_hash": self.loaded.input_hash, "versions": _versions()}
-        summary = _plain(summary | {"files": files})
-        result = Result(summary, outcome.tables, warnings, not outcome.failed, _loaded=self.loaded, _inputs=self.inputs)
+    def finish(self, outcome: Outcome, seed: int | None = None, **parts: Any) -> Result:
+        files = file_names(outcome.tables, self.excel)
+        stay = leftovers(self.out, self.name, files, self.inputs)[1] if self.out else []
+        result = replace(self.result(replace(outcome, warnings=outcome.warnings + stay), seed), **parts)
+        result.summary["files"] = files
         if self.out:
             result.save(self.out, excel=self.excel)
         return result
+
+    def result(self, outcome: Outcome, seed: int | None = None) -> Result:
+        blanks = dict.fromkeys(("status", "cost", "costs", "co2", "emissions", "bound", "gap", "method"))
+        summary = {"format": FORMAT, "kind": self.kind, "name": self.scenario.name, "command": self.name}
+        warnings = self.warnings + outcome.warnings
+        summary |= blanks | outcome.summary | {"seconds": round(time.monotonic() - self.started, 3), "seed": seed}
+        summary = _plain(summary | {"warnings": warnings, "input_hash": self.input_hash, "versions": _versions()})
+        return Result(summary, outcome.tables, warnings, not outcome.failed, _loaded=self.loaded, _inputs=self.inputs)
 
     def _working_seconds(self, time_limit: float) -> float:
         """The limit holds for the whole command, so start-up and the writing of results come off it."""
@@ -98,13 +103,17 @@ def as_settings(settings: Settings) -> list[str]:
     return [settings] if isinstance(settings, str) else list(settings)
 
 
+def joint_hash(hashes: Iterable[str]) -> str:
+    return hashlib.sha256("".join(hashes).encode()).hexdigest()
+
+
 def _json_default(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
-def _option_faults(options: Options, kind: str) -> Iterator[str]:
+def _option_faults(options: Options, kind: str, own_methods: tuple[str, ...]) -> Iterator[str]:
     parts = kinds.KINDS[kind]
-    for flag, valid in (("method", parts.methods), ("minimize", parts.objectives)):
+    for flag, valid in (("method", parts.methods + own_methods), ("minimize", parts.objectives)):
         value = getattr(options, flag)
         if value is not None and value not in valid:
             yield f"--{flag}: a {kind} scenario does not take '{value}'; {suggest(str(value), valid)}"
@@ -142,6 +151,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@cache
 def _versions() -> dict[str, str | None]:
     def version(package: str) -> str | None:
         return next((found.version for found in metadata.distributions(name=package)), None)

@@ -25,6 +25,17 @@ class Kind:
     rolling: bool = False  # takes --window and --commit
     pages: Mapping[str, str] = field(default_factory=dict)  # command: like `report`, where the kind has its own page
 
+    # For `sweep`, `front` and `compare`. All but `front` work with none of these.
+    front: str | None = None  # (scenario, Options, FrontSearch) -> Front; see coupling/front.py
+    front_objectives: tuple[str, ...] = ("cost", "co2")  # keys of the summary; the first two are the default
+    front_methods: tuple[str, ...] = ()  # what --method takes for a front, beside `methods`
+    front_columns: tuple[str, ...] = ()  # keys of the summary that follow the objectives in front.csv
+    levers: str | None = None  # (scenario, Outcome) -> rows of (lever, unit, name, value): the plan's main decisions
+    reuse: str | None = None  # (scenario, Options, its summary, another's table `plan`) -> a cheaper Outcome, or None
+    rules: tuple[str, ...] = ("policy",)  # keys that only steer the plan, so that a sweep of them prices abatement
+    sections: Mapping[str, str] = field(default_factory=dict)  # command: (scenario, Result) -> more Sections for it
+    seconds_per_kb: float = 0.0  # a guess at a run's time from the scenario's size; with 0, the first run is timed
+
 
 KINDS = {
     "chain": Kind(
@@ -44,6 +55,22 @@ KINDS = {
             "deviations": ("deviations", ""),
         },
         rolling=True,
+        front="coupling.chain.front:front",
+        front_columns=(
+            "status",
+            "minimize",
+            "bound",
+            "gap",
+            "shortage",
+            "excess_co2",
+            "mean_ci",
+            "compliant",
+            "deviations",
+        ),
+        levers="coupling.chain.levers:levers",
+        reuse="coupling.chain.reuse:reuse",
+        rules=("policy", "ci_limit", "ci_average"),
+        seconds_per_kb=0.3,
     ),
     "network": Kind(
         schema="scenarios.network.schema:Network",

@@ -4,7 +4,8 @@ import json
 import os
 import shutil
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from scenarios.errors import some
@@ -37,6 +38,18 @@ def leftovers(
     kept = [name for name in left if name not in stale]
     warning = f"{out}: {some(kept, 10)} from an earlier '{by}' will stay there, but not as part of these results"
     return [out / name for name in stale], [warning] * bool(kept)
+
+
+def leftover_plans(
+    out: Path, command: str, plans: Mapping[str, Collection[str]], inputs: Collection[Path]
+) -> list[Path]:
+    """The files of an earlier study's rows that `plans`, the new files by folder, will not replace."""
+    stale = []
+    for folder in (out / command).glob("[1-9]*"):
+        with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+            if json.loads((folder / "summary.json").read_bytes())["study"] == command:
+                stale += leftovers(folder, "run", plans.get(f"{command}/{folder.name}", ()), inputs)[0]
+    return stale
 
 
 def clear_staging(out: Path) -> None:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from carbonwake.leftovers import STAGING, clear_staging, is_among, leftovers
+from carbonwake.leftovers import STAGING, clear_staging, is_among, leftover_plans, leftovers
 from carbonwake.result import Result
 from carbonwake.workbooks import Sheet, workbook_bytes
 from scenarios.cells import guard
@@ -34,24 +34,36 @@ def file_names(tables: Iterable[str], excel: bool) -> list[str]:
 
 
 def write_result(result: Result, out: Path, excel: bool) -> None:
-    from carbonwake.report.page import render
-
-    names = file_names(result.tables, excel)
-    files = {f"{name}.csv": csv_bytes(table) for name, table in result.tables.items()}
-    if excel:
-        files[WORKBOOK] = workbook_bytes(_sheets(result))
-    files["report.html"] = render(result).encode()
-    files["summary.json"] = (json.dumps(result.summary | {"files": names}, indent=1, allow_nan=False) + "\n").encode()
-    if is_among(out / "plan.csv", result._inputs):
+    command, inputs = result.summary["command"], result._inputs
+    plans = {
+        f"{command}/{row}": _files_of(plan, result._plan_pages) for row, plan in enumerate(result.plans, 1) if plan
+    }
+    files = {f"{folder}/{name}": content for folder, own in plans.items() for name, content in own.items()}
+    files |= _files_of(result, True, excel)
+    stale, _ = leftovers(out, command, files, inputs)
+    stale += leftover_plans(out, command, plans, inputs) if result.plans else []
+    if is_among(out / "plan.csv", inputs):
         files.pop("plan.csv", None)  # the plan that was simulated is there already, as its author wrote it
     for name in files:
-        if is_among(out / name, result._inputs):
+        if is_among(out / name, inputs):
             raise InputError(f"--out {out}: the results would replace your input {out / name}; choose another folder")
-    stale, _ = leftovers(out, result.summary["command"], names, result._inputs)
     write_files(files, out)
     for path in stale:
         with suppress(OSError):
             path.unlink()
+            path.parent.rmdir()  # only a plan's folder can have become empty
+
+
+def _files_of(result: Result, page: bool, excel: bool = False) -> dict[str, bytes]:
+    from carbonwake.report.page import render
+
+    files = {f"{name}.csv": csv_bytes(table) for name, table in result.tables.items()}
+    if excel:
+        files[WORKBOOK] = workbook_bytes(_sheets(result))
+    if page:
+        files["report.html"] = render(result).encode()
+    summary = result.summary | {"files": [*files, "summary.json"]}
+    return files | {"summary.json": (json.dumps(summary, indent=1, allow_nan=False) + "\n").encode()}
 
 
 def _sheets(result: Result) -> dict[str, Sheet]:

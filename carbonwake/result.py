@@ -21,6 +21,9 @@ class Result:
     tables: dict[str, "pd.DataFrame"]
     warnings: list[str]
     ok: bool  # False where the command exits with 1
+    # Of a sweep, front or comparison: the plan of each row of its table, or None where the row has none.
+    plans: tuple["Result | None", ...] = field(kw_only=True, default=())
+    _plan_pages: bool = field(kw_only=True, default=False)  # whether each of them gets a report
     _loaded: Loaded | None = field(kw_only=True, default=None)
     _inputs: tuple[Path, ...] = field(kw_only=True, default=())
 
@@ -31,9 +34,9 @@ class Result:
         raise AttributeError(f"a result has no '{name}'; see its summary and tables")
 
     def __repr__(self) -> str:
-        from carbonwake.terminal import summary_text
+        from carbonwake.terminal import result_text
 
-        return summary_text(self.summary)
+        return result_text(self)
 
     def _repr_html_(self) -> str:
         from carbonwake.notebook import result_html

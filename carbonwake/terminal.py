@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from carbonwake.kinds import KINDS
+from carbonwake.result import Result
 
 PLAIN_PROGRESS_SECONDS = 10
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -36,6 +37,15 @@ def figure(value: float) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.2f}" if abs(value) >= 100 else f"{value:.5g}"
+
+
+def result_text(result: Result) -> str:
+    """The summary, and the main columns of a study's table."""
+    if not result.plans:
+        return summary_text(result.summary)
+    from carbonwake.studies.listing import listing
+
+    return "\n".join([summary_text(result.summary), *listing(result)])
 
 
 def summary_text(summary: dict[str, Any]) -> str:

@@ -142,7 +142,7 @@ class _Series:
     def _work(self) -> None:
         batch = self.batch
         lanes = min(batch.jobs, self.left)
-        if not batch.cluster and self.left * self.seconds * (1 - 1 / lanes) > START_SECONDS:
+        if not batch.cluster and min(self.left * self.seconds, self.clock.left) * (1 - 1 / lanes) > START_SECONDS:
             batch.cluster = Cluster(min(batch.jobs, math.ceil(self.left * self.seconds)), None, self.module)
         if batch.cluster:
             self._work_on(batch.cluster)

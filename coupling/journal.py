@@ -2,6 +2,7 @@
 
 import base64
 import json
+import sys
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator
@@ -111,4 +112,9 @@ def _from_json(record: dict[str, Any]) -> Any:
         return np.frombuffer(buffer, record["type"]).reshape(record["shape"])
     import pandas as pd
 
-    return pd.DataFrame({name: pd.Series(cells, dtype=dtype) for name, dtype, cells in record["columns"]})
+    return pd.DataFrame({name: pd.Series(_shared(cells), dtype=dtype) for name, dtype, cells in record["columns"]})
+
+
+def _shared(cells: Any) -> Any:
+    """A plan repeats a few names thousands of times; one copy of each will do."""
+    return [sys.intern(cell) if isinstance(cell, str) else cell for cell in cells] if isinstance(cells, list) else cells

@@ -18,6 +18,9 @@ from carbonwake.result import Result
 # The pages that suit every kind, by command. A kind's `pages` come before them, and its `report` serves the rest.
 PAGES = {
     "check": "carbonwake.report.check:page",
+    "sweep": "carbonwake.report.studies.sweep:page",
+    "front": "carbonwake.report.studies.front:page",
+    "compare": "carbonwake.report.studies.compare:page",
 }
 
 

@@ -1,0 +1,77 @@
+"""Scenarios side by side, each against the first."""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import Any
+
+import pandas as pd
+
+from carbonwake.command import Command, Source, joint_hash
+from carbonwake.result import Result
+from carbonwake.studies.study import Study, plan_result, run_warnings, runs_table
+from coupling.front import SAME
+from coupling.variants import packed, plan_each
+from scenarios.errors import InputError, some
+from scenarios.job import Outcome
+
+MOST_SCENARIOS = 100
+
+
+def compare(
+    sources: Sequence[Source],
+    settings: list[str],
+    out: Source | None,
+    excel: bool,
+    flags: dict[str, Any],
+    time_limit: float | None,
+    scheduler: str | None,
+    progress: bool,
+) -> Result:
+    commands, labels = _read_all(sources, settings, out, excel), [str(source) for source in sources]
+    whole = _as_one(commands)
+    options = whole.options(**flags)
+    study = Study(whole, options, time_limit, len(commands))
+    with study.working(progress) as clock, study.batch(scheduler) as batch:
+        scenarios = [packed(command.scenario) for command in commands]
+        outcomes = plan_each(study.planner(), scenarios, batch, clock, study.seconds_each)
+    plans = [plan_result(*row, options.seed) for row in zip(commands, outcomes, strict=True)]
+    table = runs_table({"scenario": labels, "name": [command.scenario.name for command in commands]}, outcomes)
+    for place, (name, column) in enumerate(changes(table).items(), table.columns.get_loc("co2") + 1):
+        table.insert(place, name, column)
+    summary = {"name": f"Comparison of {some(labels)}", "scenarios": labels}
+    return study.finish(Outcome(summary, {"compare": table}, run_warnings(labels, outcomes)), outcomes, plans)
+
+
+def changes(table: pd.DataFrame) -> dict[str, pd.Series]:
+    """Against the first row. A row that avoids no CO2 has no abatement cost."""
+    cost, co2 = table["cost"], table["co2"]
+    spent = cost - table.get("costs.carbon", 0.0)
+    avoided = co2[0] - co2
+    abatement = (spent - spent[0]) / avoided.where(avoided > SAME * max(1.0, abs(co2[0])))
+    return {"cost_change": cost - cost[0], "co2_change": co2 - co2[0], "abatement_cost": abatement}
+
+
+def _read_all(sources: Sequence[Source], settings: list[str], out: Source | None, excel: bool) -> list[Command]:
+    if not 2 <= len(sources) <= MOST_SCENARIOS:
+        raise InputError(f"compare takes from 2 to {MOST_SCENARIOS} scenarios, but has {len(sources):,}")
+    commands, faults = [], []
+    for source in sources:
+        try:
+            commands.append(Command("compare", source, settings, out, excel))
+        except InputError as error:
+            faults += [f"{fault} (in {source})" if str(fault).startswith("--set") else fault for fault in error.args]
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
+    for source, command in zip(sources, commands, strict=True):
+        if command.kind != commands[0].kind:
+            kinds = f"is a {command.kind} scenario, and {sources[0]} a {commands[0].kind} one"
+            raise InputError(f"{source}: {kinds}; compare scenarios of one kind")
+    return commands
+
+
+def _as_one(commands: list[Command]) -> Command:
+    whole = copy(commands[0])
+    whole.input_hash = joint_hash(command.input_hash for command in commands)
+    whole.inputs = tuple(file for command in commands for file in command.inputs)
+    whole.warnings = list(dict.fromkeys(warning for command in commands for warning in command.warnings))
+    return whole

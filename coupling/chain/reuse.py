@@ -1,0 +1,48 @@
+"""Tries the plan of one point of a sweep at another."""
+
+from typing import Any
+
+import pandas as pd
+
+from coupling.chain.planning import Planned
+from coupling.chain.proof import Past, prove
+from coupling.chain.run import outcome
+from opt.chain.problem import Goal
+from scenarios.chain.plan import Plan, Step
+from scenarios.chain.schema import Chain
+from scenarios.job import Clock, Options, Outcome
+from sim.chain.flows import flows_of
+
+LEAST_GAIN = 1e-7  # shares of the cost: above the solvers' noise,
+GAIN_FOR_A_BREACH = 1e-3  # and enough to give up a compliant plan for
+
+
+def reuse(chain: Chain, options: Options, own: dict[str, Any], table: pd.DataFrame) -> Outcome | None:
+    """The other plan, audited in this chain, if it keeps every hard rule there and is cheaper than the `own` one."""
+    foresees = chain.surprises or (chain.uncertainty and options.seed is not None)
+    plan = plan_in(table)
+    if foresees or options.minimize == "co2" or not _fits(plan, chain):
+        return None
+    proof = prove(chain, Past.nothing(chain), plan, Goal())
+    if not proof.sound:
+        return None
+    if "cost" in own:
+        gain = GAIN_FOR_A_BREACH if own["compliant"] and not proof.audit.compliant else LEAST_GAIN
+        if proof.value > own["cost"] - gain * max(1.0, abs(own["cost"])):
+            return None
+    bound = own.get("bound")
+    return outcome(Planned(proof, float("-inf") if bound is None else bound, []), options, Clock())
+
+
+def plan_in(table: pd.DataFrame) -> Plan:
+    return tuple(Step(*row) for row in table.itertuples(index=False, name=None))
+
+
+def _fits(plan: Plan, chain: Chain) -> bool:
+    """A sweep may vary the horizon, or remove what a plan uses."""
+    flows = flows_of(chain)
+    speeds = {(name, speed) for name, ship in chain.ships.items() for speed in ship.speeds}
+    return all(
+        step.day <= chain.days and (step[2:4] in speeds if step.action == "sail" else step[1:5] in flows)
+        for step in plan
+    )

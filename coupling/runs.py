@@ -1,0 +1,37 @@
+"""One planning run among the many of a study: what comes back from it, whether or not it finds a plan."""
+
+from collections.abc import Callable
+from typing import Any
+
+from scenarios.errors import InputError, NoPlanError
+from scenarios.job import Clock, Outcome
+
+NOT_RUN = "not_run"
+INVALID = "invalid"
+
+
+def attempt(solve: Callable[[], Outcome], clock: Clock) -> Outcome:
+    """A run with no plan is `failed`, and its summary gives only a `status` and the `reason`."""
+    try:
+        return solve()
+    except NoPlanError as error:
+        return without_plan("no_plan_in_time" if clock.expired else "infeasible", str(error))
+    except InputError as error:
+        return without_plan(INVALID, str(error))
+
+
+def without_plan(status: str, reason: str) -> Outcome:
+    return Outcome({"status": status, "reason": reason}, {}, failed=True)
+
+
+def has_plan(outcome: Outcome) -> bool:
+    return "reason" not in outcome.summary
+
+
+def not_run() -> Outcome:
+    return without_plan(NOT_RUN, "the study ended before this run")
+
+
+def as_data(outcome: Outcome) -> dict[str, Any]:
+    """What a batch can carry; `Outcome(**data)` is the way back."""
+    return vars(outcome)
