@@ -45,8 +45,11 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError as error:
         text = _as_windows_1252(data, path, error)
     if "\0" in text:
-        raise InputError(f"{path}: is not text in a known encoding; save it as UTF-8")
-    return tidy(text.rstrip("\x1a"))  # the end-of-file mark of old exports
+        raise InputError(f"{path}: holds NUL characters, so is not text in a known encoding; save it as UTF-8")
+    text = text.rstrip("\x1a")  # the end-of-file mark of old exports
+    if text.startswith("```"):  # copied from a page of Markdown
+        text = re.sub(r"\A```\w*", "", text).rstrip().removesuffix("```")
+    return tidy(text)
 
 
 def tidy(text: str) -> str:
@@ -59,7 +62,7 @@ def _encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    return "utf-8" if even == odd else "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8" if 4 * abs(even - odd) <= len(data[:2000]) else "utf-16-le" if odd > even else "utf-16-be"
 
 
 def _as_windows_1252(data: bytes, path: Path, error: UnicodeDecodeError) -> str:

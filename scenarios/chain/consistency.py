@@ -1,11 +1,11 @@
 """Faults that lie between a chain's entities rather than in one of them."""
 
+import math
 from collections.abc import Iterator
-from itertools import pairwise
 
 from scenarios.chain.daily import event_faults
 from scenarios.chain.schema import Chain
-from scenarios.chain.sea import SeaChart
+from scenarios.chain.sea import MOST_WORKED_OUT, SeaChart
 from scenarios.fields import Fault
 
 
@@ -30,14 +30,22 @@ def _distances_that_disagree(chain: Chain) -> Iterator[Fault]:
 
 
 def _missing_distances(chain: Chain) -> Iterator[Fault]:
-    chart, seen = SeaChart(chain), set()
-    for name, ship in chain.ships.items():
-        for position, route in enumerate(ship.routes):
-            for origin, to in pairwise((ship.home, *route, ship.home)):
-                if frozenset((origin, to)) not in seen and not chart.knows(origin, to):
-                    seen.add(frozenset((origin, to)))
-                    remedy = "add it to sea_distances, or give both tanks a position"
-                    yield ("ships", name, "routes", position), f"no distance from {origin} to {to}; {remedy}"
+    chart = SeaChart(chain)
+    pairs = chart.unlisted()
+    for (origin, to), route in pairs.items():
+        if not (chain.tanks[origin].position and chain.tanks[to].position):
+            yield route, f"no distance from {origin} to {to}; add it to sea_distances, or give both tanks a position"
+        elif len(pairs) > MOST_WORKED_OUT:
+            yield (
+                ("sea_distances",),
+                f"lacks {len(pairs):,} pairs; at most {MOST_WORKED_OUT} are worked out, so list more",
+            )
+            return
+        elif math.isinf(chart.miles(origin, to)):
+            yield (
+                route,
+                f"no way by sea from {origin} to {to} is known; check their positions, or add it to sea_distances",
+            )
 
 
 def _road_faults(chain: Chain) -> Iterator[Fault]:

@@ -247,14 +247,17 @@ class Chain(Scenario):
 
     def faults(self) -> Iterator[Fault]:
         from scenarios.chain.consistency import faults_between_entities
+        from scenarios.chain.size import too_large
 
         yield from self.faults_in_part()
-        yield from faults_between_entities(self)
+        if not any(too_large(self)):
+            yield from faults_between_entities(self)
 
     def faults_in_part(self) -> Iterator[Fault]:
         from scenarios.chain.layout import same_day_loops
+        from scenarios.chain.size import too_large
 
-        yield from same_day_loops(self)
+        yield from list(too_large(self)) or same_day_loops(self)
 
     def averaging_periods(self, market: Market) -> list[int]:
         """For each day, the first day of the period over which the market's CI is averaged."""

@@ -45,4 +45,4 @@ NOTES = "(to keep a column of your own, start its heading with #)"
 
 
 def is_note(heading: str) -> bool:
-    return heading.startswith("#") or as_key(heading) in ("note", "notes", "comment", "comments")
+    return heading.startswith("#") or as_key(heading).removesuffix("s") in ("note", "comment", "remark", "description")

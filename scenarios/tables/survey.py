@@ -27,6 +27,9 @@ class Package:
             raise _too_large(source)
         self._parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
         self._sheets = self._sheet_parts()
+        # Programs that write formulas but cannot calculate them store 0, and ask the spreadsheet to do it.
+        settings = self._elements("xl/workbook.xml", "calcPr")
+        self._uncalculated = "0" if any(one.get("fullCalcOnLoad") in ("1", "true") for one in settings) else None
         self._text_lengths = self._shared_text_lengths()
 
     def _read(self, part: str) -> bytes:
@@ -59,7 +62,7 @@ class Package:
 
     def broken_cells(self, sheet: str) -> dict[tuple[int, int], Broken]:
         """By row and column, from 0. Refuses a sheet that is past the limits."""
-        survey = _Survey(f"{self.source}, sheet {sheet}", self._text_lengths)
+        survey = _Survey(f"{self.source}, sheet {sheet}", self._text_lengths, self._uncalculated)
         parser = _parser(survey.start)
         parser.CharacterDataHandler = survey.text
         parser.Parse(self._read(self._sheets[sheet]), True)
@@ -67,8 +70,8 @@ class Package:
 
 
 class _Survey:
-    def __init__(self, source: str, text_lengths: list[int]) -> None:
-        self.source, self.text_lengths = source, text_lengths
+    def __init__(self, source: str, text_lengths: list[int], uncalculated: str | None) -> None:
+        self.source, self.text_lengths, self.uncalculated = source, text_lengths, uncalculated
         self.broken: dict[tuple[int, int], Broken] = {}
         self.row = self.column = self.height = self.width = self.characters = self.elements = 0
         self.kind = self.tag = ""
@@ -97,7 +100,7 @@ class _Survey:
         if self.kind == "e":
             self.broken[self.row - 1, self.column - 1] = Broken(f"the error {text[:20]}")
             return
-        if self.broken:
+        if self.broken and text != self.uncalculated:
             self.broken.pop((self.row - 1, self.column - 1), None)
         if self.kind == "s":
             self.characters += self.text_lengths[int(text)]

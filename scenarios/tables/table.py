@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import zip_longest
@@ -13,9 +14,32 @@ from scenarios.errors import MOST_FAULTS, InputError
 from scenarios.tables import dates, numbers
 from scenarios.tables.grid import MOST_CELLS, Broken, Cell, Grid, as_key, find_header
 
+_SPLIT = re.compile(r"(^|,)-?\d+,\d[\d.]*,")
+
 
 def as_text(cell: Cell) -> str:
     return unguard(cell.strip()) if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def _is_comment(cells: Sequence[Cell]) -> bool:
+    marked = isinstance(cells[0], str) and cells[0].startswith("# ")
+    return marked and not any(numbers.readings(as_text(cell)) for cell in cells)
+
+
+def _is_total(last: Sequence[Cell], above: Sequence[Sequence[Cell]]) -> bool:
+    """A firm may be called Total too, so the row must have no other text, and hold the sum of a column."""
+
+    def values(cell: Cell) -> dict[str, float]:
+        return numbers.readings(cell.strip() or "0") if isinstance(cell, str) else dict.fromkeys(".,", cell)
+
+    def is_sum(position: int, mark: str, value: float) -> bool:
+        added = sum(values(row[position]).get(mark, math.nan) for row in above if position < len(row))
+        return value != 0 and math.isclose(added, value, rel_tol=1e-6, abs_tol=1e-9)
+
+    labels = [as_key(cell).rstrip(":") for cell in last if not values(cell)]
+    if len(labels) != 1 or labels[0] not in ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal"):
+        return False
+    return any(is_sum(position, *read) for position, cell in enumerate(last) for read in values(cell).items())
 
 
 class Table:
@@ -31,6 +55,11 @@ class Table:
         self.lines = grid.lines[top + 1 :]
         self.rows = grid.rows[top + 1 :]
         self.header = [" ".join(as_text(cell).split()) for cell in grid.rows[top]] if grid.rows else []
+        kept = [row for row, cells in enumerate(self.rows) if not _is_comment(cells)]
+        if len(kept) > 1 and _is_total(self.rows[kept[-1]], [self.rows[row] for row in kept[:-1]]):
+            kept.pop()
+        if len(kept) < len(self.rows):
+            self.rows, self.lines = [self.rows[row] for row in kept], [self.lines[row] for row in kept]
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -43,6 +72,7 @@ class Table:
         if width * len(self) > MOST_CELLS:
             raise InputError(f"{self.source}: has more than the limit of {MOST_CELLS:,} cells; split it")
         self._refuse_stray_cells(width)
+        self._refuse_split_numbers()
         cells = list(zip_longest(*(row[:width] for row in self.rows), fillvalue=""))
         cells += [("",) * len(self)] * (width - len(cells))
         columns: dict[str, Sequence[Cell]] = {}
@@ -54,11 +84,27 @@ class Table:
 
     def _refuse_stray_cells(self, width: int) -> None:
         unnamed = [position for position in range(width) if not self.header[position]]
+        if unnamed[:1] == [0] and self._is_numbered():
+            del unnamed[0]
         for row, cells in enumerate(self.rows):
             if len(cells) > width or unnamed:
                 stray = [*(cells[position] for position in unnamed if position < len(cells)), *cells[width:]]
                 if text := next(filter(None, map(as_text, stray)), None):
                     self.fault(row, None, self._stray(text, len(cells)))
+
+    def _refuse_split_numbers(self) -> None:
+        """An unquoted 1,5 moves the cells after it along. Where the last is blank, only the row's length shows it."""
+        size = len(self.header)
+        if self.delimiter != "," or (len(self) > 1 and all(len(cells) > size for cells in self.rows)):
+            return
+        for row, cells in enumerate(self.rows):
+            if len(cells) > size and not any(map(as_text, cells[size:])) and _SPLIT.search(",".join(map(str, cells))):
+                self.fault(row, None, self._stray("", len(cells)))
+
+    def _is_numbered(self) -> bool:
+        """pandas and R number the rows in a first column with no heading."""
+        firsts = [as_text(cells[0]) for cells in self.rows]
+        return any(firsts == [str(row + start) for row in range(len(self))] for start in (0, 1))
 
     def _stray(self, text: str, count: int) -> str:
         if count > len(self.header):

@@ -1,7 +1,6 @@
 """A map of the laden legs. Its ground is the sea lanes and ports that come with searoute."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
@@ -62,8 +61,7 @@ def sea_map(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Ch
 
 
 def _way(origin: Position, to: Position) -> np.ndarray:
-    with warnings.catch_warnings(action="ignore"):  # searoute's, where it knows no way: the line is then straight
-        points = sea_route(*sorted((origin, to)))[1]
+    points = sea_route(*sorted((origin, to))).points  # none where no way is known: the line is then straight
     return np.array(points) if points else np.array([origin, to])[:, ::-1]
 
 

@@ -1,0 +1,74 @@
+"""Warnings of what cannot work in a valid chain, from arithmetic alone."""
+
+from collections.abc import Iterable, Iterator
+
+from scenarios.chain.checks.cargo import cargoes_too_large
+from scenarios.chain.checks.cleanest import cleanest_paths, limits_out_of_reach
+from scenarios.chain.checks.delivery import shortfalls
+from scenarios.chain.checks.units import modes_that_make_mass, odd_units
+from scenarios.chain.checks.ways import all_ways
+from scenarios.chain.schema import Chain
+from scenarios.chain.sea import FAR_FROM_LANES, SeaChart, sea_route
+from scenarios.errors import some
+from scenarios.fields import Fault, pick_from
+
+MOST_OF_A_KIND = 10
+
+
+def warnings(chain: Chain) -> Iterator[Fault]:
+    ways = all_ways(chain)
+    cleanest = cleanest_paths(chain, ways, with_stocks=True)
+    unreached = chain.tanks.keys() - cleanest.keys()
+    for faults in (
+        odd_units(chain),
+        modes_that_make_mass(chain),
+        _unreached_markets(chain, unreached),
+        shortfalls(chain, ways, unreached),
+        limits_out_of_reach(chain, ways, cleanest),
+        cargoes_too_large(chain, ways),
+        _idle_markets(chain),
+        _distances_worked_out(chain),
+    ):
+        yield from _first_few(faults)
+
+
+def _first_few(faults: Iterable[Fault]) -> list[Fault]:
+    found = list(faults)
+    if len(found) <= MOST_OF_A_KIND + 1:
+        return found
+    others = some((".".join(map(str, path)) for path, _ in found[MOST_OF_A_KIND + 1 :]), 5)
+    return [*found[:MOST_OF_A_KIND], (found[MOST_OF_A_KIND][0], f"has a like fault, as have {others}")]
+
+
+def _unreached_markets(chain: Chain, unreached: set[str]) -> Iterator[Fault]:
+    for name, market in chain.markets.items():
+        if market.tank in unreached:
+            yield ("markets", name), f"nothing reaches its tank '{market.tank}'; add a supply, road, link or route"
+
+
+def _idle_markets(chain: Chain) -> Iterator[Fault]:
+    links_pay = any(pick_from(link.cost, min) < 0 for link in chain.links.values())  # revenue may lie on links
+    for name, market in chain.markets.items():
+        if market.demand is None:
+            yield ("markets", name), "has no demand, so it buys any amount; add one unless that is meant"
+        elif not (links_pay or pick_from(market.price, max) or pick_from(market.shortage_cost, max)):
+            yield ("markets", name), "has no price and no shortage_cost, so a plan serves it only to be rid of stock"
+
+
+def _distances_worked_out(chain: Chain) -> Iterator[Fault]:
+    chart = SeaChart(chain)
+    pairs = chart.unlisted()
+    if pairs:
+        found = "; ".join(f"{origin} to {to} {chart.miles(origin, to):,.0f}" for origin, to in pairs)
+        yield (
+            ("sea_distances",),
+            f"worked out from positions by sea route, in nautical miles: {found}. To use your own figure, list the pair",
+        )
+    for tank in dict.fromkeys(end for pair in pairs for end in pair):
+        position = chain.tanks[tank].position
+        if position and (miles := sea_route(position, position).approaches[0]) > FAR_FROM_LANES:
+            found = f"is {miles:,.0f} nautical miles from the nearest sea lane, which count as a straight line"
+            yield (
+                ("tanks", tank, "position"),
+                f"{found}; check that it is [latitude, longitude], or list its sea_distances",
+            )

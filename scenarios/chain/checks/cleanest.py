@@ -1,0 +1,91 @@
+"""Markets that nothing reaches, and CI limits below the cleanest path to a market."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scenarios.chain.checks.ways import Way, total
+from scenarios.chain.schema import CI_TOLERANCE, Chain, Market
+from scenarios.fields import Fault, pick_from, spread
+
+_MOST_VISITS = 100  # of a tank, before a loop that keeps lowering its CI is taken to lower it to 0
+
+
+class Path(NamedTuple):
+    ci: float
+    step: str
+    before: "Path | None" = None
+
+    def __str__(self) -> str:
+        steps: list[str] = []
+        path: Path | None = self
+        while path:
+            steps.append(path.step)
+            path = path.before
+        return " -> ".join(steps[::-1] if len(steps) <= 12 else [*steps[:-7:-1], "...", *steps[5::-1]])
+
+
+def cleanest_paths(chain: Chain, ways: list[Way], with_stocks: bool) -> dict[str, Path]:
+    """For each tank that anything reaches. Mixing, waiting and losses can only raise a CI from there."""
+    leaving: dict[str, list[Way]] = defaultdict(list)
+    for way in ways:
+        for origin in way.takes:
+            leaving[origin].append(way)
+    best: dict[str, Path] = {}
+    visits: dict[str, int] = defaultdict(int)
+    offers = deque(_sources(chain, ways, with_stocks))
+    while offers:
+        tank, path = offers.popleft()
+        if tank in best and path.ci >= best[tank].ci - 1e-12:
+            continue
+        visits[tank] += 1
+        best[tank] = path if visits[tank] < _MOST_VISITS else path._replace(ci=0.0)
+        for way in leaving[tank]:
+            if all(origin in best for origin in way.takes):
+                ci = way.co2 + sum(tonnes * best[origin].ci for origin, tonnes in way.carries.items())
+                main = max(way.takes, key=way.takes.__getitem__)
+                offers.append((way.to, Path(ci, f"{way.label} -> {way.to}", best[main])))
+    return best
+
+
+def _sources(chain: Chain, ways: list[Way], with_stocks: bool) -> list[tuple[str, Path]]:
+    found = [(one.tank, pick_from(one.ci, min), f"supply {name}") for name, one in chain.supplies.items()]
+    found += [(way.to, way.co2, way.label) for way in ways if not way.takes]
+    if with_stocks:
+        found += [(tank, ci, "opening stock") for tank, _, ci in _stocks(chain)]
+    return [(tank, Path(ci, f"{step} -> {tank}")) for tank, ci, step in sorted(found, key=lambda source: source[1])]
+
+
+def _stocks(chain: Chain) -> list[tuple[str, float, float]]:
+    stocks = [(name, tank.initial, tank.initial_ci) for name, tank in chain.tanks.items()]
+    return [stock for stock in [*stocks, *((row.tank, row.amount, row.ci) for row in chain.arrivals)] if stock[1]]
+
+
+def limits_out_of_reach(chain: Chain, ways: list[Way], cleanest: dict[str, Path]) -> Iterator[Fault]:
+    fresh = cleanest_paths(chain, ways, with_stocks=False)
+    clean_stock = sum(tonnes for tank, tonnes, ci in _stocks(chain) if tank not in fresh or ci < fresh[tank].ci)
+    for name, market in chain.markets.items():
+        limit = _tightest_limit(market, chain.days)
+        if limit is None or market.tank not in cleanest:
+            continue
+        outcome = "it can buy nothing" if market.excess_cost is None else "every sale pays excess_cost"
+        path, scope = cleanest[market.tank], f"so {outcome} under that limit"
+        if _meets(path, limit) and market.demand is not None and clean_stock < total(market.demand, chain.days):
+            path, scope = fresh.get(market.tank, path), "and cleaner opening stocks are less than its demand"
+        if not _meets(path, limit):
+            found = f"{limit:g} is below {path.ci:.4g}, the CI of the cleanest path ({path})"
+            yield ("markets", name, "ci_limit"), f"{found}, {scope}; raise it, or add a cleaner source"
+
+
+def _tightest_limit(market: Market, days: int) -> float | None:
+    """Among the days with demand. An average can be no looser than its loosest day."""
+    if market.ci_limit is None:
+        return None
+    limits = (
+        limit for limit, asked in zip(spread(market.ci_limit, days), spread(market.demand, days), strict=True) if asked
+    )
+    return (min if market.ci_average == "day" else max)(limits, default=None)
+
+
+def _meets(path: Path, limit: float) -> bool:
+    return path.ci <= limit + CI_TOLERANCE * max(1.0, path.ci)

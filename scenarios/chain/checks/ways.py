@@ -1,0 +1,115 @@
+"""The ways by which product enters a tank, each at its very best: a warning built on them is never a false alarm."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import accumulate
+from typing import NamedTuple
+
+from scenarios.chain.schema import Chain, Ship, Speed
+from scenarios.chain.sea import SeaChart, leg_days
+from scenarios.fields import Series, pick_from
+
+
+class Way(NamedTuple):
+    """A link, a road, a ship to one stop, or a mode to one output. Amounts are per tonne that enters `to`."""
+
+    section: str
+    name: str  # in its section; for trucks, their base
+    label: str
+    to: str
+    takes: Mapping[str, float]  # tonnes from each tank
+    carries: Mapping[str, float]  # tonnes from each tank whose carbon comes along
+    co2: float
+    most: Series  # tonnes a day; for a ship, a voyage
+    delay: int = 0  # days before the first tonne can arrive
+    cycle: int = 0  # days between a ship's voyages
+    hours: float = 0.0  # of a round trip by road
+    alone: bool = True  # False for one of several outputs
+
+    def limit(self, until: int) -> float:
+        """The most tonnes that can have arrived by the end of a day."""
+        days = max(0, until - self.delay)
+        return total(self.most, math.ceil(days / self.cycle) if self.cycle else days)
+
+
+def total(value: Series | None, days: int) -> float:
+    """Over the first days. A limit that is not given is infinite."""
+    if isinstance(value, tuple):
+        return sum(value[:days])
+    return (math.inf if value is None else value) * days if days else 0.0
+
+
+def truck_capacity(chain: Chain) -> dict[str, float]:
+    """For each base, its fleets' hours a day times their payloads."""
+    capacity: dict[str, float] = defaultdict(float)
+    for fleet in chain.fleets.values():
+        capacity[fleet.base] += fleet.daily_hours * fleet.payload
+    return capacity
+
+
+def all_ways(chain: Chain) -> list[Way]:
+    return [*_links(chain), *_roads(chain), *_ships(chain), *_modes(chain)]
+
+
+def _links(chain: Chain) -> Iterator[Way]:
+    for name, link in chain.links.items():
+        one, most = {link.origin: 1.0}, math.inf if link.max is None else link.max
+        yield Way("links", name, f"link {name}", link.to, one, one, pick_from(link.co2, min), most, link.days)
+
+
+def _roads(chain: Chain) -> Iterator[Way]:
+    capacity = truck_capacity(chain)
+    by_co2 = sorted(((fleet.km_co2 / fleet.payload, name) for name, fleet in chain.fleets.items()), reverse=True)
+    cleanest = {chain.fleets[name].base: (co2, name) for co2, name in by_co2}
+    for road in chain.roads:
+        if road.origin in cleanest:
+            (co2, fleet), one = cleanest[road.origin], {road.origin: 1.0}
+            most = capacity[road.origin] / road.hours if road.hours else math.inf
+            way = Way("fleets", road.origin, f"fleet {fleet}", road.to, one, one, 2 * road.km * co2, most)
+            yield way._replace(hours=road.hours or 0.0)
+
+
+def _ships(chain: Chain) -> Iterator[Way]:
+    chart = SeaChart(chain)
+    for name, ship in chain.ships.items():
+        cleanest: dict[str, tuple[float, str]] = {}
+        soonest: dict[str, int] = {}
+        cycles = []
+        for route in ship.routes:
+            legs = chart.legs(ship, route)
+            for label, speed in ship.speeds.items():
+                *drops, back = accumulate(leg_days(ship, speed, miles) for miles in legs)
+                cycles.append(back)
+                for stop, day, co2 in zip(route, drops, _least_co2(chain, ship, speed, legs), strict=True):
+                    cleanest[stop] = min(cleanest.get(stop, (co2, label)), (co2, label))
+                    soonest[stop] = min(soonest.get(stop, day), day)
+        one, cycle = {ship.home: 1.0}, min(cycles)
+        for stop, (co2, label) in cleanest.items():
+            delay = ship.available - 1 + soonest[stop]
+            yield Way("ships", name, f"ship {name} ({label})", stop, one, one, co2, ship.capacity, delay, cycle)
+
+
+def _least_co2(chain: Chain, ship: Ship, speed: Speed, legs: list[float]) -> list[float]:
+    """Per tonne at each stop, however the cargo is split."""
+    *laden, back = legs
+    voyage = sum(laden) * speed.laden_co2 + back * speed.ballast_co2
+    if len(laden) == 1 or chain.voyage_allocation == "mass":
+        return [voyage / ship.capacity] * len(laden)
+    if chain.voyage_allocation == "leg":
+        return [(miles * speed.laden_co2 + back * speed.ballast_co2 / 2) / ship.capacity for miles in laden]
+    direct = laden[0], back
+    return [voyage * miles / (max(direct) or 1.0) / ship.capacity for miles in direct]
+
+
+def _modes(chain: Chain) -> Iterator[Way]:
+    for name, plant in chain.plants.items():
+        for label, mode in plant.modes.items():
+            made = {tank: tonnes for tank, tonnes in mode.outputs.items() if tonnes}
+            shares, units = mode.carbon_shares(), min(pick_from(mode.max, max), pick_from(plant.capacity, max))
+            for to, tonnes in made.items():
+                takes = {tank: taken / tonnes for tank, taken in mode.inputs.items() if taken}
+                carries = {tank: taken * shares[to] for tank, taken in takes.items()}
+                co2 = pick_from(mode.co2, min) * shares[to] / tonnes
+                way = Way("plants", name, f"plant {name} ({label})", to, takes, carries, co2, units * tonnes)
+                yield way._replace(alone=len(made) == 1)

@@ -1,0 +1,33 @@
+"""Limits on a chain's size. A few lines of YAML can describe more days of more entities than any memory holds."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from scenarios.chain.schema import Chain
+from scenarios.fields import Fault
+
+MOST_ENTITIES = 50_000
+MOST_ENTITY_DAYS = 2_500_000
+MOST_SAILINGS = 200_000
+MOST_VOYAGES = 10_000_000
+MOST_TRACES = 70_000_000
+
+
+def too_large(chain: Chain) -> Iterator[Fault]:
+    fleets = Counter(fleet.base for fleet in chain.fleets.values())
+    modes = [mode for plant in chain.plants.values() for mode in plant.modes.values()]
+    sections = chain.tanks, chain.supplies, chain.ships, chain.plants, chain.fleets, chain.links, chain.markets
+    entities = sum(map(len, sections)) + sum(max(1, fleets[road.origin]) for road in chain.roads)
+    entities += sum(max(1, len(mode.inputs)) * len(mode.outputs) for mode in modes)
+    choices = sum(len(ship.routes) * len(ship.speeds) for ship in chain.ships.values())
+    traces = (len(chain.tanks) + len(chain.markets)) * len(chain.plants)  # each plant's carbon is followed everywhere
+    for count, most, what in (
+        (entities, MOST_ENTITIES, "entities"),
+        (entities * chain.days, MOST_ENTITY_DAYS, f"entity-days ({entities:,} entities x {chain.days:,} days)"),
+        (choices, MOST_SAILINGS, "ways to sail (ships x routes x speeds)"),
+        (choices * chain.days, MOST_VOYAGES, "possible voyages (ships x routes x speeds x days)"),
+        (traces * chain.days, MOST_TRACES, "carbon traces (tanks and markets x plants x days)"),
+    ):
+        if count > most:
+            yield (), f"has {count:,} {what}, more than the limit of {most:,}; use fewer days, or split the chain"
+            return
