@@ -16,7 +16,7 @@ from sim.network.accounts import Accounts
 from sim.network.rules import breaches
 
 OPTIMAL_GAP = 1e-5
-USUAL_SECONDS, SECONDS_PER_SWITCH = 15.0, 0.001  # for a plan, where the user has set no limit
+USUAL_SECONDS, SECONDS_PER_SWITCH = 18.0, 0.002  # for a plan, where the user has set no limit
 PATIENCE = 10  # times as long again, rather than end with no plan
 
 
@@ -32,7 +32,7 @@ class Planning:
 
     def __init__(self, network: Network, gap: float | None = None) -> None:
         self.network, self.gap, self.problem = network, gap, Problem(network)
-        self.usual_seconds = USUAL_SECONDS + SECONDS_PER_SWITCH * len(self.problem.switches)
+        self.usual_seconds = max(USUAL_SECONDS, SECONDS_PER_SWITCH * len(self.problem.switches))
 
     def best(self, first: Sequence[str], limits: Mapping[str, float], clock: Clock) -> Planned:
         """Minimizes the `first` objectives in turn, and then the others, within the limits and the policy's cap."""

@@ -28,7 +28,8 @@ class Model:
         self.surplus = self._quantities(p for p in self.reach.pools(made=True) if network.materials[p[1]].surplus)
         self.short = self._quantities(sorted(self.reach.wanted) if elastic else ())
         self.governed: list[list[Any]] = []  # for each switch, the quantities that are 0 while it is off
-        self.lots: list[Any] = []  # the switches that force a minimum lot
+        self.lots: list[tuple[Any, float]] = []  # the switches that force a minimum lot, each with its lot
+        self.pools: list[Any] = []  # what each site gains less what it loses, of each material
         self.floors: list[tuple[Any, Any]] = []  # a quantity that need only cover an expression
         self.runs: dict[str, Any] = {}
         self._terms: dict[str, list[Any]] = defaultdict(list)
@@ -77,7 +78,9 @@ class Model:
             gains[pool].append(short)
         demand = {(row.market, row.material): row.quantity for row in network.demand}
         for pool, terms in gains.items():
-            self.pyomo.rules.add(quicksum(terms) == demand.get(pool, 0.0))
+            gain = quicksum(terms)
+            self.pyomo.rules.add(gain == demand.get(pool, 0.0))
+            self.pools += [gain] * (pool[0] in network.sites)
         self._terms["cost"].append(-sum(row.price * row.quantity for row in network.demand))
 
     def _treat(self, variable: Any, treatment: str, tonnes: float) -> None:
@@ -95,7 +98,7 @@ class Model:
                 self.runs[name] = self._switch([(make, self.bounds.make[name])], cost=once)
             if recipe.minimum_lot:
                 self.pyomo.rules.add(make - recipe.minimum_lot * self.runs[name] >= 0)
-                self.lots.append(self.runs[name])
+                self.lots.append((self.runs[name], recipe.minimum_lot))
 
     def _transport(self) -> None:
         network = self.network

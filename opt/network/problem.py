@@ -23,12 +23,20 @@ class Problem:
         self._rates = rows.toarray()
         self._program = compiled.program.with_rows(rows, -np.inf, np.inf)
         self.switches = compiled.columns(model.pyomo.switches)
-        self._forces_lot = np.isin(self.switches, compiled.columns(model.lots))
-        self._governed, _ = compiled.rows([quicksum(quantities) for quantities in model.governed])
+        self.lots = np.zeros(len(self.switches))  # for each switch, the least that it carries when on
+        self.lots[np.searchsorted(self.switches, compiled.columns(s for s, _ in model.lots))] = [
+            t for _, t in model.lots
+        ]
+        self.governed, _ = compiled.rows([quicksum(quantities) for quantities in model.governed])
         self._floors = compiled.columns([quantity for quantity, _ in model.floors])
         self._needs = compiled.rows([need for _, need in model.floors])
         parts = {"make": model.make, "flow": model.flow, "surplus": model.surplus, "short": model.short}
         self._columns = {name: (list(part), compiled.columns(part.values())) for name, part in parts.items()}
+        self.most = np.full(len(self._program.low), np.inf)  # for each column, the most that is worth using
+        if len(self.switches):
+            self.pools, _ = compiled.rows(model.pools)
+            self.most[self._columns["make"][1]] = [model.bounds.make[name] for name in model.make]
+            self.most[self._columns["flow"][1]] = [model.bounds.flow(link) for link in model.flow]
 
     def rates(self, figure: str) -> np.ndarray:
         return self._rates[self.names.index(figure)]
@@ -45,20 +53,20 @@ class Problem:
     def harmless(self, figures: Iterable[str]) -> np.ndarray:
         """For each switch, whether it can be on with no effect on these figures."""
         counts = [self.rates(figure)[self.switches] != 0 for figure in figures]
-        return ~np.any([self._forces_lot, *counts], axis=0)
+        return ~np.any([self.lots > 0, *counts], axis=0)
 
     def carried(self, x: np.ndarray) -> np.ndarray:
         """For each switch, the sum of the quantities that it governs."""
-        return self._governed @ x
+        return self.governed @ x
 
     def governed_by(self, switch: int) -> np.ndarray:
-        return self._governed[[switch]].indices
+        return self.governed[[switch]].indices
 
     def tidy(self, x: np.ndarray) -> np.ndarray:
         """The same plan with nothing switched on, added or offset that its quantities do not need."""
         x = x.copy()
         self._lower_to_floors(x)
-        x[self.switches] = self._governed @ (x >= NOTHING) > 0
+        x[self.switches] = self.governed @ (x >= NOTHING) > 0
         self._lower_to_floors(x)  # offsets depend on what is built
         return x
 
@@ -76,5 +84,5 @@ class Problem:
         return Plan(self.quantities("make", x), flow, self.quantities("surplus", x))
 
 
-def loosened(limits: Limits, slack: float) -> dict[str, float]:
-    return {figure: most + slack * max(1.0, abs(most)) for figure, most in limits.items()}
+def loosened(limits: Limits, relative: float, absolute: float = 0.0) -> dict[str, float]:
+    return {figure: most + relative * max(1.0, abs(most)) + absolute for figure, most in limits.items()}

@@ -8,15 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from opt.network.problem import Limits, Problem, loosened
+from opt.network.relaxation import Relaxation
 from opt.network.settle import settle
 from opt.program import Program
 from opt.solvers import QUICK_MILP, Highs
 from scenarios.job import Clock
+from scenarios.network.plan import NOTHING
 
 SAME = 1e-9  # figures that differ by less, relatively, are tied
 HOLD_SLACKS = (1e-9, 1e-8, 1e-7, 1e-6)
 FEW_SWITCHES = 300
 EXACT_GAP, LARGE_GAP = 1e-9, 1e-6
+NEAR_GAP, NEAR_NODES = 1e-4, 500  # for the search near a known plan
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Search:
         self.small = len(problem.switches) <= FEW_SWITCHES
         self.gap = (EXACT_GAP if self.small else LARGE_GAP) if gap is None else gap
         self.best: np.ndarray | None = None
+        self.open = problem.harmless(order)  # the switches that the stage in hand has no reason to turn off
         self.settling = 0.0  # the most seconds that settling a plan has taken
 
     def run(self, clock: Clock) -> Found:
@@ -57,31 +61,52 @@ class Search:
         for slack in HOLD_SLACKS:
             program = problem.program(figure, loosened({**self.limits, **held}, slack))
             program = program.fixing(problem.switches[self.open], np.ones(len(program.low)))
-            relaxed = self._round_up(program, clock) if self.best is None else -math.inf
+            program, relaxed = (program, -math.inf) if self.small else self._head_start(program, clock)
+            if self._within_gap(program, relaxed):
+                return relaxed, True
             bound, complete = self._branch(program, figure, clock)
             if bound < math.inf or self.best is None:  # with a plan in hand, "infeasible" is a rounding error
                 return max(bound, relaxed), complete
         return -math.inf, True
 
-    def _round_up(self, program: Program, clock: Clock) -> float:
-        """Tries for a first plan by switching on all that the relaxation uses, and returns the relaxation's bound."""
-        relaxed = Highs(program.continuous()).solve(clock)
-        if relaxed.x is not None:
-            self._offer(self.problem.carried(relaxed.x) > 0)
-        return relaxed.bound
+    def _head_start(self, program: Program, clock: Clock) -> tuple[Program, float]:
+        """A tighter program and its bound. On the way it finds good plans far sooner than the solver would."""
+        relaxation = Relaxation(self.problem, program, self._before_settling(clock))
+        if relaxation.x is None:
+            return program, -math.inf
+        program, switches = relaxation.program, self.problem.switches
+        if (rounded := relaxation.with_whole_lots()) is not None:
+            self._offer(self.problem.carried(rounded) > 0)
+        if (start := self._start(program)) is not None and not self._within_gap(program, relaxation.bound):
+            # The decisions on which the best plan and the relaxation agree are seldom wrong, and the rest are few.
+            agreed = switches[np.abs(start - relaxation.x)[switches] < 1e-6]
+            rest = Highs(program.fixing(agreed, start), options=QUICK_MILP)
+            near = rest.solve(self._before_settling(clock).share(0.3), max(self.gap, NEAR_GAP), NEAR_NODES, start)
+            if near.x is not None:
+                self._offer(self.problem.carried(near.x) >= NOTHING)
+        return program, relaxation.bound
+
+    def _within_gap(self, program: Program, bound: float) -> bool:
+        if self.best is None:
+            return False
+        value = program.cost @ self.best + program.offset
+        return value - bound <= self.gap * max(1.0, abs(value))
+
+    def _before_settling(self, clock: Clock) -> Clock:
+        return clock.within(clock.left - 1.5 * self.settling)
 
     def _branch(self, program: Program, figure: str, clock: Clock) -> tuple[float, bool]:
         """Solves a program, and does not let the solver pass goods through a switch that is all but off."""
         problem = self.problem
         solver = Highs(program, options=QUICK_MILP if self.small else {})
-        found = solver.solve(clock.within(clock.left - 1.5 * self.settling), self.gap, start=self._start(program))
+        found = solver.solve(self._before_settling(clock), self.gap, start=self._start(program))
         if found.x is None:
             return (math.inf, True) if found.status == "infeasible" else (found.bound, False)
         carried, on = problem.carried(found.x), found.x[problem.switches] > 0.5
         self._offer(on & (carried > 0))
         leaks = np.where(on | (program.high[problem.switches] == 0), 0.0, carried)
         reached = math.inf if self.best is None else problem.values(self.best)[figure]
-        if not leaks.any() or reached <= found.value + LARGE_GAP * max(1.0, abs(found.value)):
+        if leaks.max() < NOTHING or reached <= found.value + LARGE_GAP * max(1.0, abs(found.value)):
             return found.bound, found.status == "optimal"
         self._offer(carried > 0)
         switch = int(leaks.argmax())

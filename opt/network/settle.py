@@ -10,7 +10,8 @@ from opt.program import Program
 from opt.solvers import Highs, Solution
 from scenarios.job import Clock
 
-SLACKS = (0.0, 1e-9, 1e-8, 1e-7)  # a limit that was taken from a plan may be out of reach by a rounding error
+# A limit that was taken from a plan may be out of reach by a rounding error, or by the MILP solver's tolerance.
+SLACKS = ((0.0, 0.0), (1e-9, 0.0), (1e-9, 2e-6))  # relative, absolute
 NO_PRICE = 1e-9  # a smaller dual or reduced cost is rounding
 
 
@@ -21,7 +22,7 @@ def settle(
     decided = np.zeros(len(problem.rates(order[0])))
     decided[problem.switches] = on
     for slack in SLACKS if limits else SLACKS[:1]:
-        program = problem.program(order[0], loosened(limits, slack)).fixing(problem.switches, decided)
+        program = problem.program(order[0], loosened(limits, *slack)).fixing(problem.switches, decided)
         first = Highs(program, basis).solve(clock)
         if first.status != "infeasible":
             break
