@@ -4,13 +4,18 @@ Handing a model to a solver through Pyomo costs more than most of our solves, so
 and the algorithms change, slice and re-solve its arrays.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from pyomo.core import Constraint, Objective, Var
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
+
+from scenarios.job import Clock
 
 
 @dataclass(frozen=True)
@@ -67,12 +72,15 @@ class Program:
 class Compiled:
     """A linear Pyomo model's program. Columns and rows keep the order of the model's components and their indices."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, clock: Clock | None = None) -> None:
+        """With a clock, raises `OutOfTime` once that has run out."""
+        self._clock = clock
         self.variables = list(model.component_data_objects(Var))
         self.constraints = list(model.component_data_objects(Constraint, active=True))
         self._column = {id(variable): position for position, variable in enumerate(self.variables)}
-        matrix, constants = self.rows([constraint.body for constraint in self.constraints])
-        row_low, row_high = _limits([(constraint.lb, constraint.ub) for constraint in self.constraints])
+        limited = [constraint.to_bounded_expression(evaluate_bounds=True) for constraint in self.constraints]
+        matrix, constants = self.rows([body for _, body, _ in limited])
+        row_low, row_high = _limits([(low, high) for low, _, high in limited])
         low, high = _limits([(v.value, v.value) if v.fixed else v.bounds for v in self.variables])
         integer = np.array([not variable.is_continuous() for variable in self.variables], dtype=bool)
         objective = next(model.component_data_objects(Objective, active=True), None)
@@ -91,17 +99,32 @@ class Compiled:
 
     def rows(self, expressions: list[Any]) -> tuple[sparse.csr_array, np.ndarray]:
         starts, columns, coefficients, constants = [0], [], [], []
-        for expression in expressions:
-            terms = generate_standard_repn(expression, quadratic=False)
-            if terms.nonlinear_expr is not None:
-                raise ValueError(f"not linear; give products to solve_with_products: {expression}")
-            columns += [self._column[id(variable)] for variable in terms.linear_vars]
-            coefficients += terms.linear_coefs
+        for number, expression in enumerate(expressions):
+            if not number % 5000 and self._clock:
+                self._clock.check()
+            terms, constant = _terms(expression)
+            for coefficient, variable in terms:
+                coefficients.append(coefficient)
+                columns.append(self._column[id(variable)])
             starts.append(len(columns))
-            constants.append(terms.constant)
+            constants.append(constant)
         shape = len(expressions), len(self.variables)
         matrix = sparse.csr_array((np.array(coefficients, dtype=float), np.array(columns, dtype=int), starts), shape)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
         return matrix, np.array(constants, dtype=float)
+
+
+def _terms(expression: Any) -> tuple[Iterable[tuple[float, Any]], float]:
+    """Each coefficient and variable, and the constant. A plain sum is read directly, three times as fast."""
+    if type(expression) is LinearExpression:
+        terms = [term.args if type(term) is MonomialTermExpression else (1.0, term) for term in expression.args]
+        if all(type(coefficient) is float and type(variable) is VarData for coefficient, variable in terms):
+            return terms, 0.0
+    general = generate_standard_repn(expression, quadratic=False)
+    if general.nonlinear_expr is not None:
+        raise ValueError(f"not linear; give products to solve_with_products: {expression}")
+    return zip(general.linear_coefs, general.linear_vars, strict=True), general.constant
 
 
 def _limits(pairs: list[tuple[float | None, float | None]]) -> tuple[np.ndarray, np.ndarray]:

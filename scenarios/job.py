@@ -41,6 +41,10 @@ def proven(value: float, bound: float | None) -> dict[str, float | None]:
     return {"bound": bound, "gap": (value - bound) / max(1.0, abs(value))}
 
 
+class OutOfTime(Exception):
+    """The clock ran out in a step that has no partial result."""
+
+
 class Clock:
     """A deadline that Ctrl-C brings forward, and the way to tell the user how far the work is."""
 
@@ -64,6 +68,10 @@ class Clock:
     @property
     def expired(self) -> bool:
         return self.left <= 0
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTime
 
     def interrupt(self) -> None:
         self._interrupts.append(True)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from coupling.chain.proof import Past, Proof, prove
 from coupling.chain.rolling import RollingHorizon
-from opt.chain.builder import OutOfTime
 from opt.chain.explain import clashes
 from opt.chain.problem import Goal, Problem
 from opt.chain.slack import dear, softened
@@ -15,7 +14,7 @@ from opt.chain.whole import WholePlanner
 from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
 from scenarios.errors import NoPlanError
-from scenarios.job import Clock, Options
+from scenarios.job import Clock, Options, OutOfTime
 
 ONE_WINDOW_ROWS = 6500
 

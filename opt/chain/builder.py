@@ -4,7 +4,8 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from pyomo.core import ConcreteModel, Constraint, Integers, Reals, Var, quicksum
+from pyomo.core import ConcreteModel, Constraint, Integers, Reals, Var
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from opt.chain.fleet import passages
 from scenarios.chain.schema import Chain
@@ -15,8 +16,9 @@ Key = tuple[Any, ...]  # a family, then names: ("run", plant, mode). With all it
 Days = dict[int, Any]
 
 
-class OutOfTime(Exception):
-    """The clock ran out before the model was built."""
+def _term(coefficient: float, variable: Any) -> Any:
+    """`coefficient * variable`, without the operator's dispatch, which a year's model would pay a million times."""
+    return MonomialTermExpression((coefficient, variable))
 
 
 class Builder:
@@ -42,8 +44,7 @@ class Builder:
         return (math.nan, *spread(value, self.chain.days))
 
     def variable(self, key: Key, days: Any, high: Series | None = None, low: float = 0.0, whole: bool = False) -> Days:
-        if self.clock.expired:
-            raise OutOfTime
+        self.clock.check()
         if isinstance(high, tuple):
             bounds: Any = lambda _, day: (low, high[day - 1])  # noqa: E731
         else:
@@ -54,31 +55,30 @@ class Builder:
 
     def constrain(self, key: Key, rows: dict[int, tuple[float | None, Any, float | None]]) -> None:
         """Adds `low <= body <= high` for each day among the rows."""
-        if self.clock.expired:
-            raise OutOfTime
+        self.clock.check()
         if rows:
             self.rows[key] = Constraint(list(rows), rule=rows)
             self.model.add_component(f"{key[0]}_rule_{len(self.rows)}", self.rows[key])
 
     def pay(self, amounts: Days, cost: Series) -> None:
         rates = self.daily(cost)
-        self.costs += [rates[day] * amount for day, amount in amounts.items() if rates[day]]
+        self.costs += [_term(rates[day], amount) for day, amount in amounts.items() if rates[day]]
 
     def emit(self, amounts: Days, co2: Series, category: str) -> None:
         rates, share, policy = self.daily(co2), self.chain.policy.covered(category), self.chain.policy
         emitting = {day: amount for day, amount in amounts.items() if rates[day]}
-        self.co2 += [rates[day] * amount for day, amount in emitting.items()]
+        self.co2 += [_term(rates[day], amount) for day, amount in emitting.items()]
         if policy.cap is not None or policy.tax:
             for day, amount in emitting.items():
-                self.covered.append(share * rates[day] * amount)
-                self.costs.append(share * rates[day] * (self.tax[day] + (policy.trade_price or 0.0)) * amount)
+                self.covered.append(_term(share * rates[day], amount))
+                self.costs.append(_term(share * rates[day] * (self.tax[day] + (policy.trade_price or 0.0)), amount))
 
     def add(self, key: Key, amounts: Days, factor: Series = 1.0, delay: int = 0) -> None:
         """Adds `factor x amount` to each day's sum of that key, `delay` days later."""
         sums, factors, last = self.sums[key], self.daily(factor), self.chain.days - delay
         for day, amount in amounts.items():
             if day <= last and (rate := factors[day]):
-                sums[day + delay].append(amount if rate == 1 else rate * amount)
+                sums[day + delay].append(amount if rate == 1 else _term(rate, amount))
 
     def draw(self, key: Key, pool: Key, amounts: Days, mass: float, into: dict[Key, float], delay: int = 0) -> None:
         """Takes carbon from a balance and passes it on. Calls with one key share a draw, and so its destinations."""
@@ -89,7 +89,7 @@ class Builder:
             for target, share in into.items():
                 self.add(target, carbon, share, delay)
         for day, amount in amounts.items():
-            self.drawn[key][day].append(mass * amount)
+            self.drawn[key][day].append(_term(mass, amount))
 
     def take(self, key: Key, tank: str, amounts: Days, tonnes: float, into: dict[Key, float], delay: int = 0) -> None:
         self.add(("mass", tank), amounts, -tonnes)
@@ -102,4 +102,4 @@ class Builder:
     def hold_sums(self, key: Key, low: float | None, high: Series | None) -> None:
         highs = self.daily(high)
         sums = sorted(self.sums.pop(key, {}).items())
-        self.constrain(key, {day: (low, quicksum(terms), highs[day]) for day, terms in sums if terms})
+        self.constrain(key, {day: (low, LinearExpression(terms), highs[day]) for day, terms in sums if terms})

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pyomo.core import quicksum
+from pyomo.core.expr import LinearExpression
 from scipy import sparse
 
 from opt.chain.blend import Blend, Labels
@@ -160,14 +160,14 @@ class Problem:
 
 def _compile(builder: Builder, clock: Clock) -> tuple[Blend, np.ndarray]:
     """The blend, and the emissions of a unit of each column."""
-    compiled = Compiled(builder.model)
+    compiled = Compiled(builder.model, clock)
     rows, columns = Labels.of(builder.rows), Labels.of(builder.columns)
     is_mass = ~columns.among("carbon of")
     row = {(key, day): at for at, key, day in rows.entries(rows.among("carbon", "voyage carbon"))}
     draws = [(key, pool, day) for key, (pool, carbon) in builder.draws.items() for day in carbon]
-    masses, _ = compiled.rows([quicksum(builder.drawn[key][day]) for key, _, day in draws])
+    masses, _ = compiled.rows([LinearExpression(builder.drawn[key][day]) for key, _, day in draws])
     pool = np.array([row[pool, day] for _, pool, day in draws], dtype=int)
     program = compiled.program.part(np.arange(len(rows)), is_mass)
     carry, no_ci = compiled.program.matrix[:, ~is_mass], np.zeros((2, len(rows)))
     blend = Blend(program, rows, columns[is_mass], carry, masses[:, is_mass], pool, *no_ci)
-    return blend, compiled.linear(quicksum(builder.co2))[0][is_mass]
+    return blend, compiled.linear(LinearExpression(builder.co2))[0][is_mass]
