@@ -47,8 +47,9 @@ def leftover_plans(
     stale = []
     for folder in (out / command).glob("[1-9]*"):
         with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
-            if json.loads((folder / "summary.json").read_bytes())["study"] == command:
-                stale += leftovers(folder, "run", plans.get(f"{command}/{folder.name}", ()), inputs)[0]
+            earlier = json.loads((folder / "summary.json").read_bytes())
+            if earlier["study"] == command:
+                stale += leftovers(folder, earlier["command"], plans.get(f"{command}/{folder.name}", ()), inputs)[0]
     return stale
 
 

@@ -77,6 +77,11 @@ class Batch:
         if self.journal and self.complete:
             self.journal.discard()
 
+    def abandon(self) -> None:
+        """Call where the runs have shown that the study has no result, so that there is nothing to resume."""
+        if self.journal:
+            self.journal.remove()
+
 
 class _Series:
     """One `map`: cuts the items into chunks, runs each here or on the cluster, and puts the results back in order."""
@@ -141,10 +146,12 @@ class _Series:
 
     def _work(self) -> None:
         batch = self.batch
-        lanes = min(batch.jobs, self.left)
-        if not batch.cluster and min(self.left * self.seconds, self.clock.left) * (1 - 1 / lanes) > START_SECONDS:
-            batch.cluster = Cluster(min(batch.jobs, math.ceil(self.left * self.seconds)), None, self.module)
+        work = self.left * self.seconds
+        lanes = max(1, min(batch.jobs, self.left, math.ceil(work)))
+        if not batch.cluster and min(work, self.clock.left) * (1 - 1 / lanes) > START_SECONDS:
+            batch.cluster = Cluster(lanes, None, self.module)
         if batch.cluster:
+            batch.cluster.grow_to(lanes)
             self._work_on(batch.cluster)
             return
         chunk, seconds = self._next_chunk(1)

@@ -33,6 +33,12 @@ class Cluster:
     def close(self) -> None:
         self._parts.close()
 
+    def grow_to(self, jobs: int) -> None:
+        """A local cluster starts with no more workers than it has work for."""
+        if self._address is None and jobs > self._jobs:
+            self._workers.add(jobs - self._jobs)
+            self._jobs = jobs
+
     def lanes(self) -> int:
         """How many chunks can run at once. Workers come and go, so this is asked again each second."""
         if time.monotonic() - self._counted > 1:
@@ -102,7 +108,7 @@ class Cluster:
             raise InputError(f"--scheduler {address}: no Dask scheduler answers; {remedy}") from error
 
     def _start(self, preload: str) -> Any:
-        workers = LocalWorkers(self._jobs, preload)  # first, so that they import while this process does
+        workers = self._workers = LocalWorkers(self._jobs, preload)  # first, to import while this process does
         self._parts.callback(workers.close)
         self._quieten()
         import dask

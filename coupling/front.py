@@ -4,7 +4,6 @@ A kind's `front(scenario, options, search)` returns a `Front`. With an exact sol
 `Front(search.by_limits(best, (scenario, options), prepare=build_model))`.
 """
 
-import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -77,18 +76,23 @@ class FrontSearch:
             share_time=True,
         )
         for position, data in results:
-            self._seconds = data.pop("seconds")
             outcomes[position] = Outcome(**data)
+            self._seconds = data["summary"]["seconds"]
         failures = [outcome.summary for outcome in outcomes if not has_plan(outcome)]
-        if invalid := [summary["reason"] for summary in failures if summary["status"] == INVALID]:
-            raise InputError(invalid[0])
-        if needed and len(failures) == len(aims):
-            stopped = failures[0]["status"] == NOT_RUN
-            raise NoPlanError(
-                "the search ended before it had a plan; allow more time" if stopped else failures[0]["reason"]
-            )
+        self._refuse(failures, needed and len(failures) == len(aims))
         self.missed += [summary["reason"] for summary in failures if summary["status"] != NOT_RUN]
         return [outcome if has_plan(outcome) else None for outcome in outcomes]
+
+    def _refuse(self, failures: list[dict[str, Any]], hopeless: bool) -> None:
+        invalid = [summary["reason"] for summary in failures if summary["status"] == INVALID]
+        if invalid or hopeless:
+            self._batch.abandon()
+        if invalid:
+            raise InputError(invalid[0])
+        if hopeless and failures[0]["status"] == NOT_RUN:
+            raise NoPlanError("the search ended before it had a plan; allow more time")
+        if hopeless:
+            raise NoPlanError(failures[0]["reason"])
 
     def by_limits(
         self, best: Solve, shared: Any, *, prepare: Callable[[Any], Any] | None = None, share: float = 1.0
@@ -173,5 +177,4 @@ def _prepare(parts: tuple[Solve, Callable[[Any], Any] | None, Any]) -> tuple[Sol
 
 def _solve(prepared: tuple[Solve, Any], aim: Any, clock: Clock) -> dict[str, Any]:
     solve, shared = prepared
-    started = time.monotonic()
-    return as_data(attempt(lambda: solve(shared, aim, clock), clock)) | {"seconds": time.monotonic() - started}
+    return as_data(attempt(lambda: solve(shared, aim, clock), clock))

@@ -31,6 +31,7 @@ class Journal:
 
     def __init__(self, folder: Path, fingerprint: str) -> None:
         self.path = folder / _NAME.format(fingerprint[:24])
+        self._folder_is_new = not folder.exists()
         self._entries: dict[str, list[Entry]] = defaultdict(list)
         with suppress(FileNotFoundError), self._open("rb") as file:
             offset = 0
@@ -54,6 +55,13 @@ class Journal:
         # The line break comes first, so that a line torn by a kill cannot swallow this one.
         with self._open("ab") as file:
             file.write(b"\n%08x\t%s" % (zlib.crc32(body), body))
+
+    def remove(self) -> None:
+        """Leaves the folder as it was before the study."""
+        with suppress(OSError):
+            self.path.unlink()
+            if self._folder_is_new:
+                self.path.parent.rmdir()
 
     def discard(self) -> None:
         """Removes this journal, and those of the studies that this one has replaced."""

@@ -1,6 +1,8 @@
 """One planning run among the many of a study: what comes back from it, whether or not it finds a plan."""
 
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from scenarios.errors import InputError, NoPlanError
@@ -11,13 +13,15 @@ INVALID = "invalid"
 
 
 def attempt(solve: Callable[[], Outcome], clock: Clock) -> Outcome:
-    """A run with no plan is `failed`, and its summary gives only a `status` and the `reason`."""
+    """A run with no plan is `failed`, and its summary gives only a `status`, the `reason` and the `seconds`."""
+    started = time.monotonic()
     try:
-        return solve()
+        outcome = solve()
     except NoPlanError as error:
-        return without_plan("no_plan_in_time" if clock.expired else "infeasible", str(error))
+        outcome = without_plan("no_plan_in_time" if clock.expired else "infeasible", str(error))
     except InputError as error:
-        return without_plan(INVALID, str(error))
+        outcome = without_plan(INVALID, str(error))
+    return replace(outcome, summary=outcome.summary | {"seconds": round(time.monotonic() - started, 3)})
 
 
 def without_plan(status: str, reason: str) -> Outcome:

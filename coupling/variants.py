@@ -1,7 +1,6 @@
 """Plans many variants of a scenario: the points of a sweep, or the scenarios of a comparison."""
 
 import pickle
-import time
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -90,9 +89,8 @@ def _load(planner: Planner) -> Planner:
 
 
 def _plan(planner: Planner, packed: bytes, clock: Clock) -> dict[str, Any]:
-    scenario, started = pickle.loads(zlib.decompress(packed)), time.monotonic()
+    scenario = pickle.loads(zlib.decompress(packed))
     outcome = attempt(lambda: resolve_name(planner.run)(scenario, planner.options, clock), clock)
-    outcome.summary["seconds"] = round(time.monotonic() - started, 3)
     return _to_keep(planner, scenario, outcome)
 
 

@@ -9,6 +9,7 @@ import gc
 import importlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -31,8 +32,14 @@ class LocalWorkers:
         self._lock, self._closed = threading.Lock(), False
 
     def join(self, address: str) -> None:
+        self._address = address
         for place in range(len(self._processes)):
-            threading.Thread(target=self._keep_alive, args=(place, address), daemon=True).start()
+            self._watch(place)
+
+    def add(self, count: int) -> None:
+        for _ in range(count):
+            self._processes.append(self._spawn())
+            self._watch(len(self._processes) - 1)
 
     def close(self) -> None:
         with self._lock:
@@ -50,12 +57,15 @@ class LocalWorkers:
             self._command, 0, stdin=subprocess.PIPE, env=environment, start_new_session=True, **quiet
         )
 
-    def _keep_alive(self, place: int, address: str) -> None:
+    def _watch(self, place: int) -> None:
+        threading.Thread(target=self._keep_alive, args=(place,), daemon=True).start()
+
+    def _keep_alive(self, place: int) -> None:
         for _ in range(MOST_RESTARTS):
             process = self._processes[place]
             with suppress(OSError, ValueError):
                 assert process.stdin
-                process.stdin.write(f"{address}\n".encode())
+                process.stdin.write(f"{self._address}\n".encode())
             process.wait()
             with self._lock:
                 if self._closed:
@@ -70,6 +80,7 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
 
 
 def _serve(folder: str, preload: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows, Ctrl-C reaches every process of the console
     gc.set_threshold(50_000)
     import dask
     from distributed import Worker

@@ -19,6 +19,7 @@ from carbonwake.result import Result
 PAGES = {
     "check": "carbonwake.report.check:page",
     "sweep": "carbonwake.report.studies.sweep:page",
+    "point": "carbonwake.report.studies.sweep:point_page",
     "front": "carbonwake.report.studies.front:page",
     "compare": "carbonwake.report.studies.compare:page",
 }

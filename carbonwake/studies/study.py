@@ -58,6 +58,7 @@ class Study:
         """`whole` has the command's own tables and summary. `outcomes` and `plans` are those of its rows."""
         planned = [outcome for outcome in outcomes if has_plan(outcome)]
         if not planned and (invalid := [row for row in outcomes if row.summary["status"] == INVALID]):
+            self._batch.abandon()
             raise InputError(invalid[0].summary["reason"])
         summary = {"status": self._status(planned), "method": self.options.method, "rows": len(outcomes)}
         summary |= {"planned": len(planned), "resumed": self._batch.resumed}
@@ -80,7 +81,7 @@ class Study:
         return "infeasible" if not planned else "optimal" if statuses == {"optimal"} else "feasible"
 
 
-def plan_result(command: Command, outcome: Outcome, seed: int | None, **own: Any) -> Result | None:
+def plan_result(command: Command, outcome: Outcome, seed: int | None, /, **own: Any) -> Result | None:
     """One row's plan, as `run` would return it. `own` are the keys of its summary that are not the command's."""
     if not has_plan(outcome):
         return None

@@ -49,7 +49,9 @@ def sweep(
                 beside = partial(_neighbours, [len(axis.texts) for axis in axes])
                 try_neighbours(planner, scenarios, outcomes, beside, batch, clock)
     plans = [
-        plan_result(command, outcome, options.seed, input_hash=point.input_hash, set=[*settings, *varied])
+        plan_result(
+            command, outcome, options.seed, command="point", input_hash=point.input_hash, set=[*settings, *varied]
+        )
         for outcome, point, varied in zip(outcomes, points, grid, strict=True)
     ]
     values = zip(*itertools.product(*(axis.values for axis in axes)), strict=True)

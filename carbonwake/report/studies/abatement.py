@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from carbonwake.report.blocks import Chart
-from carbonwake.report.charts import GREEN, chart
+from carbonwake.report.charts import GREEN, INK, chart
 from carbonwake.report.words import CO2, compact, number
 
 LEAST_STEP = 1e-3  # of the whole range of emissions; a slope over less is mostly the search's noise
-OUTLIER = 8  # times the price of the step that completes three quarters of the cut
+OUTLIER = 8  # times the price of the step that completes three quarters of the cut; more is cut off
 
 
 class Step(NamedTuple):
@@ -41,14 +41,15 @@ def curve(found: list[Step], note: str = "") -> Chart | None:
         return None
     usual = max(step.price for step in found if step.start <= 0.75 * found[-1].end)
     highest = max(step.price for step in found)
-    top = 1.12 * (min(highest, OUTLIER * usual) or highest or 1.0)
+    top = 1.12 * (highest if highest <= OUTLIER * usual or not usual else 2 * usual) or 1.0
 
     def draw(ax: Axes) -> None:
         corners = [[(x0, 0), (x0, min(y, top)), (x1, min(y, top)), (x1, 0)] for x0, x1, y in found]
         ax.add_collection(PolyCollection(corners, facecolors=GREEN, edgecolors="white", linewidths=0.6))
         for start, end, price in found:
             if end - start > 0.06 * found[-1].end:
-                ax.text((start + end) / 2, min(price + 0.015 * top, 0.93 * top), compact(round(price, 2)), ha="center")
+                height, ink = (price + 0.015 * top, INK) if price < 0.92 * top else (0.85 * top, "white")
+                ax.text((start + end) / 2, height, compact(round(price, 2)), ha="center", color=ink)
         ax.set(xlim=(0, found[-1].end), ylim=(0, top), xlabel=f"{CO2} avoided", ylabel=f"cost per {CO2}")
 
     if highest > top:

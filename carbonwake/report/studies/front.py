@@ -56,6 +56,10 @@ def verdict(rows: Rows) -> Verdict:
             detail = (
                 f"The cleanest plan avoids {number(avoided)} {CO2}, at {number(extra / avoided)} a tonne on average. "
             )
+            found = abatement.steps(cost, co2)
+            detail += f"The first {number(found[0].end)} {CO2} cost {number(found[0].price)} a tonne. " * (
+                len(found) > 1
+            )
             detail += levers.main_changes(rows, int(cleanest)) if cheapest == 0 else ""
     return Verdict(tone, headline, detail, rows.caveat())
 

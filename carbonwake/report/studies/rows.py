@@ -47,7 +47,8 @@ class Rows:
         return [key for key in self.kind.front_objectives if np.isfinite(self.values(key)).any()]
 
     def title(self, key: str) -> str:
-        return {"co2": "Emissions"}.get(key) or label(key)
+        name = "emissions" if key == "co2" else self.kind.figures.get(key, (key.replace("_", " "),))[0]
+        return name[0].upper() + name[1:]
 
     def unit(self, key: str) -> str:
         """Empty for money, which is in the scenario's own currency."""
@@ -68,7 +69,7 @@ class Rows:
         """Cost and emissions by category, and their change from the first run, where small moves show."""
         first, totals, changes = int(self.planned.argmax()), [], []
         for key, name, unit in (("costs", "Cost", f"cost, {MONEY}"), ("emissions", "Emissions", CO2)):
-            parts = {label(part): values for part, values in plots.largest(self.parts(key), 99).items()}
+            parts = {label(part): values for part, values in _without_noise(self.parts(key)).items()}
             totals.append(self.stacked(f"{name} by category", parts, unit))
             moved = {part: np.where(self.planned, values - values[first], 0.0) for part, values in parts.items()}
             if any(np.abs(values).max() > 1e-6 for values in moved.values()):
@@ -79,7 +80,7 @@ class Rows:
 
     def table(self, leading: dict[str, Any], more: dict[str, Any], file: str, note: str = "") -> Table:
         own = dict.fromkeys([*self.figures, *self.kind.figures])
-        columns = leading | {self.heading(key): self.values(key) for key in own} | more
+        columns = leading | {self.heading(key): _rounded(self.values(key)) for key in own} | more
         columns["Proven gap"] = self.values("gap")
         frame = pd.DataFrame(columns).dropna(axis="columns", how="all")
         if "compliant" in self.summaries[int(self.planned.argmax())]:
@@ -104,3 +105,13 @@ class Rows:
     def own_sections(self, scenario: Any) -> list[Section]:
         target = self.kind.sections.get(self.result.summary["command"])
         return list(resolve_name(target)(scenario, self.result)) if target and self.planned.any() else []
+
+
+def _without_noise(parts: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    noise = 1e-7 * max((np.abs(values).max() for values in parts.values()), default=0.0)
+    return {name: values for name, values in parts.items() if np.abs(values).max() > noise}
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """What the solvers' tolerances leave reads as 0."""
+    return np.where(np.abs(values) < 5e-5, 0.0, values)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from carbonwake.report import plots
+from carbonwake.report import common, plots
 from carbonwake.report.blocks import Block, Chart, KeyFigure, Page, Section, Verdict
 from carbonwake.report.charts import BLUE, GREEN, short
 from carbonwake.report.studies import abatement, levers
@@ -30,16 +30,23 @@ def page(scenario: Any, result: Result) -> Page:
     return Page(_verdict(rows, vary), _key_figures(rows), [*sections, Section("Every run", [listed])])
 
 
+def point_page(scenario: Any, result: Result) -> Page:
+    """One row of a sweep, which keeps a plan's totals but not all of its tables."""
+    verdict = Verdict("plain", "One run of a sweep", some(result.summary["set"], 12), common.proof(result.summary))
+    return Page(verdict, common.key_figures(result.summary), [common.totals(result.summary)])
+
+
 def runs(result: Result) -> Rows:
     """The sweep's runs. They lie along an axis if just one key varies, and its values are numbers."""
     vary = _varying(result.summary["vary"])
-    names = [", ".join(map(_text, point)) for point in itertools.product(*vary.values())]
+    ends = [key.rpartition(".")[2] for key in vary]
+    words = ends if len(set(ends)) == len(ends) else list(vary)
+    named = ([f"{word} {_text(value)}" for value in values] for word, values in zip(words, vary.values(), strict=True))
+    names = [", ".join(point) for point in itertools.product(*named)]
     (key, values), *others = vary.items()
     rows = Rows(result, names)
     if not others and _numeric(values):
         rows.places, rows.axis = np.array(values, dtype=float), short(key, 60)
-    if not others:
-        rows.names = [f"{key.rpartition('.')[2]} {name}" for name in names]
     return rows
 
 
@@ -93,6 +100,8 @@ def _heat_maps(rows: Rows, vary: dict[str, list[Any]], key: str) -> list[Chart |
     grids = rows.values(key).reshape(len(heights), len(widths), -1)
     slices = list(itertools.product(*([f"{name} {_text(value)}" for value in values] for name, values in others)))
     note = f"The first {MOST_SLICES} of {len(slices):,} slices are drawn." * (len(slices) > MOST_SLICES)
+    ylabel = short(down, 10 + 3 * min(len(heights), 15))
+    note = f"Rows: {down}. " * (ylabel != down) + "A blank has no plan. " * (not rows.planned.all()) + note
     return [
         plots.heat_map(
             ", ".join([rows.title(key), *fixed]),
@@ -101,8 +110,8 @@ def _heat_maps(rows: Rows, vary: dict[str, list[Any]], key: str) -> list[Chart |
             [_text(value) for value in widths],
             short(across, 60),
             rows.unit(key),
-            ylabel=short(down, 10 + 3 * min(len(heights), 15)),
-            note=f"Rows: {down}. {'A blank has no plan. ' * (not rows.planned.all())}{note}".strip(),
+            ylabel=ylabel,
+            note=note.strip(),
         )
         for layer, fixed in enumerate(slices[:MOST_SLICES])
     ]
