@@ -80,6 +80,10 @@ KINDS = {
         methods=("auto",),
         objectives=("cost", "co2", "lead_time"),
         figures={"lead_time": ("lead time", " hours")},
+        front="coupling.network.front:front",
+        front_objectives=("cost", "co2", "lead_time"),
+        levers="coupling.network.levers:levers",
+        pages={"front": "carbonwake.report.network.front:page"},
     ),
 }
 

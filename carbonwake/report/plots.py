@@ -83,6 +83,29 @@ def columns(title: str, x: ArrayLike, parts: Series, xlabel: str, unit: str, **o
     return chart(title, alt, draw, **options)
 
 
+def areas(title: str, x: ArrayLike, parts: Series, xlabel: str, unit: str, **options: Any) -> Chart | None:
+    """Stacked areas over ascending places that may lie at any distance. A line marks each place, if they are few."""
+    shown, places = largest(parts), np.asarray(x, dtype=float)
+    if not shown:
+        return None
+    colour_of = colours(shown)
+
+    def draw(ax: Axes) -> None:
+        above, below = np.zeros(places.size), np.zeros(places.size)
+        for name, values in shown.items():
+            # A part that changes sign lies above the axis at some places and below it at others.
+            for side, pile in ((values.clip(min=0), above), (values.clip(max=0), below)):
+                if side.any():
+                    ax.fill_between(places, pile, pile + side, color=colour_of[name], linewidth=0)
+                    pile += side
+        if places.size <= MOST_ROWS:
+            ax.vlines(places, below, above, color="white", linewidth=0.6)
+        ax.set(xlabel=xlabel, ylabel=unit, xlim=(places[0], places[-1]), ylim=(1.04 * below.min(), 1.04 * above.max()))
+
+    alt = f"{title} ({unit}) against {xlabel}, split into {some(shown, 12)}."
+    return chart(title, alt, draw, **{"legend": keys(colour_of), **options})
+
+
 def lines(title: str, x: ArrayLike, series: Series, xlabel: str, unit: str, **options: Any) -> Chart | None:
     """A line for each series, with its points marked where they are few. NaN leaves a gap."""
     places = np.asarray(x, dtype=float)

@@ -2,8 +2,8 @@
 
 import math
 
+from opt.network.ceiling import best_plan
 from opt.network.problem import Limits, Problem
-from opt.network.search import Search
 from scenarios.errors import some
 from scenarios.job import Clock
 from scenarios.network.schema import Network
@@ -18,7 +18,7 @@ def why_no_plan(network: Network, problem: Problem, limits: Limits, clock: Clock
     if not limits:
         return _shortfall(network, clock)
     figure = "co2" if "co2" in limits else next(iter(limits))
-    least = Search(problem, [figure], {}).run(clock)
+    least = best_plan(problem, [figure], {}, clock)
     if least.x is None:
         return _shortfall(network, clock) if least.complete else _unexplained()
     value = problem.values(least.x)[figure]
@@ -37,7 +37,7 @@ def why_no_plan(network: Network, problem: Problem, limits: Limits, clock: Clock
 
 def _shortfall(network: Network, clock: Clock) -> str:
     problem = Problem(network, elastic=True)
-    found = Search(problem, ["shortfall"], {}).run(clock)
+    found = best_plan(problem, ["shortfall"], {}, clock)
     if found.x is None or not (short := problem.quantities("short", found.x)):
         return _unexplained()
     accounts = Accounts(network, problem.plan(found.x))

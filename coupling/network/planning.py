@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from coupling.network.explain import why_no_plan
+from opt.network.ceiling import best_plan
 from opt.network.problem import Problem
-from opt.network.search import Search
 from scenarios.errors import NoPlanError
 from scenarios.job import Clock, proven
 from scenarios.network.schema import OBJECTIVES, Network
@@ -39,10 +39,9 @@ class Planning:
         order, limits = list(dict.fromkeys([*first, *OBJECTIVES])), dict(limits)
         if (cap := self.network.policy.hard_cap) is not None:
             limits["co2"] = min(cap, limits.get("co2", math.inf))
-        search = Search(self.problem, order, limits, self.gap)
-        found = search.run(self._allowance(clock, 1))
+        found = best_plan(self.problem, order, limits, self._allowance(clock, 1), self.gap)
         if found.x is None and not (found.complete or clock.limited):
-            found = search.run(self._allowance(clock, PATIENCE))
+            found = best_plan(self.problem, order, limits, self._allowance(clock, PATIENCE), self.gap)
         if found.x is None:
             if found.complete:
                 raise NoPlanError(why_no_plan(self.network, self.problem, limits, self._allowance(clock, 1)))

@@ -18,7 +18,7 @@ MOST_ROUNDS = 100  # each round passes demand one stage upstream; the bounds are
 class Bounds:
     """No recipe makes more than can be used downstream, unless it can be treated as surplus."""
 
-    def __init__(self, reach: Reach) -> None:
+    def __init__(self, reach: Reach, ceiling: float) -> None:
         network = reach.network
         ends = (pool for link in reach.links for pool in ((link.origin, link.material), (link.to, link.material)))
         pools = dict.fromkeys([*ends, *reach.pools(made=True), *reach.pools(made=False)])
@@ -28,7 +28,7 @@ class Bounds:
         wanted, downstream, net = np.array([demand.get(pool, 0.0) for pool in pools]), self._downstream(), self._net()
         uses, makes = (-net).maximum(0), net.maximum(0).tocoo()
         kept = np.array([network.materials[material].surplus is None for _, material in pools], dtype=bool)[makes.row]
-        most = np.array([most_made(network, network.recipes[name]) for name in reach.recipes])
+        most = np.array([min(ceiling, most_made(network, network.recipes[name])) for name in reach.recipes])
         for _ in range(MOST_ROUNDS):
             self._need, before = downstream @ (wanted + uses @ most), most.copy()
             np.minimum.at(most, makes.col[kept], self._need[makes.row[kept]] / makes.data[kept])

@@ -16,10 +16,11 @@ class Model:
     """Its `figures` are the three objectives; the search sets the hard cap on them, like any other limit.
 
     An `elastic` model may leave demand unmet, and has a fourth figure, `shortfall`.
+    Switches are sized for plans in which no recipe makes more than `ceiling`.
     """
 
-    def __init__(self, network: Network, elastic: bool = False) -> None:
-        self.network, self.reach = network, Reach(network)
+    def __init__(self, network: Network, elastic: bool, ceiling: float) -> None:
+        self.network, self.reach, self.ceiling = network, Reach(network), ceiling
         self.pyomo = model = ConcreteModel()
         model.quantities, model.switches = VarList(domain=NonNegativeReals), VarList(domain=Binary)
         model.rules = ConstraintList()
@@ -28,6 +29,7 @@ class Model:
         self.surplus = self._quantities(p for p in self.reach.pools(made=True) if network.materials[p[1]].surplus)
         self.short = self._quantities(sorted(self.reach.wanted) if elastic else ())
         self.governed: list[list[Any]] = []  # for each switch, the quantities that are 0 while it is off
+        self.gates: list[int] = []  # the rules that say so
         self.lots: list[tuple[Any, float]] = []  # the switches that force a minimum lot, each with its lot
         self.pools: list[Any] = []  # what each site gains less what it loses, of each material
         self.floors: list[tuple[Any, Any]] = []  # a quantity that need only cover an expression
@@ -42,7 +44,7 @@ class Model:
 
     @cached_property
     def bounds(self) -> Bounds:
-        return Bounds(self.reach)
+        return Bounds(self.reach, self.ceiling)
 
     def _quantities(self, keys: Iterable[Any]) -> dict[Any, Any]:
         return {key: self.pyomo.quantities.add() for key in keys}
@@ -56,6 +58,7 @@ class Model:
         """A yes/no decision without which these quantities, each given with its bound, are 0."""
         switch = self.pyomo.switches.add()
         for quantity, most in governed:
+            self.gates.append(len(self.pyomo.rules))
             self.pyomo.rules.add(quantity - most * switch <= 0)
         self.governed.append([quantity for quantity, _ in governed])
         self._charge(switch, **rates)

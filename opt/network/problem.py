@@ -15,8 +15,9 @@ Limits = Mapping[str, float]  # figure: the most that it may be
 
 
 class Problem:
-    def __init__(self, network: Network, elastic: bool = False) -> None:
-        model = Model(network, elastic)
+    def __init__(self, network: Network, elastic: bool = False, ceiling: float = np.inf) -> None:
+        self.network, self.elastic = network, elastic
+        model = Model(network, elastic, ceiling)
         compiled = Compiled(model.pyomo)
         self.names = list(model.figures)
         rows, self._constants = compiled.rows(list(model.figures.values()))
@@ -32,10 +33,11 @@ class Problem:
         self._needs = compiled.rows([need for _, need in model.floors])
         parts = {"make": model.make, "flow": model.flow, "surplus": model.surplus, "short": model.short}
         self._columns = {name: (list(part), compiled.columns(part.values())) for name, part in parts.items()}
+        self.makes, self._gates = self._columns["make"][1], np.array(model.gates, dtype=int)
         self.most = np.full(len(self._program.low), np.inf)  # for each column, the most that is worth using
         if len(self.switches):
             self.pools, _ = compiled.rows(model.pools)
-            self.most[self._columns["make"][1]] = [model.bounds.make[name] for name in model.make]
+            self.most[self.makes] = [model.bounds.make[name] for name in model.make]
             self.most[self._columns["flow"][1]] = [model.bounds.flow(link) for link in model.flow]
 
     def rates(self, figure: str) -> np.ndarray:
@@ -49,6 +51,11 @@ class Problem:
         high[-len(self.names) :] = np.array([limits.get(name, np.inf) for name in self.names]) - self._constants
         offset = float(self._constants[self.names.index(minimize)])
         return replace(self._program, row_high=high, cost=self.rates(minimize), offset=offset)
+
+    def ungoverned(self, program: Program) -> Program:
+        """A relaxation in which no quantity needs its switch."""
+        rows = np.setdiff1d(np.arange(len(program.row_low)), self._gates)
+        return program.continuous().part(rows, np.arange(len(program.low)))
 
     def harmless(self, figures: Iterable[str]) -> np.ndarray:
         """For each switch, whether it can be on with no effect on these figures."""

@@ -42,10 +42,12 @@ class Search:
         self.open = problem.harmless(order)  # the switches that the stage in hand has no reason to turn off
         self.settling = 0.0  # the most seconds that settling a plan has taken
 
-    def run(self, clock: Clock) -> Found:
+    def run(self, clock: Clock, start: np.ndarray | None = None) -> Found:
+        """`start` is a plan within the limits, if one is known."""
         if not len(self.problem.switches):
             found = settle(self.problem, np.zeros(0), self.order, self.limits, clock)
             return Found(found.x, found.bound, found.status != "stopped")
+        self.best = start
         bound, complete = self._stage(0, clock)
         for stage in range(1, len(self.order)):
             if complete and self.best is not None:

@@ -51,3 +51,13 @@ def test_a_carbon_price_gives_the_reference_plan(name, answer):
     result = carbonwake.run(source(name), set={"policy": answer["policy"]})
     assert objectives(result.summary) == pytest.approx(objectives(answer), rel=1e-6)
     assert result.costs["carbon"] == close(answer["carbon"])
+
+
+@pytest.mark.parametrize(("name", "answer"), rows("fronts"))
+def test_a_front_has_the_reference_rows(name, answer):
+    result = carbonwake.front(source(name), answer["points"], objectives=answer["objectives"], jobs=1)
+    assert (result.status, result.warnings) == ("optimal", [])
+    assert result.front.to_dict("records") == [pytest.approx(row, rel=1e-6) for row in answer["rows"]]
+    totals = result.front_breakdown.pivot_table("value", "point", "measure", "sum")
+    for measure in {"cost", "co2"} & set(answer["objectives"]):
+        assert totals[measure].tolist() == pytest.approx(result.front[measure].tolist())

@@ -1,22 +1,8 @@
 """Reads a breakdown table for charts."""
 
-from typing import NamedTuple
-
 import pandas as pd
 
-from carbonwake.report.words import CO2, label
-
-
-class Objective(NamedTuple):
-    name: str
-    axis: str
-
-
-OBJECTIVES = {
-    "cost": Objective("Cost", "cost, in the scenario's currency"),
-    "co2": Objective("Emissions", f"emissions, {CO2}"),
-    "lead_time": Objective("Lead time", "lead time, hours"),
-}
+from carbonwake.report.words import label
 
 
 def split(breakdown: pd.DataFrame, measure: str, rows: str, parts: str) -> pd.DataFrame:

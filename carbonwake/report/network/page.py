@@ -6,12 +6,13 @@ from carbonwake.report import common
 from carbonwake.report.blocks import Chart, KeyFigure, Page, Section, Table, Verdict
 from carbonwake.report.charts import GREEN
 from carbonwake.report.network import capacity, footprints
-from carbonwake.report.network.breakdown import OBJECTIVES, split
+from carbonwake.report.network.breakdown import split
 from carbonwake.report.plots import bars, stacked_bars
 from carbonwake.report.words import CO2, count, label, number, some
 from carbonwake.result import Result
 from scenarios.network.schema import Network
 
+_AIMS = {"cost": "cost", "co2": "emissions", "lead_time": "lead time"}
 _HEADERS = {"quantity": "Quantity (t)", "co2": f"Emissions ({CO2})"}
 _TABLES = {"production": "Production", "purchases": "Purchases", "flows": "Transport", "waste": "Waste treated"}
 
@@ -35,7 +36,7 @@ def page(network: Network, result: Result) -> Page:
 
 def _verdict(network: Network, result: Result) -> Verdict:
     summary, delivered = result.summary, result.tables["footprints"]
-    aim, tonnes = OBJECTIVES[summary["minimize"]].name.lower(), delivered["quantity"].sum()
+    aim, tonnes = _AIMS[summary["minimize"]], delivered["quantity"].sum()
     proven = summary["status"] == "optimal"
     headline = f"All demand is met at the least {aim}" + ("" if proven else " found")
     facts = [
