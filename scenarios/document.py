@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from scenarios.errors import InputError
+from scenarios.errors import MOST_FAULTS, InputError
 
 MOST_NESTING = 40
 MOST_VALUES = 2_000_000
@@ -92,6 +92,14 @@ def clone(node: Any) -> Any:
     return node
 
 
+def value_at(node: Any, path: Sequence[Any]) -> Any:
+    """None if there is none."""
+    for key in path:
+        in_list = isinstance(node, Seq) and isinstance(key, int) and key < len(node)
+        node = node[key] if in_list else node.get(key) if isinstance(node, Map) else None
+    return node
+
+
 def place_of(node: Any, path: Sequence[str | int], default: Place) -> Place:
     """The place of the deepest part of the path that exists."""
     place = default
@@ -128,6 +136,7 @@ class _Builder:
         self.events, self.where, self.faults, self.allowance = events, where, faults, allowance
         self.anchors: dict[str, tuple[Any, int, int]] = {}
         self.deepest = 0
+        self.line, self.here = -1, where
 
     def document(self) -> Any:
         roots = [self.node(event, 0) for event in self.events if isinstance(event, yaml.NodeEvent)]
@@ -138,7 +147,9 @@ class _Builder:
         return (clone(roots[0]) if self.anchors else roots[0]) if roots else None
 
     def place(self, event: Any) -> Place:
-        return _at_mark(self.where, event.start_mark)
+        if event.start_mark.line != self.line:  # the values of a line share their place
+            self.line, self.here = event.start_mark.line, _at_mark(self.where, event.start_mark)
+        return self.here
 
     def count(self, event: Any, values: int, depth: int) -> None:
         self.allowance.values += values
@@ -149,6 +160,9 @@ class _Builder:
             self.allowance.spend(0, self.place(event))
 
     def node(self, event: Any, depth: int) -> Any:
+        if type(event) is yaml.ScalarEvent and not event.anchor and self.allowance.values < MOST_VALUES:
+            self.allowance.values += 1  # most values take this short way
+            return None if event.value in _NULLS and not event.style else event.value
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event, depth)
         before = self.allowance.values
@@ -185,6 +199,8 @@ class _Builder:
                 inherited += value if isinstance(value, Seq) else [value]
             elif key in mapping:
                 self.faults.append(f"{place}: '{key}' is given twice (first at {mapping.places[key]}); keep one")
+                if len(self.faults) >= MOST_FAULTS:
+                    raise InputError(*self.faults)
             else:
                 mapping.put(key, value, place)
         for base in inherited:

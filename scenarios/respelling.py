@@ -3,11 +3,16 @@
 from collections.abc import Iterable
 from typing import Any
 
-from scenarios.document import Map, Seq
+from scenarios.document import KeyPath, Map, value_at
 from scenarios.fields import EACH, ONE, UnknownNameError, length_in
 from scenarios.tables.numbers import readings
 
 NOT_NUMBERS = ("float_parsing", "int_parsing")
+
+
+def key_path(detail: Any) -> KeyPath:
+    """The key of one of pydantic's faults."""
+    return tuple(part for part in detail["loc"] if part not in (ONE, EACH, "[key]"))
 
 
 def respell(document: Map, details: Iterable[Any]) -> bool:
@@ -15,14 +20,14 @@ def respell(document: Map, details: Iterable[Any]) -> bool:
     lengths = {length_in(document, key) for key in ("days", "periods")}
     mended = misses = 0
     for detail in details:
-        *path, key = [part for part in detail["loc"] if part not in (ONE, EACH, "[key]")] or [""]
-        parent, error = _at(document, path), detail.get("ctx", {}).get("error")
-        text, done = _at(parent, [key]), False
+        *path, key = key_path(detail) or ("",)
+        parent, error = value_at(document, path), detail.get("ctx", {}).get("error")
+        text, done = value_at(parent, [key]), False
         if detail["type"] in NOT_NUMBERS and isinstance(text, str):
             # As many parts as days may be a list that lacks its brackets.
             done = ("," not in text or text.count(",") + 1 not in lengths) and _mend_number(parent, key, text)
         elif isinstance(error, UnknownNameError) and detail["loc"][-1] == "[key]" and text is not None:
-            done = _mend_heading(parent, key, error)
+            done = _mend_heading(parent, str(key), error)
         mended, misses = mended + done, misses + (not done)
         if misses > 1000:
             break
@@ -48,10 +53,3 @@ def _mend_heading(parent: Map, key: str, error: UnknownNameError) -> bool:
     for entry in entries:
         parent.put(*entry)
     return True
-
-
-def _at(node: Any, path: Iterable[Any]) -> Any:
-    for key in path:
-        in_list = isinstance(node, Seq) and isinstance(key, int) and key < len(node)
-        node = node[key] if in_list else node.get(key) if isinstance(node, Map) else None
-    return node

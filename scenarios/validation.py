@@ -1,17 +1,19 @@
 """Checks a document against its schema, and words every fault for the person who wrote the file."""
 
+import json
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 from pydantic import ValidationError
 
-from scenarios.document import KeyPath, Map, Place, place_of
+from scenarios.document import KeyPath, Map, Place, place_of, value_at
 from scenarios.errors import MOST_FAULTS, InputError, suggest
-from scenarios.fields import EACH, ONE, Fault, Scenario, UnknownNameError, is_record, keys_of, type_at
-from scenarios.respelling import NOT_NUMBERS, respell
+from scenarios.fields import Fault, Scenario, UnknownNameError, is_record, keys_of, type_at
+from scenarios.respelling import NOT_NUMBERS, key_path, respell
 from scenarios.tables.numbers import NOT_A_NUMBER, ambiguity, readings
 
+_MOST_DETAILED = 100_000
 _WHOLE = "must be a whole number"
 _MAP = "must be a map of keys and values"
 _DATE = "must be a date, such as 2027-01-31"
@@ -53,7 +55,7 @@ def validate(document: Map, schema: type[Scenario], source: str, earlier: list[s
         faults = list(islice(scenario.faults(), MOST_FAULTS))
     else:
         faults = [_explain(detail, schema) for detail in details[:MOST_FAULTS]]
-        faults += _faults_of_the_rest(document, schema, faults)
+        faults += _faults_of_the_rest(document, schema, faults) if len(details) < MOST_FAULTS else []
     if faults or earlier or scenario is None:
         known = set(unread)
         faults = [fault for fault in faults if fault[0] not in known] or ([] if earlier else faults)
@@ -65,7 +67,12 @@ def _attempt(document: Map, schema: type[Scenario]) -> tuple[Scenario | None, li
     try:
         return schema.model_validate(document, context=document), []
     except ValidationError as error:
-        return None, error.errors(include_url=False)
+        if error.error_count() <= _MOST_DETAILED:
+            return None, error.errors(include_url=False)
+        # Python objects for millions of faults would not fit in memory, so the first are cut from their JSON.
+        listed = error.json(include_url=False, include_input=False)[:1_000_000]
+        first = json.loads(listed[: listed.rindex(',{"type":')] + "]")
+        return None, [detail | {"input": value_at(document, key_path(detail))} for detail in first]
 
 
 def describe(document: Map, source: str, fault: Fault) -> str:
@@ -76,7 +83,7 @@ def describe(document: Map, source: str, fault: Fault) -> str:
 
 
 def _explain(detail: Any, schema: type[Scenario]) -> Fault:
-    path = tuple(part for part in detail["loc"] if part not in (ONE, EACH, "[key]"))
+    path = key_path(detail)
     kind, context, value = detail["type"], detail.get("ctx", {}), detail["input"]
     if kind == "extra_forbidden":
         parent = type_at(schema, path[:-1])

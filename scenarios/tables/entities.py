@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from scenarios.document import Map, Place, Seq
-from scenarios.errors import InputError, suggest
+from scenarios.errors import MOST_FAULTS, InputError, suggest
 from scenarios.shapes import Shape
 from scenarios.tables import dates
 from scenarios.tables.grid import Broken, Cell, as_key
@@ -56,6 +56,8 @@ def _key_paths(table: Table, section: Shape) -> dict[str, tuple[str, ...]]:
     if section.entry and not name:
         faults.append(f"{table.place()}: has no column 'name'; add one that names each row")
     for heading in table.columns:
+        if len(faults) >= MOST_FAULTS:
+            break
         if heading == name or (is_note(heading) and as_key(heading) not in section.row.keys):
             continue
         try:

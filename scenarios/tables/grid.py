@@ -13,7 +13,7 @@ from scenarios.errors import InputError
 from scenarios.text import read_text
 
 MOST_CELLS = 5_000_000
-MOST_ROWS = 1_048_576  # as in Excel
+MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # as in Excel
 MOST_TITLE_ROWS = 50
 Cell = str | float  # only a workbook has numbers of its own
 
@@ -45,7 +45,7 @@ def find_header(rows: Sequence[Sequence[Cell]], expected: Collection[str]) -> tu
     keys = set(map(as_key, expected))
 
     def score(row: Sequence[Cell]) -> int:
-        headings = set(map(as_key, row[:20_000]))
+        headings = set(map(as_key, row[:MOST_COLUMNS]))
         return len(keys & (headings | {heading.partition(".")[0] for heading in headings}))
 
     scores = [(score(row), sum(cell != "" for cell in row) > 1) for row in rows[: MOST_TITLE_ROWS + 1]]

@@ -17,6 +17,7 @@ from scenarios.tables.series import Horizon, read_series, rows_in_order
 from scenarios.tables.table import Table
 
 KEYS = ("table", "sheet", "column", "decimal")
+MOST_ENTRIES = 250_000
 MOST_STEPS = 100_000
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
@@ -39,6 +40,9 @@ class Tables:
     def fill(self, node: Any, shape: Shape, document: Map) -> list[tuple[str | int, ...]]:
         """Reads every table at or below a node. Returns the paths of those with faults."""
         broken: list[tuple[str | int, ...]] = []
+        if shape.row and len(node) > MOST_ENTRIES:
+            where = node.places[next(iter(node)) if isinstance(node, Map) else 0]
+            raise InputError(f"{where}: this section has more than the limit of {MOST_ENTRIES:,} entries; use fewer")
         children: list[tuple[Any, Any]] = list(node.items() if isinstance(node, Map) else enumerate(node))
         for key, child in children:
             if not hasattr(child, "places"):

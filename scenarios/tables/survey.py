@@ -14,7 +14,7 @@ from zipfile import ZipFile
 from scenarios.errors import InputError
 from scenarios.tables.grid import MOST_CELLS, Broken
 
-MOST_UNPACKED = 200_000_000
+MOST_UNPACKED = 100_000_000
 _ADDRESS = re.compile(r"([A-Za-z]{1,3})([0-9]{1,7})")
 
 
@@ -62,10 +62,13 @@ class Package:
 
     def broken_cells(self, sheet: str) -> dict[tuple[int, int], Broken]:
         """By row and column, from 0. Refuses a sheet that is past the limits."""
+        xml = self._read(self._sheets[sheet])
+        if xml.count(b"<") > 4 * MOST_CELLS:
+            raise _too_large(self.source)
         survey = _Survey(f"{self.source}, sheet {sheet}", self._text_lengths, self._uncalculated)
         parser = _parser(survey.start)
         parser.CharacterDataHandler = survey.text
-        parser.Parse(self._read(self._sheets[sheet]), True)
+        parser.Parse(xml, True)
         return survey.broken
 
 
@@ -73,14 +76,11 @@ class _Survey:
     def __init__(self, source: str, text_lengths: list[int], uncalculated: str | None) -> None:
         self.source, self.text_lengths, self.uncalculated = source, text_lengths, uncalculated
         self.broken: dict[tuple[int, int], Broken] = {}
-        self.row = self.column = self.height = self.width = self.characters = self.elements = 0
+        self.row = self.column = self.height = self.width = self.characters = 0
         self.kind = self.tag = ""
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.tag = tag = _local(tag)
-        self.elements += 1
-        if self.elements > 3 * MOST_CELLS:
-            raise _too_large(self.source)
         if tag == "c":
             self.kind, self.column = attributes.get("t", "n"), self.column + 1
             if "r" in attributes:

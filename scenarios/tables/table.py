@@ -12,7 +12,7 @@ from scenarios.cells import unguard
 from scenarios.document import Place
 from scenarios.errors import MOST_FAULTS, InputError
 from scenarios.tables import dates, numbers
-from scenarios.tables.grid import MOST_CELLS, Broken, Cell, Grid, as_key, find_header
+from scenarios.tables.grid import MOST_CELLS, MOST_COLUMNS, Broken, Cell, Grid, as_key, find_header
 
 _SPLIT = re.compile(r"(^|,)-?\d+,\d[\d.]*,")
 
@@ -50,6 +50,8 @@ class Table:
         self.faults: list[tuple[int, str]] = []
         self.text_columns: set[str] = set()  # their cells say nothing of how numbers are written
         self.decimal_mark: str | None = None  # where the user states it
+        if max(map(len, grid.rows), default=0) > MOST_COLUMNS:
+            raise InputError(f"{self.source}: has more than the limit of {MOST_COLUMNS:,} columns; split it")
         top, _ = find_header(grid.rows, expected)
         self.header_line = grid.lines[top] if grid.rows else 1
         self.lines = grid.lines[top + 1 :]

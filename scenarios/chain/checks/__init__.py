@@ -1,6 +1,7 @@
 """Warnings of what cannot work in a valid chain, from arithmetic alone."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from scenarios.chain.checks.cargo import cargoes_too_large
 from scenarios.chain.checks.cleanest import cleanest_paths, limits_out_of_reach
@@ -33,7 +34,7 @@ def warnings(chain: Chain) -> Iterator[Fault]:
 
 
 def _first_few(faults: Iterable[Fault]) -> list[Fault]:
-    found = list(faults)
+    found = list(islice(faults, 1000))
     if len(found) <= MOST_OF_A_KIND + 1:
         return found
     others = some((".".join(map(str, path)) for path, _ in found[MOST_OF_A_KIND + 1 :]), 5)
@@ -62,7 +63,7 @@ def _distances_worked_out(chain: Chain) -> Iterator[Fault]:
         found = "; ".join(f"{origin} to {to} {chart.miles(origin, to):,.0f}" for origin, to in pairs)
         yield (
             ("sea_distances",),
-            f"worked out from positions by sea route, in nautical miles: {found}. To use your own figure, list the pair",
+            f"worked out from positions by sea route, in nautical miles: {found}. List a pair to use your own",
         )
     for tank in dict.fromkeys(end for pair in pairs for end in pair):
         position = chain.tanks[tank].position

@@ -15,6 +15,7 @@ from scenarios.errors import some
 from scenarios.fields import Fault
 
 _REMEDY = "add capacity, or expect shortage"
+_NAMED = 4  # markets; a warning names no more
 _NOUNS = {"links": "link", "fleets": "the trucks at", "ships": "ship", "plants": "plant"}
 
 
@@ -105,7 +106,7 @@ class _Balance:
             tonnes = self._forced(tank, ways) * min(way.takes[origin] for way in ways)
             if not tonnes:
                 continue
-            self.markets[origin] |= self.markets[tank]
+            self.markets[origin].update(sorted(self.markets[tank])[:_NAMED])
             if not all(way.alone for way in ways):  # one run makes them all, so only the greatest need counts
                 self.for_coproducts[origin] = max(self.for_coproducts[origin], tonnes)
             elif all(way.section == "plants" for way in ways):
@@ -150,7 +151,11 @@ class _Balance:
 
     def _fault(self, tanks: list[str], need: float, most: float, sources: str) -> Fault:
         markets = sorted({market for tank in tanks for market in self.markets[tank]})
-        asker = f"the demand of {some(markets)}" if markets else "the final stock"
+        asker = (
+            f"the demand of {some(markets[: _NAMED - 1] + ['others'] * (len(markets) >= _NAMED), _NAMED)}"
+            if markets
+            else "the final stock"
+        )
         figures = f"{tonnes(need)} at {some(tanks)} {self.when}, but {sources} can deliver at most {tonnes(most)}"
         return ("markets", markets[0]) if len(markets) == 1 else (
             "tanks",
