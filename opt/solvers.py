@@ -24,8 +24,10 @@ QUICK_MILP = {  # on small MILPs these heuristics and restarts take ten times as
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
-QUICK_SCIP = {  # for a short search from a good plan: these take most of the time at the root, and add little
-    **{f"heuristics/{name}/freq": -1 for name in ("multistart", "nlpdiving", "mpec", "undercover", "alns", "rens")},
+LEAN_SCIP = {  # for a search from a good plan, where these heuristics take most of the time and find nothing
+    f"heuristics/{name}/freq": -1 for name in ("multistart", "nlpdiving", "mpec", "undercover", "alns", "rens")
+}
+QUICK_SCIP = LEAN_SCIP | {  # and for a short one, whose root would take longer than all its other nodes
     "propagating/obbt/freq": -1,
     "separating/aggregation/freq": -1,
     "separating/gomory/freq": -1,

@@ -82,7 +82,8 @@ class Planning:
             self._bound = horizon.bound / goal.scale
             self._warnings += horizon.warnings
             return
-        planner = WholePlanner(problem, state, blend, problem.posed(state, replace(goal, tie_break=0.0)), options)
+        measure = problem.posed(state, replace(goal, tie_break=0.0)) if goal.tie_break else blend
+        planner = WholePlanner(problem, state, blend, measure, options)
         yield from self._whole_plans(planner, goal, clock)
         if self.forgiving and planner.best is None:
             soft = softened(blend, dear(blend))

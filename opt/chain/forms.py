@@ -41,27 +41,29 @@ def linearized(blend: Blend, ci: np.ndarray, masses: np.ndarray) -> Program:
 class Exact:
     """`carbon = ci x mass`, as products for SCIP. The relaxed rows stay, as cuts.
 
-    After the relaxed form's columns come each draw's mass, then each pool's CI above its `low`.
+    Each pool's whole contents get a product too. It follows from its draws', but their sum is known far better
+    than any one of them, which tightens SCIP's bound a great deal.
     """
 
     def __init__(self, blend: Blend) -> None:
-        self.blend, pools, membership = blend, blend.pools, blend.pool_of_draw
-        program, count = relaxed(blend), len(blend.pool)
-        first_carbon, first_mass = len(blend.columns), len(program.cost)
-        program = program.with_columns(sparse.csr_array((len(program.row_low), count)), 0.0, np.inf)
-        masses = sparse.hstack([blend.draws, sparse.csr_array((count, count)), -sparse.eye_array(count)])
-        program = program.with_rows(masses, 0.0, 0.0)
-        spans = (blend.ci_high - blend.ci_low)[pools]
-        self.program = program.with_columns(sparse.csr_array((len(program.row_low), len(pools))), 0.0, spans)
+        self.blend, membership = blend, blend.pool_of_draw
+        spans = (blend.ci_high - blend.ci_low)[blend.pools]
         # A pool's only draw takes all its carbon, and so needs no product.
-        shared = np.flatnonzero(membership @ ((np.ones(count) @ membership > 1) & (spans > 0)))
-        pool = membership.indices
-        self.products = [
-            (first_carbon + draw, first_mass + count + pool[draw], first_mass + draw) for draw in shared.tolist()
-        ]
+        self.mixing = np.flatnonzero((membership.sum(axis=0) > 1) & (spans > 0))
+        shared = np.flatnonzero(np.isin(membership.indices, self.mixing))
+        self.lots = sparse.vstack([picker(shared, len(blend.pool)), membership.T[self.mixing]], format="csr")
+        pool = np.searchsorted(self.mixing, np.append(membership.indices[shared], self.mixing)).tolist()
+        program, count = relaxed(blend), len(pool)
+        first = len(program.cost)  # then come each lot's mass, its carbon above `low`, and each pool's CI above `low`
+        highs = np.append(np.full(2 * count, np.inf), spans[self.mixing])
+        program = program.with_columns(sparse.csr_array((len(program.row_low), len(highs))), 0.0, highs)
+        sums = sparse.block_diag([self.lots @ blend.draws, self.lots])
+        self.program = program.with_rows(sparse.hstack([sums, -sparse.eye_array(2 * count, len(highs))]), 0.0, 0.0)
+        self.products = [(first + count + lot, first + 2 * count + pool[lot], first + lot) for lot in range(count)]
 
     def point(self, x: np.ndarray, ci: np.ndarray) -> np.ndarray:
         """All columns, for a plan and its CI."""
         blend, masses = self.blend, self.blend.draws @ x
         above = np.clip(ci, blend.ci_low, blend.ci_high) - blend.ci_low
-        return np.concatenate([x, above[blend.pool] * masses, masses, above[blend.pools]])
+        carbon = above[blend.pool] * masses
+        return np.concatenate([x, carbon, self.lots @ masses, self.lots @ carbon, above[blend.pools[self.mixing]]])

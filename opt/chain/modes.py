@@ -93,7 +93,7 @@ def _round_day(
 
 
 def _repair(recursion: Recursion, point: Point, is_whole: bool, clock: Clock) -> Point | None:
-    program = recursion.linearized(point, 8 * recursion.first_price)
+    program = recursion.linearized(point, recursion.hard_price)
     start = np.append(point.x, np.zeros(len(program.cost) - len(point.x))) if is_whole else None
     # Without a start, the solver's own heuristics are needed to find any plan.
     options = {"mip_abs_gap": 5e-5 * recursion.turnover(point)} | (QUICK_MILP if is_whole else {})

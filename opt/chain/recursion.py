@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from opt.chain import forms
-from opt.chain.blend import Blend, scaled_rows
+from opt.chain.blend import EMPTY, Blend, scaled_rows
 from opt.program import Program
 from opt.solvers import INTERIOR_POINT, Highs
 from scenarios.chain.schema import CI_TOLERANCE
@@ -14,6 +14,7 @@ from scenarios.job import Clock
 
 LEAST_FLOW = 1e-6  # tonnes; less is left out of a plan
 MARGIN = 2e-5  # share of a limit by which large problems aim below it, so that they settle in fewer rounds
+CLOSING_STEP = 0.02
 LARGE = 1500  # rows
 
 
@@ -40,8 +41,49 @@ class Point:
         return other is None or (self.rank[0], self.rank[1] + by * max(1.0, abs(self.cost))) < other.rank
 
 
+class _Trust:
+    """Where the next LP is built, how far it may go, and how much passing a hard limit counts against a point.
+
+    A step that makes things worse is taken once, since the next often mends its error; after a second, it goes back.
+    """
+
+    def __init__(self, start: Point, step: float, price: float, extra: np.ndarray, excess: np.ndarray) -> None:
+        self.point, self.step, self.price, self._extra, self._excess = start, step, price, extra, excess
+        self._first_price = price
+        self._anchor: Point | None = None  # the start may not fit the held decisions, so it is never gone back to
+        self._setbacks = 0
+
+    def merit(self, point: Point) -> float:
+        return point.cost + self.price * point.hard_excess + self._extra @ point.x[self._excess]
+
+    def is_still(self, found: Point, promised: float, tolerance: float) -> bool:
+        """Whether the LP sees nothing more to gain, and was right about its own answer."""
+        if self._anchor is None:
+            return False
+        return max(min(self.merit(self.point), self.merit(self._anchor)), self.merit(found)) - promised <= tolerance
+
+    def reprice(self, worth: float) -> None:
+        """Weighs hard excess just above its `worth`: more would make each small error look large, and steps small."""
+        self.price = max(2 * worth, self.price / 2, self._first_price)
+
+    def move(self, found: Point, promised: float, still: bool) -> None:
+        last = self.merit(self.point) if self._anchor else np.inf
+        gain, error = last - self.merit(found), self.merit(found) - promised
+        self.point = found
+        if still or gain < 0.3 * error:
+            self.step = min(self.step, 0.8) / 4
+        elif gain > 4 * error:
+            self.step *= 2
+        if self._anchor is None or self.merit(found) <= self.merit(self._anchor):
+            self._anchor, self._setbacks = found, 0
+        elif self._setbacks:
+            self.point, self._setbacks = self._anchor, 0
+        else:
+            self._setbacks = 1
+
+
 class Recursion:
-    """Hard limits are priced here too, ever higher until they hold, so that every LP is feasible."""
+    """Hard limits get a price here too, a very high one, so that every LP is feasible."""
 
     def __init__(self, blend: Blend, near: float = 0.0, last_day: float = np.inf) -> None:
         """A compliant plan wins over one that is cheaper by less than the share `near`.
@@ -56,10 +98,12 @@ class Recursion:
         self.hard = program.high[self.excess] == 0
         self.is_limit = program.low[self.excess] == 0  # the others price the carbon that leaves this part of a chain
         self.binding = self.is_limit & (blend.rows.day[self.limits] <= last_day)
+        self._shares_pool = np.bincount(blend.pool, minlength=1)[blend.pool] > 1
         self._limit_rows = program.matrix[self.limits], blend.carry[self.limits]
         self.usual_ci = np.where(np.isfinite(blend.ci_high), (blend.ci_low + blend.ci_high) / 2, blend.ci_low)
         self._rewarded = blend.columns.among("sell", "buy") & (program.cost < 0)
         self.first_price = self._first_price()
+        self.hard_price = 1e3 * self.first_price
         self.margin = MARGIN if len(blend.rows) > LARGE else 0.0
         self.aimed = self._with_margin()
         self.basis: Any = None
@@ -103,37 +147,57 @@ class Recursion:
     ) -> Point | None:
         """The best point found with the `held` columns as in `start`; None if no flows fit those.
 
-        The step is cut whenever a round gains little, so errors, which go with its square, soon vanish.
+        The `step` is cut whenever a round gains little, so errors, which go with its square, soon vanish.
         A `rough` search ends as soon as the cost has settled, though limits may still be passed a little.
         A `surcharge` adds that many times their price to the priced limits, to look for a compliant plan.
         """
-        point, best, price, last = start, None, self.first_price, np.inf
         extra = surcharge * self.binding * self.blend.program.cost[self.excess]
+        trust, best = _Trust(start, step, self.first_price, extra, self.excess), None
+        masses = self.blend.draws @ start.x
         for _ in range(rounds):
-            program = self._within(self.linearized(point, price).continuous(), point, held, step)
+            masses = self._latest_masses(trust.point, masses)
+            program = self._within(self.linearized(trust.point, self.hard_price, masses), trust.point, held, trust.step)
             program.cost[self.excess] += extra
-            solution = Highs(program, self.basis).solve(clock)
+            solution = Highs(program.continuous(), self.basis).solve(clock)
             if solution.x is None or solution.duals is None:
                 break
             self.basis, self.value = solution.basis, solution.value
-            point = self.judge(solution.x, point.ci)
+            point = self.judge(solution.x, trust.point.ci)
             best = point if point.beats(best) else best
-            merit = point.cost + price * point.hard_excess + extra @ point.x[self.excess]
-            size = self.turnover(point)
-            error, gain = merit - solution.value, last - merit
-            chosen = solution.x[self.excess] * self.unit > 1e-7  # excess that the LP itself took on
-            clean = not point.hard_excess and not (point.breaches & ~chosen).any()
-            still = last - solution.value <= tolerance * size or not len(self.limits)
-            if (rough or clean) and still and error <= tolerance * size:
+            taken = solution.x[self.excess] * self.unit  # excess that the LP itself took on
+            unavoidable = self.hard & (taken > 1e-7)
+            worth = np.abs(solution.duals[self.limits[self.hard & ~unavoidable]]).max(initial=0.0)
+            trust.reprice(self.hard_price / 2 if (unavoidable & point.breaches).any() else worth)
+            promised = solution.value - (self.hard_price - trust.price) * taken[self.hard].sum()
+            still = trust.is_still(point, promised, tolerance * self.turnover(point))
+            clean = not (point.breaches & (taken <= 1e-7)).any()
+            trust.move(point, promised, still)
+            if not self.is_limit.any() or (still and (rough or clean)) or trust.step < 1e-9:
                 break
-            last = merit
-            if point.hard_excess and (chosen & self.hard).any():
-                if price > 1e5 * self.first_price:
-                    break
-                price, last = price * 8, np.inf
-            elif gain < 0.25 * (gain + error) or (still and error > 0):
-                step = min(step, 0.8) / 4
         return best
+
+    def roam(self, start: Point, held: np.ndarray, price: float, clock: Clock) -> Point | None:
+        """A few long steps with hard limits at a low price, which can cross ground that `settle` would not."""
+        point, masses, last = start, self.blend.draws @ start.x, np.inf
+        for step in (np.inf, np.inf, 0.3, 0.1):
+            masses = self._latest_masses(point, masses)
+            program = self._within(self.linearized(point, price, masses), point, held, step)
+            solution = Highs(program.continuous(), self.basis).solve(clock)
+            if solution.x is None:
+                return None
+            self.basis, point, price = solution.basis, self.judge(solution.x, point.ci), 2 * price
+            if abs(solution.value - last) <= 1e-4 * self.turnover(point):
+                break
+            last = solution.value
+        return point
+
+    def _latest_masses(self, point: Point, earlier: np.ndarray) -> np.ndarray:
+        """An empty pool keeps the shares of its last use, so that a use that disappointed is not tried again."""
+        masses = self.blend.draws @ point.x
+        return np.where(self._in_empty_pool(masses), earlier, masses)
+
+    def _in_empty_pool(self, masses: np.ndarray) -> np.ndarray:
+        return self.blend.pool_of_draw @ (masses @ self.blend.pool_of_draw) <= EMPTY
 
     def made_compliant(self, point: Point, clock: Clock, tolerance: float) -> Point:
         """Where a priced limit is passed by very little, looks for a compliant plan that costs hardly more."""
@@ -154,6 +218,9 @@ class Recursion:
             reach = step * np.where(size > 0, size, typical)[series]
             reach[self.excess] = reach[self.blend.program.integer] = np.inf
             low[:], high[:] = np.clip(x - reach, low, high), np.clip(x + reach, low, high)
+        if step < CLOSING_STEP:  # the first tonnes into an empty pool are the one thing that no small step makes exact
+            closed = (self._in_empty_pool(self.blend.draws @ x) & self._shares_pool) @ self.blend.draws > 0
+            high[closed] = np.clip(x, low, high)[closed]
         low[held] = high[held] = np.round(x[held])
         return program
 
@@ -167,7 +234,7 @@ class Recursion:
 
     def _with_margin(self) -> Blend:
         factors = np.ones(len(self.blend.rows))
-        factors[self.limits[self.is_limit]] += self.margin
+        factors[self.limits[self.is_limit]] += self.margin * np.where(self.hard, 0.1, 1.0)[self.is_limit]
         return replace(self.blend, carry=scaled_rows(self.blend.carry, factors))
 
 

@@ -35,10 +35,13 @@ class Search:
             self.current = best
         self.tries += 1
         start = self._shaken(self.current, clock)
+        if start and self.recursion.hard.any() and self.random.random() < 0.7:
+            start = self.recursion.roam(start, self.integer, self._price(), clock)
         found = start and self.recursion.settle(start, self.integer, clock, 8, 1e-4, rough=True)
-        if found is None or found.cost > self.current.cost + WANDER * self.recursion.turnover(best):
+        hoped = min(found.cost, self.recursion.value) if found else np.inf
+        if found is None or (hoped > self.current.cost + WANDER * abs(best.cost) and not best.hard_excess):
             return None
-        if self.recursion.value < best.cost - 1e-6 * abs(best.cost) or best.hard_excess or found.hard_excess:
+        if hoped < best.cost - 1e-6 * abs(best.cost) or best.hard_excess or found.hard_excess:
             found = self.recursion.settle(found, self.integer, clock, step=0.05) or found
             found = self.recursion.made_compliant(found, clock, 1e-6)
         if not found.hard_excess and found.cost < best.cost + WANDER * abs(best.cost):
@@ -53,8 +56,10 @@ class Search:
         return None if found.x is None else self.recursion.judge(found.x, point.ci)
 
     def _reopened(self, point: Point, masses: np.ndarray | None = None, share: float = 1.0) -> Program:
-        price = self.recursion.first_price * self.random.choice([1, 8])
-        return self._some_free(self.recursion.linearized(point, price, masses), point, share)
+        return self._some_free(self.recursion.linearized(point, self._price(), masses), point, share)
+
+    def _price(self) -> float:
+        return self.recursion.first_price * 30 ** self.random.uniform(-0.3, 1)
 
     def _some_free(self, program: Program, point: Point, share: float) -> Program:
         """Holds the yes/no decisions, except those nearest to a random day."""

@@ -16,7 +16,7 @@ from opt.chain.recursion import Point, Recursion
 from opt.chain.schedule import sailing
 from opt.chain.search import Search
 from opt.chain.ships import ROUNDS, Scheduler
-from opt.solvers import QUICK_MILP, QUICK_SCIP, Highs, Solution, solve_with_products
+from opt.solvers import LEAN_SCIP, QUICK_MILP, QUICK_SCIP, Highs, Solution, solve_with_products
 from scenarios.chain.state import State
 from scenarios.errors import InputError
 from scenarios.job import Clock, Options
@@ -24,6 +24,7 @@ from scenarios.job import Clock, Options
 SEARCH_WORK = 12_000  # tries x rows, with no time limit
 SCIP_NODES = 600
 SCIP_SECONDS = 20
+EXACT_SECONDS = 120  # with no time limit
 
 
 class WholePlanner:
@@ -33,6 +34,7 @@ class WholePlanner:
         self.problem, self.state, self.blend, self.measure, self.options = problem, state, blend, measure, options
         self.recursion, self.gap = Recursion(blend, problem.near), 1e-6 if options.gap is None else options.gap
         self.small = len(blend.rows) <= SMALL
+        self.search = Search(self.recursion, options.seed or 0)
         self.best: Point | None = None
         self.bound = -math.inf
 
@@ -50,20 +52,27 @@ class WholePlanner:
         return bool(value - self.bound <= self.gap * max(1.0, abs(value)))
 
     def _exact(self, clock: Clock) -> Iterator[Point | None]:
-        clock.report("solving the whole model in SCIP")
-        yield from self._take(self._scip(clock.within(clock.left - 0.3), None), clock)
+        """A good first plan lets SCIP cut off far more, and it seldom finds one by itself."""
+        yield from self._decomposed(clock.share(0.5))
+        if not self.proven:
+            clock.report("solving the whole model in SCIP")
+            yield from self._take(
+                self._scip(clock.within(clock.left - 0.3 if clock.limited else EXACT_SECONDS), None), clock
+            )
+
+    def _decomposed(self, clock: Clock) -> Iterator[Point | None]:
+        yield from self._from_relaxation(clock) if self.small else self._from_schedule(clock)
+        yield from self._search(min(60, SEARCH_WORK // len(self.blend.rows)), clock.share(0.6))
 
     def _heuristic(self, clock: Clock) -> Iterator[Point | None]:
-        yield from self._from_relaxation(clock) if self.small else self._from_schedule(clock)
+        yield from self._decomposed(clock)
         stuck = self.best is None or bool(self.best.hard_excess)
         with_scip = self.options.method == "auto" and (self.small or stuck)
-        search = Search(self.recursion, self.options.seed or 0)
-        yield from self._search(search, min(60, SEARCH_WORK // len(self.blend.rows)), clock.share(0.5))
         if with_scip and not self.proven:
             clock.report("proving the plan with SCIP")
             yield from self._take(self._scip(clock.share(0.3).within(SCIP_SECONDS), SCIP_NODES), clock)
         if clock.limited and not self.proven:
-            yield from self._use_the_time(search, with_scip, clock)
+            yield from self._use_the_time(with_scip, clock)
 
     def _from_relaxation(self, clock: Clock) -> Iterator[Point | None]:
         clock.report("choosing ships and modes")
@@ -100,9 +109,8 @@ class WholePlanner:
         x[columns] = found.x
         return self.recursion.judge(x)
 
-    def _search(
-        self, search: Search, tries: float, clock: Clock, rival: Future[Solution] | None = None
-    ) -> Iterator[Point | None]:
+    def _search(self, tries: float, clock: Clock, rival: Future[Solution] | None = None) -> Iterator[Point | None]:
+        search = self.search
         goal = search.tries + tries
         while self.best and search.is_useful and search.tries < goal and not (self.proven or clock.expired):
             if rival and rival.done():
@@ -110,16 +118,16 @@ class WholePlanner:
             clock.report("searching for a better plan")
             yield search.step(self.best, clock)
 
-    def _use_the_time(self, search: Search, with_scip: bool, clock: Clock) -> Iterator[Point | None]:
+    def _use_the_time(self, with_scip: bool, clock: Clock) -> Iterator[Point | None]:
         """Goes on until the limit, with SCIP beside the search if there is a core for it, or else after it."""
         working = clock.within(clock.left - 0.3)
         if not with_scip or self.options.jobs == 1:
-            yield from self._search(search, math.inf, working.share(0.7) if with_scip else working)
+            yield from self._search(math.inf, working.share(0.7) if with_scip else working)
         if with_scip and not self.proven:
             with ThreadPoolExecutor(1) as pool:
                 rival = pool.submit(self._scip, working, None)
                 try:
-                    yield from self._search(search, math.inf if self.options.jobs > 1 else 0, working, rival)
+                    yield from self._search(math.inf if self.options.jobs > 1 else 0, working, rival)
                     found = None if self.proven else rival.result()
                 finally:
                     working.deadline = 0.0
@@ -128,7 +136,7 @@ class WholePlanner:
     def _scip(self, clock: Clock, nodes: int | None) -> Solution:
         exact = forms.Exact(self.measure)
         start = None if self.best is None else exact.point(self.best.x, self.best.ci)
-        options = {"limits/absgap": 1e-7} | (QUICK_SCIP if nodes and start is not None else {})
+        options = {"limits/absgap": 1e-7} | ({} if start is None else QUICK_SCIP if nodes else LEAN_SCIP)
         return solve_with_products(exact.program, exact.products, clock, self.gap, nodes, start, options)
 
     def _take(self, found: Solution, clock: Clock) -> Iterator[Point | None]:
@@ -141,8 +149,9 @@ class WholePlanner:
             point = self.recursion.judge(found.x)
             exact = abs(point.cost - found.value) <= 1e-4 * max(1.0, abs(point.cost)) and point.hard_excess < 1e-2
             grace = clock if clock.left > 0.5 else Clock(0.5)
-            for step in (1e-3, np.inf) if exact else (np.inf,):
-                yield self.recursion.settle(point, self.blend.program.integer, grace, step=step)
+            yield self.recursion.settle(point, self.blend.program.integer, grace, step=1e-4 if exact else np.inf)
+            if exact and self.blend is not self.measure:  # the tie is still to be broken
+                yield self.recursion.settle(point, self.blend.program.integer, grace)
 
 
 def refuse_if_unbounded(found: Solution) -> None:
