@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
-from coupling.chain.proof import Past, Proof, prove
+from coupling.chain.proof import Draft, Past, Proof, prove
 from coupling.chain.rolling import RollingHorizon
 from opt.chain.explain import clashes
 from opt.chain.problem import Goal, Problem
+from opt.chain.shadow import shadow_prices
 from opt.chain.slack import dear, softened
 from opt.chain.steps import plan_of
 from opt.chain.whole import WholePlanner
@@ -24,6 +26,7 @@ class Planned:
     best: Proof
     bound: float
     warnings: list[str]
+    shadow_prices: dict[str, float] = field(default_factory=dict)
 
 
 class Planning:
@@ -36,6 +39,7 @@ class Planning:
         self.chain, self.options, self.forgiving = chain, options, past is not None
         self.past = past or Past.nothing(chain)
         self._problem: Problem | None = None
+        self._any_sound = False
         self._bound, self._warnings = -math.inf, list[str]()
 
     def problem(self, clock: Clock) -> Problem:
@@ -47,17 +51,23 @@ class Planning:
     def best(self, goal: Goal, clock: Clock, known: tuple[Plan, ...] = ()) -> Planned:
         """`goal` is for the days that remain. The result is no worse than any sound plan among the `known` ones."""
         self._bound, self._warnings = -math.inf, []
-        best = min((self._audited(plan, goal) for plan in (*known, ())), key=self._rank)
-        try:
-            for plan in self._plans(goal, clock):
-                best = min(best, self._audited(plan, goal), key=self._rank)
+        best, draft = min((self._audited(plan, goal) for plan in (*known, ())), key=self._rank), None
+        self._any_sound = False
+        with suppress(OutOfTime):
+            for candidate in self._plans(goal, clock):
+                proof = self._audited(candidate.plan, goal)
+                self._any_sound |= proof.sound
+                if self._rank(proof) <= self._rank(best):
+                    best, draft = proof, candidate
                 if best.sound and best.value - self._bound <= (self.options.gap or 0.0) * max(1.0, abs(best.value)):
                     break
-        except OutOfTime:
-            self._warnings.append("time ran out before the model was built; allow more for a real plan")
         if not best.sound and not self.forgiving:
             raise NoPlanError(self._why_not(goal, best, clock))
-        return Planned(best, self._bound, self._warnings)
+        if draft is None and not self._any_sound and not best.plan:
+            why = "time ran out before" if clock.left < 1 else "the solvers failed before"
+            self._warnings.append(f"{why} a sound plan was made, so this is the plan of doing nothing")
+        prices = draft.prices.per_tonne() if draft and goal.minimize == "cost" else {}
+        return Planned(best, self._bound, self._warnings + (draft.warnings if draft else []), prices)
 
     def _rank(self, proof: Proof) -> tuple[float, ...]:
         return proof.rank(self._problem.near if self._problem else 0.0)
@@ -65,7 +75,7 @@ class Planning:
     def _audited(self, plan: Plan, goal: Goal) -> Proof:
         return prove(self.chain, self.past, plan, goal)
 
-    def _plans(self, goal: Goal, clock: Clock) -> Iterator[Plan]:
+    def _plans(self, goal: Goal, clock: Clock) -> Iterator[Draft]:
         problem, state, options = self.problem(clock), self.past.state, self.options
         days = self.chain.days - state.day + 1
         if options.method == "exact" and (options.window or options.commit):
@@ -76,12 +86,14 @@ class Planning:
         blend = problem.posed(state, goal)
         if options.method != "exact" and (short_window or len(blend.rows) > ONE_WINDOW_ROWS):
             horizon = RollingHorizon(problem, self.past, goal, options)
-            for plan in horizon.plans(clock):
+            for draft in horizon.plans(clock):
                 self._bound = horizon.bound / goal.scale
-                yield plan
+                yield draft
             self._bound = horizon.bound / goal.scale
-            self._warnings += horizon.warnings
-            return
+            hopeless = self.forgiving or self._bound == math.inf or len(blend.rows) > 4 * ONE_WINDOW_ROWS
+            if self._any_sound or hopeless or clock.expired:
+                return
+            self._warnings.append("the rolling horizon broke a hard rule, so the days were planned as one window")
         measure = problem.posed(state, replace(goal, tie_break=0.0)) if goal.tie_break else blend
         planner = WholePlanner(problem, state, blend, measure, options)
         yield from self._whole_plans(planner, goal, clock)
@@ -90,10 +102,11 @@ class Planning:
             yield from self._whole_plans(WholePlanner(problem, state, soft, soft, options), goal, clock)
             self._bound = -math.inf
 
-    def _whole_plans(self, planner: WholePlanner, goal: Goal, clock: Clock) -> Iterator[Plan]:
-        for x in planner.plans(clock):
+    def _whole_plans(self, planner: WholePlanner, goal: Goal, clock: Clock) -> Iterator[Draft]:
+        for point in planner.plans(clock):
             self._bound = planner.bound / goal.scale
-            yield plan_of(planner.problem, planner.state, planner.blend, x, self.chain.days)
+            plan = plan_of(planner.problem, planner.state, planner.blend, point.x, self.chain.days)
+            yield Draft(plan, shadow_prices(planner.recursion, point, clock if clock.left > 0.3 else Clock(0.3)))
         self._bound = planner.bound / goal.scale
 
     def _why_not(self, goal: Goal, nearest: Proof, clock: Clock) -> str:

@@ -1,8 +1,9 @@
 """Puts a candidate plan to the simulator, which has the last word on what it is worth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from opt.chain.problem import Goal
+from opt.chain.shadow import ShadowPrices
 from scenarios.chain.plan import Plan, Step
 from scenarios.chain.schema import TONNES_TOLERANCE, Chain
 from scenarios.chain.state import State, opening_state
@@ -22,6 +23,15 @@ class Past:
     @staticmethod
     def nothing(chain: Chain) -> "Past":
         return Past(opening_state(chain), Ledger(), under_way=False)
+
+
+@dataclass
+class Draft:
+    """A plan as the optimizer hands it over."""
+
+    plan: Plan
+    prices: ShadowPrices = field(default_factory=ShadowPrices)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

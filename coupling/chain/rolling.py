@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 
-from coupling.chain.proof import Past, executed_steps
+from coupling.chain.proof import Draft, Past, executed_steps
 from opt.chain.bounds import lower_bound
 from opt.chain.outlook import Outlook
 from opt.chain.problem import Goal, Problem
 from opt.chain.ships import ROUNDS, Scheduler
+from opt.chain.structure import lead_time
 from opt.chain.window import Span, Window, rough_plan
 from scenarios.chain.plan import Plan
 from scenarios.job import Clock, Options
@@ -29,10 +30,11 @@ class RollingHorizon:
     def __init__(self, problem: Problem, past: Past, goal: Goal, options: Options) -> None:
         self.problem, self.past, self.goal, self.options, self.chain = problem, past, goal, options, problem.chain
         self.commit = options.commit or (max(1, options.window * 2 // 3) if options.window else COMMIT)
-        self.window = options.window or self.commit + WINDOW - COMMIT
-        self.bound, self.warnings = -math.inf, list[str]()
+        # What is sent today must be seen to arrive in detail: a coarse period would let it serve an earlier day.
+        self.window = max(options.window or self.commit + WINDOW - COMMIT, self.commit + lead_time(self.chain))
+        self.bound = -math.inf
 
-    def plans(self, clock: Clock) -> Iterator[Plan]:
+    def plans(self, clock: Clock) -> Iterator[Draft]:
         problem, state = self.problem, self.past.state
         blend = problem.posed(state, self.goal)
         scheduler = Scheduler(problem, state, blend, self.options.seed or 0)
@@ -49,8 +51,8 @@ class RollingHorizon:
                 if self.bound == math.inf and state.day == 1:
                     return
                 if outlook and outlook.cost < rolled - 1e-4 * abs(outlook.cost):
-                    if plan := self._roll(outlook, workers, clock, hurry=math.isinf(rolled)):
-                        yield plan
+                    if draft := self._roll(outlook, workers, clock, hurry=math.isinf(rolled)):
+                        yield draft
                     rolled = outlook.cost
 
     def _rounds(self, scheduler: Scheduler, clock: Clock) -> Iterator[int]:
@@ -60,10 +62,10 @@ class RollingHorizon:
             lambda _: not clock.expired, endless if clock.limited and scheduler.anneals else [ROUNDS]
         )
 
-    def _roll(self, outlook: Outlook, workers: Executor, clock: Clock, hurry: bool) -> Plan | None:
+    def _roll(self, outlook: Outlook, workers: Executor, clock: Clock, hurry: bool) -> Draft | None:
         """A first pass hurries to end in time; a later one is given up when time runs out."""
         chain, state, goal = self.chain, self.past.state, self.goal
-        plan: Plan = ()
+        draft = Draft(())
         while state.day <= chain.days:
             clock.report(f"planning day {state.day} of {chain.days}", (state.day - 1) / chain.days)
             detail = min(chain.days, state.day + self.window - 1)
@@ -71,19 +73,22 @@ class RollingHorizon:
             own = self._clock_for(span, state.day, clock) if hurry else clock
             steps = None
             if not own.expired:
-                steps = Window(self.problem, state, goal, outlook, span).plan(workers, self.options.jobs, own)
+                window = Window(self.problem, state, goal, outlook, span)
+                steps = window.plan(workers, self.options.jobs, own)
+                draft.prices.add(window.prices)
             if steps is None and not hurry:
                 return None
             if steps is None:
                 why = "time ran out" if own.expired else "the solver failed"
-                self.warnings.append(f"{why} on days {state.day} to {span.commit}, which follow the coarse plan")
+                draft.prices.complete = False
+                draft.warnings.append(f"{why} on days {state.day} to {span.commit}, which follow the coarse plan")
                 steps = rough_plan(self.problem, state, outlook, span.commit)
             state, ledger = execute(chain, steps, before := state, span.commit)
             state = replace(state, waiting=())  # what could not sail is not part of the plan
             steps = executed_steps(ledger, before.day) if ledger.deviations else steps
             goal = _remaining(goal, steps, state.co2 - before.co2)
-            plan += steps
-        return plan
+            draft.plan += steps
+        return draft
 
     def _clock_for(self, span: Span, day: int, clock: Clock) -> Clock:
         if span.commit == self.chain.days:

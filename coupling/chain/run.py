@@ -15,6 +15,7 @@ from scenarios.chain.reality import Prospects, Reality
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome, proven
 from sim.chain.audit import Audit
+from sim.chain.bottlenecks import bottlenecks
 from sim.chain.tables import tables
 
 OPTIMAL_GAP = 1e-5
@@ -67,7 +68,10 @@ def outcome(planned: Planned, options: Options, clock: Clock) -> Outcome:
     else:
         status = "interrupted" if clock.interrupted else "time_limit" if clock.left < 1 else "feasible"
     summary = {"status": status, "method": options.method, "minimize": options.minimize or "cost"}
-    return Outcome(summary | best.audit.summary() | proof, tables(best.audit, best.plan), planned.warnings)
+    results = tables(best.audit, best.plan)
+    if planned.shadow_prices:
+        results["shadow_prices"] = pd.DataFrame(planned.shadow_prices.items(), columns=["market", "shadow_price"])
+    return Outcome(summary | best.audit.summary() | proof, results, planned.warnings + bottlenecks(best.audit))
 
 
 def _steered_outcome(first: Planned, loop: ClosedLoop, audit: Audit, options: Options, clock: Clock) -> Outcome:

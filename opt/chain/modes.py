@@ -36,18 +36,19 @@ def _with_whole_modes(chain: Chain, recursion: Recursion, start: Point, clock: C
             whole = replace(mixed, x=round_modes(chain, recursion.blend, mixed.x, lag))
         found = whole and recursion.settle(whole, switches, clock, tolerance=tolerance)
         best = found if found and found.beats(best) else best
-        if best and not best.hard_excess and not _loses_much(recursion, mixed, ideal, best):
+        tolerated = min(TOLERATED_LOSS, 5 * tolerance) if lag == 0 else TOLERATED_LOSS
+        if best and not best.hard_excess and not _loses(recursion, mixed, best, ideal, tolerated):
             break
     return best
 
 
-def _loses_much(recursion: Recursion, mixed: Point, ideal: float, rounded: Point) -> bool:
+def _loses(recursion: Recursion, mixed: Point, rounded: Point, ideal: float, tolerated: float) -> bool:
     """A shortage that rounding alone caused is worth mending, however little it costs."""
     sales, most = recursion.blend.columns.among("sell"), recursion.blend.program.high
     met = sales & (mixed.x >= most - 1e-6)
     if met.sum() == sales.sum() and (rounded.x[met] < most[met] - 1e-4).any():
         return True
-    return rounded.cost - ideal > TOLERATED_LOSS * recursion.turnover(rounded)
+    return rounded.cost - ideal > tolerated * recursion.turnover(rounded)
 
 
 def round_modes(chain: Chain, blend: Blend, x: np.ndarray, lag: float = 0.0) -> np.ndarray:

@@ -23,7 +23,7 @@ class Search:
         shared = np.bincount(self.blend.pool, minlength=len(self.blend.rows))[self.blend.pools] > 1
         self.mixing = self.blend.pools[(spans > 1e-9) & shared]
         self.current: Point | None = None
-        self.tries = 0
+        self.tries = self.fruitless = 0
 
     @property
     def is_useful(self) -> bool:
@@ -33,7 +33,7 @@ class Search:
         """One try. Returns a plan only if it beats the best."""
         if self.current is None or self.tries % 40 == 0:
             self.current = best
-        self.tries += 1
+        self.tries, self.fruitless = self.tries + 1, self.fruitless + 1
         start = self._shaken(self.current, clock)
         if start and self.recursion.hard.any() and self.random.random() < 0.7:
             start = self.recursion.roam(start, self.integer, self._price(), clock)
@@ -46,6 +46,7 @@ class Search:
             found = self.recursion.made_compliant(found, clock, 1e-6)
         if not found.hard_excess and found.cost < best.cost + WANDER * abs(best.cost):
             self.current = found
+        self.fruitless *= not found.beats(best, by=1e-4)
         return found if found.beats(best, by=1e-9) else None
 
     def _shaken(self, point: Point, clock: Clock) -> Point | None:

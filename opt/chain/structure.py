@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 from opt.chain.builder import Key
 from opt.chain.fleet import ship_groups
+from scenarios.chain.layout import same_day_flows, tank_depths
 from scenarios.chain.schema import Chain
 from scenarios.fields import spread
+
+MOST_HOPS = 12
 
 
 @dataclass(frozen=True)
@@ -63,3 +66,15 @@ def _like_customers(chain: Chain, ports: set[str]) -> list[list[str]]:
             terms = market.price, market.ci_limit, market.shortage_cost, market.excess_cost
             alike[depot[market.tank], terms, tank.capacity is None, not tank.room].append(name)
     return [names for names in alike.values() if len(names) > 1]
+
+
+def lead_time(chain: Chain) -> int:
+    """The most days that product spends on links in a row, each link counted once."""
+    ways = [(origin, to, 0) for origin, to in same_day_flows(chain)]
+    ways += [(link.origin, link.to, link.days) for link in chain.links.values() if link.days]
+    depths, most = tank_depths(chain), sum(link.days for link in chain.links.values())
+    lead = dict.fromkeys(chain.tanks, 0)
+    for _ in range(min(MOST_HOPS, 2 * sum(bool(link.days) for link in chain.links.values()))):
+        for origin, to, days in sorted(ways, key=lambda way: depths[way[0]]):
+            lead[to] = max(lead[to], min(most, lead[origin] + days))
+    return max(lead.values())

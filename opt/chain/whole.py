@@ -21,7 +21,9 @@ from scenarios.chain.state import State
 from scenarios.errors import InputError
 from scenarios.job import Clock, Options
 
-SEARCH_WORK = 12_000  # tries x rows, with no time limit
+SEARCH_WORK = 16_000  # tries x rows, with no time limit
+MOST_TRIES = 100
+PATIENCE = 25  # fruitless tries in a row
 SCIP_NODES = 600
 SCIP_SECONDS = 20
 EXACT_SECONDS = 120  # with no time limit
@@ -38,11 +40,11 @@ class WholePlanner:
         self.best: Point | None = None
         self.bound = -math.inf
 
-    def plans(self, clock: Clock) -> Iterator[np.ndarray]:
+    def plans(self, clock: Clock) -> Iterator[Point]:
         for point in self._exact(clock) if self.options.method == "exact" else self._heuristic(clock):
             if point and point.beats(self.best):
                 self.best = point
-                yield point.x
+                yield point
 
     @property
     def proven(self) -> bool:
@@ -62,7 +64,8 @@ class WholePlanner:
 
     def _decomposed(self, clock: Clock) -> Iterator[Point | None]:
         yield from self._from_relaxation(clock) if self.small else self._from_schedule(clock)
-        yield from self._search(min(60, SEARCH_WORK // len(self.blend.rows)), clock.share(0.6))
+        tries = min(MOST_TRIES, SEARCH_WORK // len(self.blend.rows))
+        yield from self._search(tries, clock.share(0.6), PATIENCE)
 
     def _heuristic(self, clock: Clock) -> Iterator[Point | None]:
         yield from self._decomposed(clock)
@@ -109,11 +112,13 @@ class WholePlanner:
         x[columns] = found.x
         return self.recursion.judge(x)
 
-    def _search(self, tries: float, clock: Clock, rival: Future[Solution] | None = None) -> Iterator[Point | None]:
+    def _search(
+        self, tries: float, clock: Clock, patience: float = math.inf, rival: Future[Solution] | None = None
+    ) -> Iterator[Point | None]:
         search = self.search
         goal = search.tries + tries
         while self.best and search.is_useful and search.tries < goal and not (self.proven or clock.expired):
-            if rival and rival.done():
+            if search.fruitless >= patience or (rival and rival.done()):
                 return
             clock.report("searching for a better plan")
             yield search.step(self.best, clock)
@@ -127,7 +132,7 @@ class WholePlanner:
             with ThreadPoolExecutor(1) as pool:
                 rival = pool.submit(self._scip, working, None)
                 try:
-                    yield from self._search(math.inf if self.options.jobs > 1 else 0, working, rival)
+                    yield from self._search(math.inf if self.options.jobs > 1 else 0, working, rival=rival)
                     found = None if self.proven else rival.result()
                 finally:
                     working.deadline = 0.0

@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from opt.chain.parts import SHARED, Parts
 from opt.chain.problem import Goal, Problem
 from opt.chain.recursion import Point, Recursion
 from opt.chain.schedule import sailing
+from opt.chain.shadow import ShadowPrices, shadow_prices
 from opt.chain.slack import dear, softened
 from opt.chain.steps import plan_of
 from scenarios.chain.plan import Plan
@@ -29,6 +31,11 @@ class Span:
     detail: int  # the last day that is planned in detail
 
 
+class _Found(NamedTuple):
+    point: Point
+    prices: ShadowPrices
+
+
 class Window:
     """Only the days that will be executed get whole plant modes."""
 
@@ -43,6 +50,7 @@ class Window:
         x, fine_ci, fine_duals = outlook.on(fine)
         ci, self.duals = np.zeros((2, len(self.blend.rows)))
         ci[view.row], self.duals[view.row] = fine_ci, fine_duals
+        self.prices = ShadowPrices()  # of the plan, once there is one
         self.start = Point.guess((view.spread > 0).T @ x, ci)
 
     def plan(self, workers: Executor, jobs: int, clock: Clock) -> Plan | None:
@@ -52,7 +60,7 @@ class Window:
         x = None if at_once else self._in_parts(workers, jobs, clock)
         if x is None:
             whole = self._plan(self.blend, self.start, clock, clock) or self._plan_softly(clock)
-            x = None if whole is None else whole.x
+            x, self.prices = (None, self.prices) if whole is None else (whole.point.x, whole.prices)
         return None if x is None else plan_of(self.problem, self.state, self.blend, x, self.span.commit)
 
     def _in_parts(self, workers: Executor, jobs: int, clock: Clock) -> np.ndarray | None:
@@ -60,30 +68,31 @@ class Window:
         start, blend = self.start, _with_splits_fixed(self.blend, self.start.x)
         parts, x, carbon = Parts(blend), start.x.copy(), np.zeros(len(blend.pool))
 
-        def plan_part(part: int, waves_left: int) -> tuple[np.ndarray, np.ndarray, Point | None]:
+        def plan_part(part: int, waves_left: int) -> tuple[np.ndarray, np.ndarray, _Found | None]:
             piece, rows, columns = parts.blend_of(part, carbon, self.duals, start.x)
             own = Point.guess(np.append(start.x[columns], 0.0), np.append(start.ci[rows], 0.0))
             return rows, columns, self._plan(piece, own, clock.share(1 / waves_left), clock)
 
         for stage in parts.stages:
             waves = [-(-(len(stage) - at) // jobs) for at in range(len(stage))]
-            for part, (rows, columns, point) in zip(stage, list(workers.map(plan_part, stage, waves)), strict=True):
-                if point is None or point.hard_excess:
+            for part, (rows, columns, found) in zip(stage, list(workers.map(plan_part, stage, waves)), strict=True):
+                if found is None or found.point.hard_excess:
                     return None
-                x[columns], ci = point.x[:-1], np.zeros(len(blend.rows))
-                ci[rows] = point.ci[:-1]
+                self.prices.add(found.prices)
+                x[columns], ci = found.point.x[:-1], np.zeros(len(blend.rows))
+                ci[rows] = found.point.ci[:-1]
                 carbon += np.where(parts.of_row[blend.pool] == part, ci[blend.pool] * (blend.draws @ x), 0.0)
         return x
 
-    def _plan(self, blend: Blend, start: Point, fair: Clock, clock: Clock) -> Point | None:
+    def _plan(self, blend: Blend, start: Point, fair: Clock, clock: Clock) -> _Found | None:
         """Keeps to its `fair` share of the time, unless that gives no plan at all."""
         recursion = Recursion(blend, self.problem.near, self.span.commit)
         found = plan_modes(self.problem.chain, recursion, start, fair, TOLERANCE)
         if found is None and fair.expired:
-            return plan_modes(self.problem.chain, recursion, start, clock, 100 * TOLERANCE)
-        return found
+            found = plan_modes(self.problem.chain, recursion, start, clock, 100 * TOLERANCE)
+        return None if found is None else _Found(found, shadow_prices(recursion, found, clock))
 
-    def _plan_softly(self, clock: Clock) -> Point | None:
+    def _plan_softly(self, clock: Clock) -> _Found | None:
         soft = softened(self.blend, dear(self.blend))
         x = np.pad(self.start.x, (0, len(soft.columns) - len(self.start.x)))
         ci = np.pad(self.start.ci, (0, len(soft.rows) - len(self.start.ci)))
