@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark schemas
 
 demo: .venv/installed
 	$(BIN)/carbonwake run one-port --out out/demo
@@ -17,6 +17,9 @@ lint: .venv/installed-lint
 
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.chain
+
+schemas: .venv/installed
+	$(BIN)/python -m carbonwake.editor_schemas docs/schemas
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -104,6 +104,7 @@ def stress(
     target: Annotated[float | None, _option("Find the cheapest plan that complies this often: 0.95.", "P")] = None,
     set: Set = None,
     out: Out = None,
+    excel: Excel = False,
     commit: Commit = None,
     seed: Seed = None,
     jobs: Jobs = None,
@@ -112,7 +113,7 @@ def stress(
     """Test a plan in many random worlds, or find one that is safe enough."""
     flags: dict[str, Any] = {"runs": runs, "plan": plan, "replan": replan, "target": target, "commit": commit}
     flags |= {"seed": seed, "jobs": jobs, "scheduler": scheduler}
-    _show(carbonwake.stress(scenario, set=set or (), out=out, progress=True, **flags), out)
+    _show(carbonwake.stress(scenario, set=set or (), out=out, excel=excel, progress=True, **flags), out)
 
 
 @app.command()

@@ -19,6 +19,7 @@ def stress(
     target: float | None = None,
     set: Settings = (),
     out: Source | None = None,
+    excel: bool = False,
     commit: int | None = None,
     seed: int | None = None,
     jobs: int | None = None,
@@ -31,7 +32,7 @@ def stress(
     """
     from coupling.batch import Batch
 
-    command = Command("stress", scenario, set, out)
+    command = Command("stress", scenario, set, out, excel)
     study, options = command.part("stress"), command.options(jobs, commit=commit, seed=seed)
     runs = (REPLANNED_RUNS if replan else RUNS) if runs is None else runs
     if faults := list(_flag_faults(runs, plan, target)):

@@ -13,6 +13,7 @@ from scenarios.errors import MOST_FAULTS, InputError
 
 MOST_NESTING = 40
 MOST_VALUES = 2_000_000
+MOST_ENTRIES = 250_000
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -47,6 +48,10 @@ class Allowance:
         self.values += values
         if self.spent:
             raise InputError(f"{place}: more than {MOST_VALUES:,} values, aliases and tables included; use fewer")
+
+
+def too_many_entries(place: Place) -> InputError:
+    return InputError(f"{place}: more than the limit of {MOST_ENTRIES:,} entries in one map or list; use fewer")
 
 
 class Map(dict[str, Any]):
@@ -186,6 +191,8 @@ class _Builder:
         items = Seq()
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             items.add(self.node(event, depth + 1), self.place(event))
+            if len(items) > MOST_ENTRIES:
+                raise too_many_entries(self.place(event))
         return items
 
     def mapping(self, depth: int) -> Map:
@@ -203,6 +210,8 @@ class _Builder:
                     raise InputError(*self.faults)
             else:
                 mapping.put(key, value, place)
+            if len(mapping) > MOST_ENTRIES:
+                raise too_many_entries(place)
         for base in inherited:
             if not isinstance(base, Map):
                 raise InputError(f"{self.place(event)}: '<<' takes a map, or a list of maps")

@@ -10,7 +10,7 @@ from scenarios.document import Allowance, Map, Place, parse_yaml, place_of
 from scenarios.errors import InputError
 from scenarios.fields import FORMAT, Fault, Scenario
 from scenarios.overrides import Editor
-from scenarios.shapes import Shape
+from scenarios.shapes import shape_of
 from scenarios.tables.references import Tables
 from scenarios.text import read_text
 from scenarios.validation import describe, validate
@@ -43,7 +43,7 @@ def load(source: str | Path, settings: Iterable[str], schema_of: Callable[[str],
     allowance = Allowance()
     document, *layers = reversed(list(_read_layers(path, files, faults, allowance)))
     schema = _schema([document, *layers], path, schema_of)
-    shape, tables = Shape(schema), Tables(path.parent, files, faults, allowance)
+    shape, tables = shape_of(schema), Tables(path.parent, files, faults, allowance)
     editor = Editor(document, shape, tables)
     for layer in layers:
         editor.lay_over(layer)

@@ -1,7 +1,7 @@
 """What a schema expects at a key, for readers that must know before they validate."""
 
 import datetime
-from functools import cached_property
+from functools import cache, cached_property
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -66,3 +66,4 @@ class Shape:
 
 
 UNKNOWN = Shape()
+shape_of = cache(Shape)  # a sweep reads one schema thousands of times

@@ -1,7 +1,7 @@
 """Limits on a chain's size. A few lines of YAML can describe more days of more entities than any memory holds."""
 
 from collections import Counter
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator
 
 from scenarios.chain.schema import Chain
 from scenarios.fields import Fault
@@ -16,9 +16,8 @@ MOST_TRACES = 70_000_000
 def too_large(chain: Chain) -> Iterator[Fault]:
     fleets = Counter(fleet.base for fleet in chain.fleets.values())
     modes = [mode for plant in chain.plants.values() for mode in plant.modes.values()]
-    sections: tuple[Sized, ...]
     sections = chain.tanks, chain.supplies, chain.ships, chain.plants, chain.fleets, chain.links, chain.markets
-    entities = sum(map(len, sections)) + sum(max(1, fleets[road.origin]) for road in chain.roads)
+    entities = sum(len(section) for section in sections) + sum(max(1, fleets[road.origin]) for road in chain.roads)
     entities += sum(max(1, len(mode.inputs)) * len(mode.outputs) for mode in modes)
     choices = sum(len(ship.routes) * len(ship.speeds) for ship in chain.ships.values())
     traces = (len(chain.tanks) + len(chain.markets)) * len(chain.plants)  # each plant's carbon is followed everywhere

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from scenarios.document import Allowance, Map, Place, Seq, parse_yaml, place_of
+from scenarios.document import MOST_ENTRIES, Allowance, Map, Place, Seq, parse_yaml, place_of, too_many_entries
 from scenarios.errors import MOST_FAULTS, InputError, suggest
 from scenarios.fields import length_in
 from scenarios.shapes import Shape
@@ -17,7 +17,6 @@ from scenarios.tables.series import Horizon, read_series, rows_in_order
 from scenarios.tables.table import Table
 
 KEYS = ("table", "sheet", "column", "decimal")
-MOST_ENTRIES = 250_000
 MOST_STEPS = 100_000
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
@@ -40,9 +39,6 @@ class Tables:
     def fill(self, node: Any, shape: Shape, document: Map) -> list[tuple[str | int, ...]]:
         """Reads every table at or below a node. Returns the paths of those with faults."""
         broken: list[tuple[str | int, ...]] = []
-        if shape.row and len(node) > MOST_ENTRIES:
-            where = node.places[next(iter(node)) if isinstance(node, Map) else 0]
-            raise InputError(f"{where}: this section has more than the limit of {MOST_ENTRIES:,} entries; use fewer")
         children: list[tuple[Any, Any]] = list(node.items() if isinstance(node, Map) else enumerate(node))
         for key, child in children:
             if not hasattr(child, "places"):
@@ -67,6 +63,8 @@ class Tables:
         if shape.each:
             return self._read_series(reference, path, key, _horizon(document, shape.each))
         table = self._table(reference, path, key, headings_of(shape))
+        if len(table) > MOST_ENTRIES:
+            raise too_many_entries(table.place())
         self.allowance.spend(len(table) * (len(table.header) + 1), table.place())
         return read_entities(table, shape, self._parse_cell)
 

@@ -1,0 +1,42 @@
+"""The docs' examples work. Words after a code block's language mark it; each page runs in an empty folder.
+
+- `yaml file=NAME`, or any other language, saves the block as that file.
+- `sh run` holds `carbonwake` commands, one a line, which must exit with 0; `sh run exit=1` expects another status.
+- `python run` is executed.
+- `text output` holds lines that the last block run must have printed, each as part of a line.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MARKED = re.compile(r"^```(\w+) +(\S.*)\n((?:.*\n)*?)```$", re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if MARKED.search(page.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_a_pages_examples_run_and_print_what_it_says(page, cli, write, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    printed, names = "", {}
+    for language, words, block in MARKED.findall(page.read_text("utf-8")):
+        marks = dict(word.partition("=")[::2] for word in words.split())
+        if "file" in marks:
+            write(block, marks["file"])
+        elif "output" in marks:
+            for line in block.splitlines():
+                assert " ".join(line.split()) in " ".join(printed.split())
+        elif (language, *marks) == ("python", "run"):
+            exec(block, names)
+            printed = capsys.readouterr().out
+        else:
+            assert (language, "run" in marks) == ("sh", True), f"unknown mark: {language} {words}"
+            printed = ""
+            for program, *arguments in filter(None, (shlex.split(line, comments=True) for line in block.splitlines())):
+                ran = cli(*arguments)
+                assert (program, ran.status) == ("carbonwake", int(marks.get("exit", 0))), ran.stderr
+                printed += ran.stdout + ran.stderr

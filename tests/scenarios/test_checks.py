@@ -1,0 +1,97 @@
+"""What `check` warns of, with figures worked out by hand, and that it raises no false alarm."""
+
+import math
+import re
+from pathlib import Path
+
+import pytest
+
+import carbonwake
+from scenarios.bundled import examples
+from scenarios.chain.sea import great_circle, sea_route
+
+POOLING = sorted((Path(__file__).parents[3] / "shared/cases/pooling").glob("*.yaml"))
+
+
+def warned(scenario, *settings):
+    return "\n".join(carbonwake.check(scenario, set=settings).warnings)
+
+
+@pytest.mark.parametrize("scenario", [*examples().values(), *POOLING], ids=lambda path: path.stem)
+def test_a_sound_scenario_has_no_warning(scenario):
+    assert warned(scenario) == ""
+
+
+CHAIN = """
+format: 1
+days: 10
+tanks: {well: {initial: 100, initial_ci: 1}, port: {initial: 300, initial_ci: 9}, depot: , a: , b: }
+supplies: {field: {tank: well, ci: 0.5}}
+ships: {s: {home: well, capacity: 100, routes: [[port]], speeds: {slow: {knots: 10, laden_co2: 0.1}}}}
+sea_distances: [{from: well, to: port, miles: 240}]
+plants: {works: {modes: {on: {inputs: {port: 1}, outputs: {depot: 0.5}, co2: 0.26}}}}
+fleets: {vans: {base: depot, trucks: 10, hours: 10, payload: 5, km_co2: 0.005}}
+roads: [{from: depot, to: a, km: 50, hours: 2}, {from: depot, to: b, km: 50, hours: 4}]
+markets: {a: {tank: a, demand: 10, price: 1}, b: {tank: b, demand: 10, price: 1}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        # The markets take 200 t, made from 400 t of feed. The ship lands 100 t on days 2, 4, 6, 8 and 10.
+        (["markets.*.demand=21"], "needs 840 t at port over days 1 to 10, but ship s and .* at most 800 t"),
+        (["markets.*.demand=20"], None),
+        (["plants.works.capacity=39"], "needs 200 t at depot .* plant works .* at most 195 t"),
+        (["plants.works.capacity=40"], None),
+        (["supplies.field.rate=1", "tanks.well.initial=50"], "needs 100 t at well .* supply field .* at most 60 t"),
+        (["fleets.vans.trucks=1"], "needs 200 t at a and b .* the trucks at depot can deliver at most 166.7 t"),
+        (["fleets.vans.trucks=1.2"], None),
+        (["tanks.port.initial=0"], "needs 40 t at port on day 1, .* at most 0 t"),
+        (["roads.1=null"], "markets.b: nothing reaches its tank 'b'"),
+        # (0.5 + 24 / 100 + 0.26) / 0.5 + 100 x 0.005 / 5 = 2.1
+        (["markets.a.ci_limit=2"], r"2 is below 2.1, .*supply field -> well -> ship s \(slow\) -> port -> plant works"),
+        (["markets.a.ci_limit=2.1"], None),
+        (["markets.a.ci_limit=2", "tanks.a.initial=100"], None),
+        (["markets.a.ci_limit=2", "tanks.a.initial=5"], "cleaner opening stocks are less than its demand"),
+        (["tanks.port={capacity: 50}", "plants.works.capacity=49"], "cargo of 100 t can never land: .* at most 99 t"),
+        (["tanks.port={capacity: 50, initial: 50}", "plants.works.capacity=50"], None),
+        (["tanks.well={capacity: 10}", "supplies.field.rate=80"], "its home well can give at most 90 t"),
+        (["plants.works.modes.on.outputs.depot=1.5"], "yields more mass than it takes: 1.5 t from 1 t"),
+        (["fleets.vans.km_co2=0.9"], "km_co2: 0.9 looks like the wrong unit"),
+        (["markets.*.ci_limit=3380"], r"3380 looks like the wrong unit.*\(and 1 more"),
+        (["tanks.well.position=[0, 0]", "tanks.port.position=[0, 10]"], "positions, .* are 600 apart"),
+    ],
+)
+def test_check_warns_just_past_what_can_work(write, settings, message):
+    found = warned(write(CHAIN), *settings)
+    assert re.search(message, found) if message else found == ""
+
+
+def test_ports_that_share_ships_or_sources_are_added_up():
+    assert re.search(r"at rotterdam, hamburg, .* but ship aurora", warned("global", "ships.*.capacity=5000"))
+    assert "but supply houston-plant, supply pecem-plant" in warned("global", "supplies.*.rate=10")
+
+
+def test_missing_distances_are_worked_out_and_told():
+    assert "houston to rotterdam 5,015; pecem to rotterdam 4,151" in warned("one-port", "sea_distances=null")
+
+
+def test_an_inland_port_is_warned_of_and_its_approach_counts():
+    assert "from the nearest sea lane" in warned(
+        "one-port", "sea_distances=null", "tanks.houston.position=[39.7, -105]"
+    )
+    assert sea_route((39.7, -105), (51.97, 4.05)).miles > 5015 + 700
+
+
+def test_two_berths_of_one_harbour_are_not_0_miles_apart():
+    assert sea_route((51.95, 4.1), (51.97, 4.1)).miles == pytest.approx(1.2, rel=0.01)  # a minute of latitude is a mile
+    assert great_circle((0, 179), (0, -179)) == pytest.approx(120, rel=0.01)
+
+
+def test_a_pair_with_no_way_by_sea_is_an_error(monkeypatch):
+    from scenarios.chain import sea
+
+    monkeypatch.setattr(sea, "sea_route", lambda *_: sea.Route(math.inf, [], (0, 0)))
+    with pytest.raises(carbonwake.InputError, match="no way by sea from houston to rotterdam"):
+        warned("one-port", "sea_distances=null")
