@@ -22,6 +22,7 @@ from scenarios.errors import InputError
 from scenarios.job import Clock, Options
 
 SEARCH_WORK = 16_000  # tries x rows, with no time limit
+TINY, TINY_NODES = 150, 200  # rows up to which SCIP often ends sooner than the search, and its nodes for that
 MOST_TRIES = 100
 PATIENCE = 25  # fruitless tries in a row
 SCIP_NODES = 600
@@ -64,6 +65,10 @@ class WholePlanner:
 
     def _decomposed(self, clock: Clock) -> Iterator[Point | None]:
         yield from self._from_relaxation(clock) if self.small else self._from_schedule(clock)
+        if len(self.blend.rows) <= TINY and self.options.method != "decomposition" and not self.proven:
+            found = self._scip(clock.share(0.2), TINY_NODES)
+            if found.status != "stopped":  # else the search runs just as in a decomposition, and so ends no worse
+                yield from self._take(found, clock)
         tries = min(MOST_TRIES, SEARCH_WORK // len(self.blend.rows))
         yield from self._search(tries, clock.share(0.6), PATIENCE)
 
