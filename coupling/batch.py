@@ -3,6 +3,7 @@
 import hashlib
 import math
 import pickle
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -164,8 +165,10 @@ class _Series:
         most = lanes * (2 if self.timed and self.seconds < CHUNK_SECONDS and not self.clock.limited else 1)
         room = len(self.ready) - self.from_journal < CHUNKS_AHEAD * lanes
         while self.waiting and len(self.running) < most and (room or not self.running) and not self.clock.expired:
-            chunk, seconds = self._next_chunk(lanes)
+            chunk, seconds = self._next_chunk(cluster.expected)
             self.running[cluster.submit(self.task, self.items[chunk.start : chunk.stop], seconds)] = chunk
+        if not self.running:
+            time.sleep(0.05)  # the workers are starting
         for future in wait(self.running, 0.2, FIRST_COMPLETED).done:
             self._record(self.running.pop(future), cluster.result(future))
 

@@ -23,13 +23,14 @@ class Done(NamedTuple):
 
 def run_chunk(task: bytes, items: Sequence[Any], seconds_each: float, clock: Clock | None = None) -> Done:
     """`task` is the pickled `(work, prepare, shared)`. Items are left out if the clock stops the chunk."""
-    clock = clock or Clock()
+    clock, arrived = clock or Clock(), time.monotonic()
     work, prepare, shared = pickle.loads(task)
     if getattr(_prepared, "source", None) != (prepare, shared):
         forget()
         _prepared.value = prepare(pickle.loads(shared)) if prepare else pickle.loads(shared)
         _prepared.source = prepare, shared
     started, results = time.monotonic(), []
+    seconds_each = max(seconds_each - (started - arrived), seconds_each / 2)
     for item in items:
         result = work(_prepared.value, item, clock.within(seconds_each))
         if clock.expired:

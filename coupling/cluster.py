@@ -39,9 +39,14 @@ class Cluster:
             self._workers.add(jobs - self._jobs)
             self._jobs = jobs
 
+    @property
+    def expected(self) -> int:
+        """The lanes that there will be once every local worker has started."""
+        return self._jobs if self._address is None else max(1, sum(self._threads.values()))
+
     def lanes(self) -> int:
-        """How many chunks can run at once. Workers come and go, so this is asked again each second."""
-        if time.monotonic() - self._counted > 1:
+        """How many chunks can start at once. Workers come and go, so the scheduler is asked again and again."""
+        if time.monotonic() - self._counted > (0.1 if sum(self._threads.values()) < self.expected else 1):
             known, self._threads = self._threads, self._count_threads()
             if self._address and (joined := self._threads.keys() - known.keys()):
                 self._check_code(list(joined))
@@ -50,7 +55,8 @@ class Cluster:
             if not self._threads and self._counted - self._staffed > WORKER_SECONDS:
                 remedy = f"start some with 'dask worker {self._address}'" if self._address else "try --jobs 1"
                 raise CarbonwakeError(f"the cluster has had no worker for {WORKER_SECONDS} s; {remedy}")
-        return max(1, sum(self._threads.values())) if self._address else self._jobs
+        # A cluster that grows on demand has to see a task before it starts a worker.
+        return sum(self._threads.values()) if self._address is None else self.expected
 
     def submit(self, *arguments: Any) -> "Future[Done]":
         if self._client.status != "running":
@@ -70,6 +76,14 @@ class Cluster:
             ) from error
         except CancelledError as error:
             raise self._lost() from error
+        except RuntimeError as error:
+            if "deserialization of the task graph" not in str(error):
+                raise
+            raise self._lacking("the scheduler") from error
+
+    def _lacking(self, who: str) -> InputError:
+        remedy = "install the same one on the scheduler and on every worker"
+        return InputError(f"--scheduler {self._address}: {who} lacks this version of carbonwake; {remedy}")
 
     def _lost(self) -> CarbonwakeError:
         return CarbonwakeError(f"the scheduler was lost; {_RESUME}")
@@ -91,10 +105,7 @@ class Cluster:
             except ImportError:
                 same = False
             if not same:
-                raise InputError(
-                    f"--scheduler {self._address}: the worker {worker} lacks this version of carbonwake; "
-                    "install the same one on the scheduler and on every worker"
-                )
+                raise self._lacking(f"the worker {worker}")
 
     def _join(self, address: str) -> Any:
         found = _ADDRESS.fullmatch(address)

@@ -85,9 +85,8 @@ class FrontSearch:
 
     def _refuse(self, failures: list[dict[str, Any]], hopeless: bool) -> None:
         invalid = [summary["reason"] for summary in failures if summary["status"] == INVALID]
-        if invalid or hopeless:
-            self._batch.abandon()
         if invalid:
+            self._batch.abandon()
             raise InputError(invalid[0])
         if hopeless and failures[0]["status"] == NOT_RUN:
             raise NoPlanError("the search ended before it had a plan; allow more time")

@@ -10,7 +10,7 @@ from carbonwake.result import Result
 from carbonwake.studies.study import Study, plan_result, row_warnings, runs_table
 from coupling.front import FrontSearch
 from coupling.variants import levers_of
-from scenarios.errors import InputError, suggest
+from scenarios.errors import InputError, NoPlanError, suggest
 from scenarios.job import Outcome
 
 MOST_SOLVES = 1000
@@ -32,7 +32,11 @@ def front(
     study = Study(command, options, time_limit, solves)
     with study.working(progress) as clock, study.batch(scheduler, points, objectives) as batch:
         search = FrontSearch(int(points), objectives, batch, clock, study.seconds_each)
-        found = find(command.scenario, study.options, search)
+        try:
+            found = find(command.scenario, study.options, search)
+        except NoPlanError:
+            batch.abandon()
+            raise
     outcomes = [
         replace(point, tables=point.tables | {"levers": levers_of(kind.levers, command.scenario, point)})
         for point in found.points

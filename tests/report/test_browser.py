@@ -8,6 +8,7 @@ import pytest
 import carbonwake
 from carbonwake.report.page import render
 from tests.report import pages
+from tests.studies import chains
 
 REPORTS = {  # each takes a folder for its files, and returns a Result
     "check": lambda folder: carbonwake.check("milk-run"),
@@ -17,6 +18,10 @@ REPORTS = {  # each takes a folder for its files, and returns a Result
     "chain-odd-names": pages.oddly_named,
     "chain-one-day": pages.pooled,
     "chain-deviating": lambda folder: pages.sample("milk-run", set=["tanks.north.capacity=200"]),
+    "sweep": lambda folder: carbonwake.sweep(chains.saved(folder), "policy.tax=0:30:15"),
+    "sweep-grid": lambda folder: carbonwake.sweep(chains.saved(folder), chains.ODD_GRID),
+    "front": lambda folder: carbonwake.front(chains.saved(folder), 3),
+    "compare": lambda folder: carbonwake.compare(chains.saved(folder), "blend"),
 }
 CLIPPED_LABELS = """() => [...document.querySelectorAll(".plot text")].filter((text) => {
     const [own, plot] = [text, text.closest("svg")].map((element) => element.getBoundingClientRect());

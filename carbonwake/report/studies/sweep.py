@@ -7,7 +7,7 @@ import numpy as np
 
 from carbonwake.report import common, plots
 from carbonwake.report.blocks import Block, Chart, KeyFigure, Page, Section, Verdict
-from carbonwake.report.charts import BLUE, GREEN, short
+from carbonwake.report.charts import BLUE, GREEN, rows_height, short
 from carbonwake.report.studies import abatement, levers
 from carbonwake.report.studies.rows import MONEY, Rows
 from carbonwake.report.words import count, number, some
@@ -100,7 +100,7 @@ def _heat_maps(rows: Rows, vary: dict[str, list[Any]], key: str) -> list[Chart |
     grids = rows.values(key).reshape(len(heights), len(widths), -1)
     slices = list(itertools.product(*([f"{name} {_text(value)}" for value in values] for name, values in others)))
     note = f"The first {MOST_SLICES} of {len(slices):,} slices are drawn." * (len(slices) > MOST_SLICES)
-    ylabel = short(down, 10 + 3 * min(len(heights), 15))
+    ylabel = short(down)
     note = f"Rows: {down}. " * (ylabel != down) + "A blank has no plan. " * (not rows.planned.all()) + note
     return [
         plots.heat_map(
@@ -111,6 +111,7 @@ def _heat_maps(rows: Rows, vary: dict[str, list[Any]], key: str) -> list[Chart |
             short(across, 60),
             rows.unit(key),
             ylabel=ylabel,
+            height=max(2.5, rows_height(min(len(heights), plots.MOST_ROWS))),
             note=note.strip(),
         )
         for layer, fixed in enumerate(slices[:MOST_SLICES])
