@@ -69,9 +69,9 @@ class Scheduler:
             self._annealer.reprice(prices)
         days = problem.chain.days - self.state.day + 1
         voyages = len(problem.chain.ships) * (1 + days / statistics.median(one.days for one in problem.passages))
-        self._last = self._annealer.search(
-            int(MOVES_PER_VOYAGE * voyages), clock, 0.0 if self._last is None else REHEAT
-        )
+        # A move costs more as ports get more calls, so moves grow more slowly than voyages to keep the time linear.
+        moves = MOVES_PER_VOYAGE * min(voyages, 60 * (voyages / 60) ** 0.6)
+        self._last = self._annealer.search(int(moves), clock, 0.0 if self._last is None else REHEAT)
         return self._last
 
     def _soft(self) -> Blend:
