@@ -25,6 +25,7 @@ INK, GREY, PALE = "#1c2b36", "#8795a1", "#e4e9ed"
 
 WIDTH, WIDE = 5.2, 10.9  # inches
 FONT = 8.5  # points
+MOST_NUMBERED = 30
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "carbonwake",
@@ -109,6 +110,15 @@ def name_rows(ax: Axes, names: Sequence[object]) -> None:
     ax.set_ylim(len(names) - 0.5, -0.5)
     ax.grid(False, axis="y")
     ax.grid(True, axis="x")
+
+
+def number_points(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
+    """Numbers the points from 1, but for those whose number would cover another. Set the axes' limits first."""
+    taken = np.empty((0, 2))
+    for row, place in enumerate(np.column_stack([x / np.ptp(ax.get_xlim()), y / np.ptp(ax.get_ylim())])):
+        if len(x) <= MOST_NUMBERED and (np.abs(taken - place) > (0.035, 0.06)).any(axis=1).all():
+            taken = np.vstack([taken, place])
+            ax.annotate(str(row + 1), (x[row], y[row]), (5, 4), textcoords="offset points")
 
 
 def rows_height(rows: int) -> float:

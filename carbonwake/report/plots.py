@@ -74,6 +74,7 @@ def columns(title: str, x: ArrayLike, parts: Series, xlabel: str, unit: str, **o
             corners = [[(x0, y0), (x0, y1), (x1, y1), (x1, y0)] for x0, x1, y0, y1 in spans if y0 != y1]
             drawn = ax.add_collection(PolyCollection(corners, facecolors=colour_of[name]))
             drawn.sticky_edges.y.append(0)
+        ax.update_datalim([(places.min() - half, 0), (places.max() + half, 0)])  # empty places keep their room
         ax.autoscale_view()
         ax.set(xlabel=xlabel, ylabel=unit)
         _whole_ticks(ax, places)

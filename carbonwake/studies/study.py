@@ -19,6 +19,7 @@ from scenarios.errors import InputError
 from scenarios.job import Clock, Options, Outcome
 
 MOST_PAGES = 24  # plans that get a report of their own
+DRAWING_SECONDS = 30  # those reports may take this long, or as long as the planning
 MOST_WARNINGS = 40
 _LEADING = ("status", "cost", "co2")
 _TRAILING = ("seconds", "reason")
@@ -36,7 +37,8 @@ class Study:
         size = len(command.scenario.model_dump_json(exclude_defaults=True))
         self.seconds_each = self.kind.seconds_per_kb * size / 1000
         drawing = runs * (1.0 + size / 40_000)
-        self.pages = pages and runs <= MOST_PAGES and drawing < 0.2 * (time_limit or math.inf)
+        allowed = min(max(DRAWING_SECONDS, runs * self.seconds_each), 0.2 * (time_limit or math.inf))
+        self.pages = pages and runs <= MOST_PAGES and drawing < allowed
         self._writing = (drawing if self.pages else 0.02 * runs) if command.out else 0.0
 
     @contextmanager

@@ -23,7 +23,7 @@ def levers(network: Network, outcome: Outcome) -> Iterator[tuple[str, str, str, 
         if bought.utility:
             yield f"Suppliers of {row.material}", bought.unit, row.supplier, row.quantity
         else:
-            yield "Raw materials", "t", f"{row.material} from {row.supplier}", row.quantity
+            yield "Suppliers of raw materials", "t", row.supplier, row.quantity
     modes = [network.lanes[lane - 1].mode for lane in tables["flows"]["lane"]]
     for mode, tonnes in tables["flows"].assign(mode=modes).groupby("mode", sort=False)["quantity"].sum().items():
         yield "Transport by mode", "t", mode, tonnes

@@ -9,13 +9,13 @@ import numpy as np
 from coupling.network.explain import why_no_plan
 from opt.network.ceiling import best_plan
 from opt.network.problem import Problem
+from opt.network.search import OPTIMAL_GAP
 from scenarios.errors import NoPlanError
 from scenarios.job import Clock, proven
 from scenarios.network.schema import OBJECTIVES, Network
 from sim.network.accounts import Accounts
 from sim.network.rules import breaches
 
-OPTIMAL_GAP = 1e-5
 USUAL_SECONDS, SECONDS_PER_SWITCH = 18.0, 0.002  # for a plan, where the user has set no limit
 PATIENCE = 10  # times as long again, rather than end with no plan
 

@@ -17,6 +17,7 @@ from scenarios.network.plan import NOTHING
 
 SAME = 1e-9  # figures that differ by less, relatively, are tied
 HOLD_SLACKS = (1e-9, 1e-8, 1e-7, 1e-6)
+OPTIMAL_GAP = 1e-5  # a plan that is proven this close is called optimal
 FEW_SWITCHES = 300
 EXACT_GAP, LARGE_GAP = 1e-9, 1e-6
 NEAR_GAP, NEAR_NODES = 1e-4, 500  # for the search near a known plan
@@ -49,6 +50,10 @@ class Search:
             return Found(found.x, found.bound, found.status != "stopped")
         self.best = start
         bound, complete = self._stage(0, clock)
+        if self.best is not None and self.gap > OPTIMAL_GAP:
+            value = self.problem.values(self.best)[self.order[0]]
+            if value - bound > OPTIMAL_GAP * max(1.0, abs(value)):
+                return Found(self.best, bound, complete)  # a plan that is only near the best has no ties worth a search
         for stage in range(1, len(self.order)):
             if complete and self.best is not None:
                 _, complete = self._stage(stage, clock)

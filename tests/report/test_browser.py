@@ -7,6 +7,7 @@ import pytest
 
 import carbonwake
 from carbonwake.report.page import render
+from tests.network.networks import oddly_named
 from tests.report import pages
 from tests.studies import chains
 
@@ -22,6 +23,9 @@ REPORTS = {  # each takes a folder for its files, and returns a Result
     "sweep-grid": lambda folder: carbonwake.sweep(chains.saved(folder), chains.ODD_GRID),
     "front": lambda folder: carbonwake.front(chains.saved(folder), 3),
     "compare": lambda folder: carbonwake.compare(chains.saved(folder), "blend"),
+    "network": lambda folder: carbonwake.run("value_chain"),
+    "network-odd-names": lambda folder: carbonwake.run(oddly_named(folder), minimize="co2"),
+    "network-front": lambda folder: carbonwake.front(oddly_named(folder), 3, objectives="cost,co2,lead_time", jobs=1),
 }
 CLIPPED_LABELS = """() => [...document.querySelectorAll(".plot text")].filter((text) => {
     const [own, plot] = [text, text.closest("svg")].map((element) => element.getBoundingClientRect());

@@ -23,8 +23,10 @@ def section(network: Network, capacity: pd.DataFrame) -> Section:
     lines = rows[rows["type"] == "line"].sort_values("load", ascending=False, kind="stable")
     table = rows.assign(unit=rows["type"].map(_UNITS))[["type", "name", "unit", "used", "available", "added", "load"]]
     blocks = [
-        _against_capacity("Production against capacity, by site", "largest", sites, "t made"),
-        _against_capacity("Hours against capacity, by line", "fullest", lines, "hours"),
+        _against_capacity("Production against capacity, by site", "largest", sites, "t made", MOST_ROWS),
+        _against_capacity(
+            "Hours against capacity, by line", "fullest", lines, "hours", int(np.clip(len(sites), 10, MOST_ROWS))
+        ),
         Table("Every site and line", table.rename(columns=label), "", {"Load": ".1%"}, (), "capacity.csv", True),
     ]
     return Section("Production and capacity", blocks)
@@ -46,11 +48,11 @@ def investments(network: Network, capacity: pd.DataFrame) -> Section:
     return Section(title, [Table("Investments", pd.DataFrame(rows, columns=columns))])
 
 
-def _against_capacity(title: str, first: str, rows: pd.DataFrame, unit: str) -> Chart | None:
+def _against_capacity(title: str, first: str, rows: pd.DataFrame, unit: str, most: int) -> Chart | None:
     if rows.empty:
         return None
-    title += f" ({MOST_ROWS} {first} of {len(rows):,})" if len(rows) > MOST_ROWS else ""
-    rows = rows.head(MOST_ROWS)
+    title += f" ({most} {first} of {len(rows):,})" if len(rows) > most else ""
+    rows = rows.head(most)
     used, available, added = (rows[column].to_numpy(dtype=float) for column in ("used", "available", "added"))
     places, widest = np.arange(len(rows)), float(used.max()) or 1.0
     # A capacity that stands for "no limit" would squeeze every bar out of sight.

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from carbonwake.report.blocks import Block, Chart, KeyFigure, Note, Page, Section, Table
+from carbonwake.report.charts import PALETTE
 from carbonwake.report.network import three_objectives
 from carbonwake.report.network.breakdown import split
 from carbonwake.report.network.trade_off import TradeOff
-from carbonwake.report.plots import areas, stacked_bars
+from carbonwake.report.plots import areas, heat_map, stacked_bars
 from carbonwake.report.studies import abatement, front
 from carbonwake.report.studies.rows import MONEY, Rows
 from carbonwake.report.words import CO2, label, number
@@ -98,7 +99,11 @@ def _optima(rows: Rows, breakdown: pd.DataFrame) -> Section:
     points, charts = [point + 1 for point in best.values()], []
     for title, measure, parts, unit in _OPTIMA:
         table = split(breakdown, measure, "point", parts).reindex(points, fill_value=0.0)
-        charts.append(stacked_bars(title, list(best), dict(table.items()), unit))
+        if parts == "site" and len(table.columns) > len(PALETTE):  # too many to tell apart by colour
+            heads = [name.removeprefix("least ") for name in best]
+            charts.append(heat_map(title, table.T, list(table.columns), heads, "plan with the least", unit))
+        else:
+            charts.append(stacked_bars(title, list(best), dict(table.items()), unit))
     figures = {rows.heading(key): rows.values(key)[list(best.values())] for key in rows.figures}
     totals = pd.DataFrame({"Plan": map(label, best), "Point": points, **figures})
     return Section("The best plan for each objective", [*charts, Table("Side by side", totals)])

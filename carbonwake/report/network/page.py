@@ -12,6 +12,7 @@ from carbonwake.report.words import CO2, count, label, number, some
 from carbonwake.result import Result
 from scenarios.network.schema import Network
 
+MOST_SITES = 10
 _AIMS = {"cost": "cost", "co2": "emissions", "lead_time": "lead time"}
 _HEADERS = {"quantity": "Quantity (t)", "co2": f"Emissions ({CO2})"}
 _TABLES = {"production": "Production", "purchases": "Purchases", "flows": "Transport", "waste": "Waste treated"}
@@ -50,7 +51,8 @@ def _verdict(network: Network, result: Result) -> Verdict:
 
 def _by_site(breakdown: pd.DataFrame) -> Chart | None:
     parts = split(breakdown, "co2", "site", "category")
-    return stacked_bars("Emissions by site", list(parts.index), dict(parts.items()), CO2)
+    title = "Emissions by site" + f" ({MOST_SITES} largest of {len(parts):,})" * (len(parts) > MOST_SITES)
+    return stacked_bars(title, list(parts.index[:MOST_SITES]), dict(parts.head(MOST_SITES).items()), CO2)
 
 
 def _table(name: str, frame: pd.DataFrame) -> Table:

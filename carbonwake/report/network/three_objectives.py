@@ -9,8 +9,7 @@ from matplotlib.colors import to_hex
 from matplotlib.tri import Triangulation
 
 from carbonwake.report.blocks import Chart, Section
-from carbonwake.report.charts import GREY, INK, PALE, chart, colours, keys, padded
-from carbonwake.report.studies.front import MOST_NUMBERED
+from carbonwake.report.charts import GREY, INK, PALE, chart, colours, keys, number_points, padded
 from carbonwake.report.studies.rows import Rows
 from carbonwake.report.words import compact, number, some
 
@@ -42,7 +41,7 @@ def _contour(rows: Rows) -> Chart:
     height, across, up = rows.result.summary["objectives"]
     z, x, y = (rows.values(key) for key in (height, across, up))
     levels = np.linspace(z.min(), max(z.max(), z.min() + 1e-6 * max(1.0, abs(z.min()))), BANDS + 1)
-    shades = [to_hex(shade) for shade in colormaps["YlGnBu"](np.linspace(0.08, 0.85, BANDS))]
+    shades = [to_hex(shade) for shade in colormaps["YlGnBu"](np.linspace(0.05, 0.62, BANDS))]
     flat = scaled(rows)[:, 1:]  # triangles are chosen on equal scales
     spans_area = np.linalg.matrix_rank(flat - flat[0], tol=1e-6) == 2
 
@@ -51,9 +50,8 @@ def _contour(rows: Rows) -> Chart:
             ax.tricontourf(Triangulation(x, y, Triangulation(*flat.T).triangles), z, levels=levels, colors=shades)
         bands = np.digitize(z, levels[1:-1])
         ax.scatter(x, y, c=[shades[band] for band in bands], edgecolors=INK, linewidths=0.8, zorder=3)
-        for point in range(len(x)) if len(x) <= MOST_NUMBERED else ():
-            ax.annotate(str(point + 1), (x[point], y[point]), (5, 4), textcoords="offset points")
         ax.set(xlabel=rows.heading(across), ylabel=rows.heading(up), xlim=padded(x), ylim=padded(y))
+        number_points(ax, x, y)
 
     digits = next((n for n in range(3, 9) if len({compact(level, n) for level in levels}) > BANDS), 9)
     names = (f"{compact(low, digits)} to {compact(high, digits)}" for low, high in pairwise(levels))

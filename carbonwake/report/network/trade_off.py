@@ -8,8 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from carbonwake.report.blocks import Chart, Key
-from carbonwake.report.charts import BLUE, GREY, ORANGE, chart, padded
-from carbonwake.report.studies.front import MOST_NUMBERED
+from carbonwake.report.charts import BLUE, GREY, ORANGE, chart, number_points, padded
 from carbonwake.report.studies.rows import Rows
 from carbonwake.report.words import number
 from scenarios.network.schema import OBJECTIVES
@@ -57,10 +56,9 @@ class TradeOff:
             ax.plot(plain_x, plain_y, "x", color=GREY, markersize=7, **style)
             ax.plot(x[self.new_sites], y[self.new_sites], "o", color=ORANGE, markersize=11)
             ax.plot(x, y, "o", color=BLUE, **style)
-            for point in range(len(x)) if len(x) <= MOST_NUMBERED else ():
-                ax.annotate(str(point + 1), (x[point], y[point]), (5, 4), textcoords="offset points")
             ax.set(xlabel=heading(across), ylabel=heading(up))
             ax.set(xlim=padded(np.append(x, plain_x)), ylim=padded(np.append(y, plain_y)))
+            number_points(ax, x, y)
 
         others = [Key("the built sites change", ORANGE, "dot")] * bool(self.new_sites)
         others += [Key("with no expansion or build", GREY, "cross")] * bool(len(plain_x))

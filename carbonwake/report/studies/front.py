@@ -7,13 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from carbonwake.report.blocks import Block, Chart, KeyFigure, Page, Section, Verdict
-from carbonwake.report.charts import BLUE, chart, padded
+from carbonwake.report.charts import BLUE, chart, number_points, padded
 from carbonwake.report.studies import abatement, levers
 from carbonwake.report.studies.rows import Rows
 from carbonwake.report.words import CO2, count, number
 from carbonwake.result import Result
-
-MOST_NUMBERED = 16
 
 
 def page(scenario: Any, result: Result) -> Page:
@@ -89,9 +87,8 @@ def pair(rows: Rows, up: str, across: str) -> Chart:
     def draw(ax: Axes) -> None:
         joined = len(rows.result.summary["objectives"]) == 2
         ax.plot(x, y, "o", color=BLUE, linestyle=":" if joined else "")
-        for row in range(len(x)) if len(x) <= MOST_NUMBERED else ():
-            ax.annotate(str(row + 1), (x[row], y[row]), (4, 4), textcoords="offset points")
         ax.set(xlabel=rows.heading(across), ylabel=rows.heading(up), xlim=padded(x), ylim=padded(y))
+        number_points(ax, x, y)
 
     title = f"{rows.title(up)} against {rows.title(across).lower()}"
     alt = f"{title}: from {number(y[0])} at {number(x[0])} to {number(y[-1])} at {number(x[-1])}."
