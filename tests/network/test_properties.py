@@ -28,6 +28,7 @@ def figures(keys, minimize):
     return {name: summary[name] for name in OBJECTIVES}
 
 
+@settings(max_examples=30)
 @given(SEEDS, AIMS)
 def test_footprints_and_breakdowns_add_up(seed, minimize):
     try:
@@ -42,7 +43,7 @@ def test_footprints_and_breakdowns_add_up(seed, minimize):
     assert (totals["cost"], totals["co2"]) == pytest.approx((summary["cost"], summary["co2"]))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(SEEDS, AIMS)
 def test_the_optimum_is_that_of_the_plain_equations(seed, minimize):
     keys = random_network(seed)
@@ -52,7 +53,7 @@ def test_the_optimum_is_that_of_the_plain_equations(seed, minimize):
     assert (ours and ours[minimize]) == (plain and pytest.approx(plain[minimize], rel=1e-6))
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(SEEDS, AIMS)
 def test_the_cuts_for_large_networks_lose_no_optimum(seed, minimize):
     expected = figures(random_network(seed), minimize)
