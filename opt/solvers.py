@@ -105,7 +105,9 @@ class Highs:
             return _without_columns(self.program)
         is_mip = bool(self.program.integer.any())
         spent = 0.0 if is_mip else self.highs.getRunTime()  # a linear program's limit counts its earlier solves
-        self._set({"time_limit": spent + clock.left, "mip_rel_gap": float(gap), "mip_max_nodes": nodes or 2**31 - 1})
+        self._set(
+            {"time_limit": spent + clock.left, "mip_rel_gap": float(gap), "mip_max_nodes": int(nodes or 2**31 - 1)}
+        )
         if start is not None:
             self.highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.asarray(start, dtype=float))
         self._run(clock, is_mip)

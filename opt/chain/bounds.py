@@ -9,7 +9,7 @@ from opt.chain.structure import Structure
 from opt.solvers import QUICK_MILP, Highs
 from scenarios.job import Clock
 
-WHOLE_SHIPS_UP_TO = 3000  # possible voyages
+WHOLE_SHIPS_UP_TO = 1200  # possible voyages
 
 
 def lower_bound(blend: Blend, structure: Structure, clock: Clock) -> float:
@@ -20,5 +20,5 @@ def lower_bound(blend: Blend, structure: Structure, clock: Clock) -> float:
     program = forms.relaxed(summed(blend, structure, periods))
     # With crossover, the interior point method ends at a vertex whose optimality the solver has checked.
     options = QUICK_MILP | {"mip_lp_solver": "ipm"} if program.integer.any() else {"solver": "ipm"}
-    found = Highs(program, options=options).solve(clock, 5e-4, 300)
+    found = Highs(program, options=options).solve(clock, 5e-4, min(300, 100_000 // max(1, program.integer.sum())))
     return math.inf if found.status == "infeasible" else found.bound

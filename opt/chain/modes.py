@@ -16,14 +16,9 @@ TOLERATED_LOSS = 5e-4  # share of the cost that rounding may add before a MILP t
 
 def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
     """The best plan found from a rough start; None if none fits, or time ran out first."""
-    best = _with_whole_modes(chain, recursion, start, clock, tolerance)
-    return best and recursion.made_compliant(best, clock, tolerance)
-
-
-def _with_whole_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
     switches = recursion.blend.program.integer
     if not switches.any():
-        return recursion.settle(start, switches, clock, tolerance=tolerance)
+        return _settled(recursion, start, clock, tolerance)
     mixed = recursion.settle(start, np.zeros_like(switches), clock.share(0.4), 3, 100 * tolerance, rough=True)
     if mixed is None and (mixed := recursion.settle(start, np.zeros_like(switches), clock, 1)) is None:
         return None
@@ -34,7 +29,7 @@ def _with_whole_modes(chain: Chain, recursion: Recursion, start: Point, clock: C
             whole = _repair(recursion, best or mixed, best is not None, clock.share(0.6))
         else:
             whole = replace(mixed, x=round_modes(chain, recursion.blend, mixed.x, lag))
-        found = whole and recursion.settle(whole, switches, clock, tolerance=tolerance)
+        found = whole and _settled(recursion, whole, clock, tolerance)
         best = found if found and found.beats(best) else best
         tolerated = min(TOLERATED_LOSS, 5 * tolerance) if lag == 0 else TOLERATED_LOSS
         if best and not best.hard_excess and not _loses(recursion, mixed, best, ideal, tolerated):
@@ -42,8 +37,15 @@ def _with_whole_modes(chain: Chain, recursion: Recursion, start: Point, clock: C
     return best
 
 
+def _settled(recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
+    found = recursion.settle(start, recursion.blend.program.integer, clock, tolerance=tolerance)
+    return found and recursion.made_compliant(found, clock, tolerance)
+
+
 def _loses(recursion: Recursion, mixed: Point, rounded: Point, ideal: float, tolerated: float) -> bool:
-    """A shortage that rounding alone caused is worth mending, however little it costs."""
+    """A shortage that rounding alone caused is worth mending, however little it costs, and so is a slight breach."""
+    if recursion.is_nearly_compliant(rounded):
+        return True
     sales, most = recursion.blend.columns.among("sell"), recursion.blend.program.high
     met = sales & (mixed.x >= most - 1e-6)
     if met.sum() == sales.sum() and (rounded.x[met] < most[met] - 1e-4).any():
@@ -95,6 +97,8 @@ def _round_day(
 
 def _repair(recursion: Recursion, point: Point, is_whole: bool, clock: Clock) -> Point | None:
     program = recursion.linearized(point, recursion.hard_price)
+    if recursion.is_nearly_compliant(point):
+        program.cost[: len(point.x)] += recursion.insistence
     start = np.append(point.x, np.zeros(len(program.cost) - len(point.x))) if is_whole else None
     # Without a start, the solver's own heuristics are needed to find any plan.
     options = {"mip_abs_gap": 5e-5 * recursion.turnover(point)} | (QUICK_MILP if is_whole else {})

@@ -23,6 +23,7 @@ from scenarios.job import Clock
 
 PERIODS = 12
 PRICES_TRIED = 48
+RESERVE_DAYS = 1.5  # of stock kept in hand, since the detailed plan may need a little more than the coarse one
 LINKING = ("cap", "co2 limit", "sales")
 
 
@@ -140,7 +141,10 @@ def _quay(chain: Chain, blend: Blend, port: str, prices: np.ndarray, drawn: np.n
     for at, _, day in blend.rows.entries(blend.rows.named(("berths", port))):
         berths[day] = blend.program.row_high[at]
     holding = blend.program.cost[blend.columns.named(("stock", port))][0]
-    limits = tank.minimum, max(tank.minimum, tank.final), tank.room, float(holding)
+    daily = max(0.0, drawn[np.abs(prices).argmin()].mean())
+    reserve = min(RESERVE_DAYS * daily, 0.05 * (tank.room - tank.minimum))
+    final = min(tank.room, max(tank.minimum, tank.final) + reserve / 3)
+    limits = tank.minimum + reserve, final, tank.room, float(holding)
     curve = paces.tolist(), (costs - costs.min()).tolist(), float(paces[costs.argmin()])
     return Quay(first, float(given[0]), *limits, under_way, berths, clock, list(accumulate(clock)), *curve)
 

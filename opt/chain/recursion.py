@@ -1,6 +1,7 @@
 """Distributed recursion: with the yes/no decisions held, repeats the linearized LP until the CI settles."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from scenarios.job import Clock
 LEAST_FLOW = 1e-6  # tonnes; less is left out of a plan
 MARGIN = 2e-5  # share of a limit by which large problems aim below it, so that they settle in fewer rounds
 CLOSING_STEP = 0.02
+INSISTENCE = 30
 LARGE = 1500  # rows
 
 
@@ -47,14 +49,14 @@ class _Trust:
     A step that makes things worse is taken once, since the next often mends its error; after a second, it goes back.
     """
 
-    def __init__(self, start: Point, step: float, price: float, extra: np.ndarray, excess: np.ndarray) -> None:
-        self.point, self.step, self.price, self._extra, self._excess = start, step, price, extra, excess
+    def __init__(self, start: Point, step: float, price: float, extra: np.ndarray) -> None:
+        self.point, self.step, self.price, self._extra = start, step, price, extra
         self._first_price = price
         self._anchor: Point | None = None  # the start may not fit the held decisions, so it is never gone back to
         self._setbacks = 0
 
     def merit(self, point: Point) -> float:
-        return point.cost + self.price * point.hard_excess + self._extra @ point.x[self._excess]
+        return point.cost + self.price * point.hard_excess + self._extra @ point.x
 
     def is_still(self, found: Point, promised: float, tolerance: float) -> bool:
         """Whether the LP sees nothing more to gain, and was right about its own answer."""
@@ -101,6 +103,7 @@ class Recursion:
         self._shares_pool = np.bincount(blend.pool, minlength=1)[blend.pool] > 1
         self._limit_rows = program.matrix[self.limits], blend.carry[self.limits]
         self.usual_ci = np.where(np.isfinite(blend.ci_high), (blend.ci_low + blend.ci_high) / 2, blend.ci_low)
+        self._sales = blend.columns.among("sell") & (blend.columns.day <= last_day)
         self._rewarded = blend.columns.among("sell", "buy") & (program.cost < 0)
         self.first_price = self._first_price()
         self.hard_price = 1e3 * self.first_price
@@ -143,21 +146,21 @@ class Recursion:
         tolerance: float = 1e-7,
         rough: bool = False,
         step: float = np.inf,
-        surcharge: float = 0.0,
+        insist: bool = False,
     ) -> Point | None:
         """The best point found with the `held` columns as in `start`; None if no flows fit those.
 
         The `step` is cut whenever a round gains little, so errors, which go with its square, soon vanish.
         A `rough` search ends as soon as the cost has settled, though limits may still be passed a little.
-        A `surcharge` adds that many times their price to the priced limits, to look for a compliant plan.
+        To `insist` is to look for a plan that keeps the priced limits too.
         """
-        extra = surcharge * self.binding * self.blend.program.cost[self.excess]
-        trust, best = _Trust(start, step, self.first_price, extra, self.excess), None
+        extra = self.insistence if insist else np.zeros(len(start.x))
+        trust, best = _Trust(start, step, self.first_price, extra), None
         masses = self.blend.draws @ start.x
         for _ in range(rounds):
             masses = self._latest_masses(trust.point, masses)
             program = self._within(self.linearized(trust.point, self.hard_price, masses), trust.point, held, trust.step)
-            program.cost[self.excess] += extra
+            program.cost[: len(extra)] += extra
             solution = Highs(program.continuous(), self.basis).solve(clock)
             if solution.x is None or solution.duals is None:
                 break
@@ -199,13 +202,26 @@ class Recursion:
     def _in_empty_pool(self, masses: np.ndarray) -> np.ndarray:
         return self.blend.pool_of_draw @ (masses @ self.blend.pool_of_draw) <= EMPTY
 
-    def made_compliant(self, point: Point, clock: Clock, tolerance: float) -> Point:
-        """Where a priced limit is passed by very little, looks for a compliant plan that costs hardly more."""
+    def is_nearly_compliant(self, point: Point) -> bool:
+        """Whether a priced limit is passed by so little that a compliant plan may cost hardly more."""
         paid = (self.binding * self.blend.program.cost[self.excess]) @ point.x[self.excess]
-        if point.hard_excess or not point.breaches.any() or paid > 10 * point.handicap:
+        return bool(point.breaches.any() and not point.hard_excess and paid <= 10 * point.handicap)
+
+    def made_compliant(self, point: Point, clock: Clock, tolerance: float) -> Point:
+        if not self.is_nearly_compliant(point):
             return point
-        other = self.settle(point, self.blend.program.integer, clock, tolerance=tolerance, step=0.2, surcharge=30)
-        return other if other and other.beats(point) else point
+        other = self.settle(point, self.blend.program.integer, clock, tolerance=tolerance, step=0.5, insist=True)
+        return other if other and other.beats(point) and self.sold(other) >= self.sold(point) - 1e-4 else point
+
+    def sold(self, point: Point) -> float:
+        return float(point.x[self._sales].sum())
+
+    @cached_property
+    def insistence(self) -> np.ndarray:
+        """Extra cost on priced excess, and as much more on lost sales, so that selling less is no way to comply."""
+        weighed = self._sales.copy()
+        weighed[self.excess] = self.binding
+        return INSISTENCE * weighed * self.blend.program.cost
 
     def _within(self, program: Program, point: Point, held: np.ndarray, step: float) -> Program:
         """Holds the yes/no decisions, and keeps each flow within `step` x its series' size of the point."""

@@ -22,7 +22,7 @@ from scenarios.chain.state import State
 from scenarios.job import Clock
 
 TOLERANCE = 1e-4
-PATIENCE = 0.995  # far sales count a little less, so that a doubtful shortage is never brought forward
+PATIENCE = 0.995  # later sales count a little less, so that a doubtful shortage is never brought forward
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Window:
         fine = sailing(problem.posed(state, goal), outlook.schedule)[0]
         view = steady(fine, problem.structure, Periods(growing_periods(span.detail + 1, last), span.detail, last))
         program, columns = view.blend.program, view.blend.columns
-        cost = np.where(columns.among("sell", "excess") & (columns.day > span.detail), PATIENCE, 1.0) * program.cost
+        cost = np.where(columns.among("sell", "excess") & (columns.day > span.commit), PATIENCE, 1.0) * program.cost
         integer = program.integer & (columns.day <= span.commit)
         self.blend = view.blend.using(replace(program, cost=cost, integer=integer))
         x, fine_ci, fine_duals = outlook.on(fine)
