@@ -90,12 +90,14 @@ class Highs:
     def set_cost(self, cost: np.ndarray) -> None:
         _check(self.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
 
-    def add_rows(self, matrix: Any, low: float, high: float) -> None:
+    def add_rows(self, matrix: Any, low: Any, high: Any) -> None:
         """`matrix` is in CSR form."""
-        self.program, count = self.program.with_rows(matrix, low, high), matrix.shape[0]
+        first, count = len(self.program.row_low), matrix.shape[0]
+        self.program = self.program.with_rows(matrix, low, high)
         _refuse_unsafe_numbers(self.program)
+        limits = self.program.row_low[first:], self.program.row_high[first:]
         arrays = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-        _check(self.highs.addRows(count, np.full(count, float(low)), np.full(count, float(high)), matrix.nnz, *arrays))
+        _check(self.highs.addRows(count, *limits, matrix.nnz, *arrays))
 
     def solve(self, clock: Clock, gap: float = 1e-6, nodes: int | None = None, start: Any = None) -> Solution:
         """A limit on `nodes` gives the same answer on every run; the clock is the backstop."""

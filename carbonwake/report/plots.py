@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from carbonwake.report.blocks import Chart, Key
-from carbonwake.report.charts import BLUE, GREY, PALETTE, chart, colours, keys, name_rows, rows_height, short
+from carbonwake.report.charts import BLUE, GREY, INK, PALETTE, chart, colours, keys, name_rows, rows_height, short
 from carbonwake.report.words import compact, number, some
 
 MOST_ROWS = 30
@@ -61,8 +61,11 @@ def stacked_bars(title: str, names: Sequence[str], parts: Series, unit: str, **o
 
 
 def columns(title: str, x: ArrayLike, parts: Series, xlabel: str, unit: str, **options: Any) -> Chart | None:
-    """Stacked columns along a numeric axis, such as days, periods or a varied key."""
-    shown, places = largest(parts), np.asarray(x, dtype=float)
+    """Stacked columns along a numeric axis, such as days, periods or a varied key.
+
+    `against`, a name and its values to draw as a line of steps, may be among the options.
+    """
+    shown, places, against = largest(parts), np.asarray(x, dtype=float), options.pop("against", None)
     if not shown:
         return None
     colour_of, steps = colours(shown), np.diff(np.unique(places))
@@ -75,12 +78,14 @@ def columns(title: str, x: ArrayLike, parts: Series, xlabel: str, unit: str, **o
             drawn = ax.add_collection(PolyCollection(corners, facecolors=colour_of[name]))
             drawn.sticky_edges.y.append(0)
         ax.update_datalim([(places.min() - half, 0), (places.max() + half, 0)])  # empty places keep their room
+        if against:
+            ax.plot(np.ravel([places - half, places + half], "F"), np.repeat(np.asarray(against[1]), 2), color=INK)
         ax.autoscale_view()
         ax.set(xlabel=xlabel, ylabel=unit)
         _whole_ticks(ax, places)
 
     alt = f"{title} ({unit}) by {xlabel}, split into {some(shown, 12)}."
-    options = {"legend": keys(colour_of), **options}
+    options = {"legend": keys(colour_of) + ([Key(against[0], INK, "line")] if against else []), **options}
     return chart(title, alt, draw, **options)
 
 

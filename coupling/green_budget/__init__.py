@@ -1,0 +1,1 @@
+"""Plans a green budget, and puts each plan to the audit."""

@@ -1,0 +1,1 @@
+"""Plans orders, and puts each plan to the replay."""

@@ -1,0 +1,1 @@
+"""Splits a green budget, and routes the goods."""

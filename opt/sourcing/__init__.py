@@ -1,0 +1,1 @@
+"""Chooses suppliers, modes and order sizes."""

@@ -1,0 +1,1 @@
+"""The green-budget scenario, and its plan."""

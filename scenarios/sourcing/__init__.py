@@ -1,0 +1,1 @@
+"""The sourcing scenario, and its orders."""

@@ -1,0 +1,1 @@
+"""Audits the flows and investments of a green budget."""

@@ -1,0 +1,1 @@
+"""Replays orders against a store, and audits them."""
