@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from scenarios.fields import (
     Amount,
@@ -43,6 +43,13 @@ def _never_falling(decay: tuple[float, ...]) -> tuple[float, ...]:
 
 
 Loss = Annotated[float, Field(ge=0, lt=1, allow_inf_nan=False)]
+_LOSS = {"type": "number", "minimum": 0, "exclusiveMaximum": 1}
+Decay = Annotated[
+    tuple[Loss, ...],
+    BeforeValidator(_as_list),
+    AfterValidator(_never_falling),
+    WithJsonSchema({"anyOf": [_LOSS, {"type": "array", "items": _LOSS}]}),
+]
 
 
 class Storage(Record):
@@ -51,7 +58,7 @@ class Storage(Record):
 
 
 class Product(Record):
-    decay: Annotated[tuple[Loss, ...], BeforeValidator(_as_list), AfterValidator(_never_falling)] = (0.0,)
+    decay: Decay = (0.0,)
     shelf_life: Count | None = None
 
 
