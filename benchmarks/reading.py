@@ -2,11 +2,11 @@
 
 import csv
 import gzip
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -57,10 +57,12 @@ def write_both(document: dict[str, Any], stem: Path) -> tuple[Path, Path]:
 
 
 def median_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
+    """Processor time, that of child processes included."""
+
     def once() -> float:
-        started = time.perf_counter()
+        started = sum(os.times()[:4])
         work()
-        return time.perf_counter() - started
+        return sum(os.times()[:4]) - started
 
     return statistics.median(once() for _ in range(repeats))
 

@@ -9,6 +9,7 @@ from scenarios import bundled
 from scenarios.document import Allowance, Map, Place, parse_yaml, place_of
 from scenarios.errors import InputError
 from scenarios.fields import FORMAT, Fault, Scenario
+from scenarios.garbage import collector_paused
 from scenarios.overrides import Editor
 from scenarios.shapes import shape_of
 from scenarios.tables.references import Tables
@@ -35,6 +36,7 @@ class Loaded:
         return describe(self.document, str(self.files[0]), fault)
 
 
+@collector_paused()
 def load(source: str | Path, settings: Iterable[str], schema_of: Callable[[str], type[Scenario]]) -> Loaded:
     """Reads a file or bundled example, with what it extends and each `key=value` setting."""
     path = bundled.locate(source)

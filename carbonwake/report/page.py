@@ -1,8 +1,6 @@
 """Picks the page for a result, and sets it in HTML."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from pkgutil import resolve_name
@@ -14,6 +12,7 @@ from carbonwake import kinds
 from carbonwake.report import tables
 from carbonwake.report.blocks import Block, Page, Section, Table
 from carbonwake.result import Result
+from scenarios.garbage import collector_paused
 
 # The pages that suit every kind, by command. A kind's `pages` come before them, and its `report` serves the rest.
 PAGES = {
@@ -27,7 +26,7 @@ PAGES = {
 
 def render(result: Result) -> str:
     scenario = result._loaded.scenario if result._loaded else None
-    with _collector_paused():
+    with collector_paused():  # imports and figures would be searched again and again, for a fifth more time
         return html(_builder(result.summary)(scenario, result), result)
 
 
@@ -46,18 +45,6 @@ def _without_blanks(section: Section) -> Section:
         return block is None or (isinstance(block, Table) and block.frame.empty)
 
     return replace(section, blocks=[block for block in section.blocks if not is_blank(block)])
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Imports and figures make many objects and little garbage; searching them again and again costs a fifth more."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
 
 
 @cache

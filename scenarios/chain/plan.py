@@ -1,12 +1,14 @@
 """A chain plan, and its file."""
 
 from collections.abc import Collection, Iterator
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from scenarios.chain.schema import TONNES_TOLERANCE, Chain
 from scenarios.errors import suggest
 from scenarios.fields import LARGEST
+from scenarios.garbage import collector_paused
 from scenarios.tables.rows import Rows, read_rows
 from scenarios.tables.series import Horizon, steps_of
 from scenarios.tables.table import as_text
@@ -28,27 +30,23 @@ _NAMES = ("action", "asset", "option", "to")
 _SECTIONS = {"buy": "supplies", "sail": "ships", "run": "plants", "truck": "fleets", "move": "links", "sell": "markets"}
 
 
+@collector_paused()
 def read_plan(path: Path, chain: Chain) -> Plan:
     """The plan in a CSV file or a workbook, or one error with every row that names nothing in the chain."""
     optional = ("day", "date", "option", "to")
     rows = read_rows(path, Step._fields, sheet="plan", texts=_NAMES, optional=optional)
     days = _days(rows, chain)
     amounts = rows.numbers("amount", -TONNES_TOLERANCE, LARGEST)
-    spelt = list(zip(*map(rows.texts, _NAMES), strict=True))
+    actions, *names = columns = [rows.texts(name) for name in _NAMES]
     # A year's plan repeats a few hundred activities, so each is looked up once.
-    activities: dict[tuple[str, ...], tuple[str, str, str, str]] = {}
-    for row, names in enumerate(spelt):
-        if names not in activities:
-            faults = list(_name_faults(dict(zip(_NAMES, names, strict=True)), chain))
-            for column, message in faults:
+    faults = cache(lambda cells: list(_name_faults(dict(zip(_NAMES, cells, strict=True)), chain)))
+    if any(map(faults, set(zip(*columns, strict=True)))):
+        for row, cells in enumerate(zip(*columns, strict=True)):
+            for column, message in faults(cells):
                 rows.fault(row, column, message)
-            if not faults:
-                activities[names] = (names[0].lower(), *names[1:])
     rows.raise_faults()
-    return tuple(
-        Step(int(day), *activities[names], amount if amount > 0 else 0.0)
-        for day, names, amount in zip(days, spelt, amounts, strict=True)
-    )
+    tonnes = [amount if amount > 0 else 0.0 for amount in amounts]
+    return tuple(map(Step._make, zip(map(int, days), map(cache(str.lower), actions), *names, tonnes, strict=True)))
 
 
 def _days(rows: Rows, chain: Chain) -> list[float]:

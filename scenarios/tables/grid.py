@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -33,8 +34,10 @@ class Grid(NamedTuple):
     rows: Sequence[Sequence[Cell]]
     lines: Sequence[int]
     delimiter: str = ""  # none in a workbook
+    points: bool = False  # no cell can have a decimal comma
 
 
+@lru_cache(maxsize=10_000)
 def as_key(heading: Cell) -> str:
     """A heading as a key is spelt: `Initial CI` is `initial_ci`."""
     return re.sub(r"[\s_-]+", "_", str(heading).strip()).casefold()
@@ -66,7 +69,8 @@ def read_csv(path: Path, expected: Collection[str]) -> Grid:
     for number, row in _records(text, delimiter, str(path)):
         rows.append(row)
         numbers.append(number)
-    return Grid(str(path), rows, numbers, delimiter)
+    points = delimiter == "," and '"' not in text and not re.search(r"\.\d{3}\.\d", text)
+    return Grid(str(path), rows, numbers, delimiter, points)
 
 
 def _records(text: str, delimiter: str, source: str) -> Iterator[tuple[int, list[str]]]:
@@ -78,7 +82,7 @@ def _records(text: str, delimiter: str, source: str) -> Iterator[tuple[int, list
     line = 1
     try:
         for row in reader:
-            if "".join(row).strip():
+            if row and (row[0].strip() or "".join(row).strip()):
                 yield line, row
             line = reader.line_num + 1
     except csv.Error as error:

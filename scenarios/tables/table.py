@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import zip_longest
+from operator import itemgetter
 from pathlib import Path
 
 from scenarios.cells import unguard
@@ -14,6 +15,7 @@ from scenarios.errors import MOST_FAULTS, InputError
 from scenarios.tables import dates, numbers
 from scenarios.tables.grid import MOST_CELLS, MOST_COLUMNS, Broken, Cell, Grid, as_key, find_header
 
+_DIGITS = re.compile(r"[0-9]+(\.[0-9]+)?")
 _SPLIT = re.compile(r"(^|,)-?\d+,\d[\d.]*,")
 
 
@@ -49,7 +51,7 @@ class Table:
         self.source, self.path, self.delimiter = grid.source, path, grid.delimiter
         self.faults: list[tuple[int, str]] = []
         self.text_columns: set[str] = set()  # their cells say nothing of how numbers are written
-        self.decimal_mark: str | None = None  # where the user states it
+        self.decimal_mark = "." if grid.points else None  # the user may state it
         if max(map(len, grid.rows), default=0) > MOST_COLUMNS:
             raise InputError(f"{self.source}: has more than the limit of {MOST_COLUMNS:,} columns; split it")
         top, _ = find_header(grid.rows, expected)
@@ -57,11 +59,11 @@ class Table:
         self.lines = grid.lines[top + 1 :]
         self.rows = grid.rows[top + 1 :]
         self.header = [" ".join(as_text(cell).split()) for cell in grid.rows[top]] if grid.rows else []
-        kept = [row for row, cells in enumerate(self.rows) if not _is_comment(cells)]
-        if len(kept) > 1 and _is_total(self.rows[kept[-1]], [self.rows[row] for row in kept[:-1]]):
-            kept.pop()
-        if len(kept) < len(self.rows):
+        if any(str(first).startswith("# ") for first in set(map(itemgetter(0), self.rows))):
+            kept = [row for row, cells in enumerate(self.rows) if not _is_comment(cells)]
             self.rows, self.lines = [self.rows[row] for row in kept], [self.lines[row] for row in kept]
+        if len(self) > 1 and _is_total(self.rows[-1], self.rows[:-1]):
+            self.rows = self.rows[:-1]
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -73,9 +75,12 @@ class Table:
         width = named[-1] + 1 if named else 0
         if width * len(self) > MOST_CELLS:
             raise InputError(f"{self.source}: has more than the limit of {MOST_CELLS:,} cells; split it")
-        self._refuse_stray_cells(width)
-        self._refuse_split_numbers()
-        cells = list(zip_longest(*(row[:width] for row in self.rows), fillvalue=""))
+        rows = self.rows
+        if len(named) < width or max(map(len, rows), default=0) > width:
+            self._refuse_stray_cells(width)
+            self._refuse_split_numbers()
+            rows = [row[:width] for row in rows]
+        cells = list(zip_longest(*rows, fillvalue=""))
         cells += [("",) * len(self)] * (width - len(cells))
         columns: dict[str, Sequence[Cell]] = {}
         for position in named:
@@ -158,6 +163,8 @@ class Table:
         """Raises a ValueError that says why the cell is no number."""
         if isinstance(cell, Broken):
             raise ValueError(cell.fault)
+        if self.decimal_mark == "." and isinstance(cell, str) and _DIGITS.fullmatch(cell):
+            return float(cell)
         return numbers.to_number(cell.strip().removeprefix("'"), self._mark) if isinstance(cell, str) else cell
 
     def numbers(self, name: str, least: float = -math.inf, most: float = math.inf, whole: bool = False) -> list[float]:
