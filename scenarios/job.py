@@ -21,6 +21,7 @@ class Options:
     commit: int | None = None
     seed: int | None = None
     jobs: int = 1
+    hasty: bool = False  # no flag: one of very many plans, so the first sound one will do
 
 
 @dataclass

@@ -161,3 +161,22 @@ def renamed(chain: dict, seed: int) -> tuple[dict, dict[str, str]]:
         return copy.deepcopy(value)
 
     return rename(chain), names
+
+
+def wild_events(chain: dict, seed: int) -> dict:
+    """`surprises` and `uncertainty` for a tiny chain, far rougher than any real world."""
+    from scenarios.chain.daily import daily_keys
+    from scenarios.chain.schema import Chain
+
+    rng, days = random.Random(seed), chain["days"]
+    keys = {".".join(path): value for path, value in daily_keys(Chain.model_validate(chain, context=chain)).items()}
+    given = [key for key, value in keys.items() if value is not None]
+    changes = [{"key": key, "factor": rng.choice((0, 0.3, 0.9, 1.5, 20))} for key in rng.sample(given, 2)]
+    changes += [{"key": rng.choice(list(keys)), "value": rng.choice((0, 1, 30))}]
+    surprises = [change | rng.choice(({}, {"days": 1}, {"days": 2})) for change in changes]
+    surprises += [{"ship": rng.choice((ship, "*")), "delay": rng.randint(1, 3)} for ship in chain["ships"]]
+    uncertainty = [{"key": key, "sd": rng.choice((0.05, 0.5, 3)), "persistence": rng.random()} for key in given]
+    uncertainty = [*rng.sample(uncertainty, 4), {"key": "markets.*.demand", "sd": rng.choice((0.02, 0.3, 3))}]
+    uncertainty += [{"key": key, "outage_rate": 0.3, "mean_days": 2} for key in rng.sample(list(keys), 3)]
+    uncertainty += [{"ship": "*", "sailing_sd": 0.6}] * bool(chain["ships"])
+    return {"surprises": [row | {"day": rng.randint(1, days)} for row in surprises], "uncertainty": uncertainty}

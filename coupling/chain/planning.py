@@ -61,6 +61,8 @@ class Planning:
                     best, draft = proof, candidate
                 if best.sound and best.value - self._bound <= (self.options.gap or 0.0) * max(1.0, abs(best.value)):
                     break
+                if best.sound and self.options.hasty:
+                    break
         if not best.sound and not self.forgiving:
             raise NoPlanError(self._why_not(goal, best, clock))
         if draft is None and not self._any_sound and not best.plan:

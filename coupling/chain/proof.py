@@ -84,8 +84,8 @@ def _missed(audit: Audit, goal: Goal, first_day: int) -> dict[str, float]:
     missed = {}
     for name, market in audit.chain.markets.items():
         sales = audit.sales[name]
-        if market.excess_cost is None and sales.breach.any():
-            missed[f"{name} passes its hard CI limit"] = float(sales.excess.sum())
+        if market.excess_cost is None and sales.breach[first_day - 1 :].any():
+            missed[f"{name} passes its hard CI limit"] = float(sales.excess[first_day - 1 :].sum())
         if goal.sales and (off := abs(sales.sold[first_day - 1 :].sum() - goal.sales[name])) > TONNES_TOLERANCE:
             missed[f"{name} does not keep its sales"] = float(off)
     if audit.over_cap:

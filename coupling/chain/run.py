@@ -46,6 +46,9 @@ def best_plan(
 
 
 def closed_loop(reality: Reality, options: Options, margin: float = 0.0) -> ClosedLoop:
+    """A drawn world is planned again many times over, and each plan lasts days, so none is polished."""
+    options = replace(options, hasty=reality.is_drawn)
+
     def planner(chain: Chain, past: Past, clock: Clock, kept: Plan) -> Planned:
         return best_plan(tightened(chain, margin, past.state.day), options, clock, past, (kept,))
 
