@@ -10,7 +10,7 @@ from scenarios.chain.reality import SURPRISES
 
 MOST_REPLAYED = 100
 LEAST_REPLAYED, LEAST_REPLANNED = 20, 2
-EXTRA_WORK = 0.15  # between those limits, the replays add this share to the rollouts
+EXTRA_WORK = 0.1  # between those limits, the replays add this share to the rollouts
 COLUMNS = ["source", "rollouts", "excess_removed", "breaches_removed"]
 
 

@@ -15,6 +15,7 @@ from sim.chain.flows import Flow, FlowKey, SharedLimit
 from sim.chain.rationing import Amounts, Levels, Rationing, Uses, total_use
 from sim.chain.tank import EMPTY, Tank
 
+FOLLOWED = "follows demand"  # the cause of such a deviation
 MET = 1e-3  # a planned sale within this share of the forecast meets it
 MOST_OFFERS = 4  # rounds in which what one inflow cannot carry is offered to the others
 

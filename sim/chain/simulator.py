@@ -1,6 +1,7 @@
 """Executes a plan in SimPy, day by day, from one plain state to the next."""
 
 from collections import defaultdict
+from functools import partial
 
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Upsets
@@ -8,7 +9,7 @@ from scenarios.chain.schema import TONNES_TOLERANCE, Chain
 from scenarios.chain.state import Cargo, State, Stock
 from scenarios.fields import spread
 from sim.chain.flows import Flow, flows_of, shared_limits
-from sim.chain.following import Following
+from sim.chain.following import FOLLOWED, Following
 from sim.chain.harbour import serve, stocks_with
 from sim.chain.ledger import Deviation, Ledger
 from sim.chain.orders import Orders
@@ -17,6 +18,9 @@ from sim.chain.shipping import Shipping
 from sim.chain.tank import EMPTY
 from sim.chain.transit import Transit
 from sim.chain.world import DISPATCH, FLOW, INFLOW, OPEN, Process, World
+
+# Where demand varies nearly every row of a plan deviates, and this skips a named tuple's slow constructor.
+_as_deviation = partial(tuple.__new__, Deviation)
 
 
 def execute(
@@ -99,11 +103,9 @@ class _Simulation:
         self.following.forget_cuts(changes, allowed, done)
         world.calls = []
         world.ledger.done.append({flow.key: amount for flow, amount in done.items()})
-        followed = {flow: "follows demand" for flow, change in changes.items() if abs(change) > EMPTY}
-        world.ledger.deviations += [
-            Deviation._make((day, flow.key[1], planned.get(flow, 0.0), done[flow], flow.label + cause))
-            for flow, cause in (followed | done.causes).items()
-        ]
+        causes = {flow: FOLLOWED for flow, change in changes.items() if not -EMPTY <= change <= EMPTY} | done.causes
+        rows = [(day, f.key[1], planned.get(f, 0.0), done[f], f.label + cause) for f, cause in causes.items()]
+        world.ledger.deviations += map(_as_deviation, rows)
 
     def close_tanks(self, last: bool) -> None:
         world, tanks = self.world, self.world.tanks.values()
@@ -121,25 +123,26 @@ class _Simulation:
         world = self.world
         yield world.until(world.day, phase)
         while True:
-            day, amounts = world.day, self.amounts
-            for flow in flows:
-                if amount := amounts.get(flow):
-                    self.move(flow, amount, day)
+            self.move(flows, world.day)
             yield world.env.timeout(world.phases)
 
-    def move(self, flow: Flow, amount: float, day: int) -> None:
-        """Passes carbon on with the product, and adds the flow's own."""
-        tanks = self.world.tanks
-        carbon = emitted = amount * flow.co2[day - 1]
-        self.world.emitted[flow.category] += emitted
-        for tank, tonnes in flow.takes:
-            carbon += tanks[tank].take(amount * tonnes)
-        if flow.delay:
-            cargo = Cargo(flow.gives[0][0], day + flow.delay, amount, carbon, flow.key[1], tank, day, emitted)
-            self.transit.send(cargo)
-        else:
+    def move(self, flows: list[Flow], day: int) -> None:
+        """Passes carbon on with the product, and adds each flow's own. The flows are of one category."""
+        tanks, amounts, total = self.world.tanks, self.amounts, self.world.emitted[flows[0].category]
+        for flow in flows:
+            if not (amount := amounts.get(flow)):
+                continue
+            carbon = emitted = amount * flow.co2[day - 1]
+            total += emitted
+            for tank, tonnes in flow.takes:
+                carbon += tanks[tank].take(amount * tonnes)
+            if flow.delay:
+                cargo = Cargo(flow.gives[0][0], day + flow.delay, amount, carbon, flow.key[1], tank, day, emitted)
+                self.transit.send(cargo)
+                continue
             for tank, tonnes, share in flow.gives:
                 tanks[tank].put(amount * tonnes, carbon * share)
+        self.world.emitted[flows[0].category] = total
 
     def average(self, name: str) -> Process:
         """Keeps the running total of a market whose limit is an average."""

@@ -74,11 +74,11 @@ def margin_curve(margins: pd.DataFrame, target: float) -> Chart:
 
     def draw(ax: Axes) -> None:
         ax.axhline(100 * target, color=RED, linestyle="--", linewidth=1)
-        ax.plot(100 * common["margin"], 100 * common["compliance_probability"], color=BLUE, marker="o")
+        ax.plot(100 * common["margin"], 100 * common["compliance_probability"], "o", color=BLUE)
         ax.plot(100 * fresh["margin"], 100 * fresh["compliance_probability"], "o", color=ORANGE)
         ax.set(xlabel="margin under the limits (%)", ylabel="rollouts with no breach (%)", ylim=(-3, 103))
 
-    legend = [Key("Common seeds", BLUE, "line"), Key("Fresh seeds", ORANGE, "dot"), Key("Target", RED, "dash")]
+    legend = [Key("Common seeds", BLUE, "dot"), Key("Fresh seeds", ORANGE, "dot"), Key("Target", RED, "dash")]
     alt = f"Compliance for each margin that was tried, against a target of {target:g}. The table has the figures."
     return chart("Compliance by margin", alt, draw, legend=legend)
 
