@@ -39,12 +39,18 @@ def speed(out: Path) -> None:
 
 
 def memory(out: Path) -> None:
-    stress("10,000 rollouts, --jobs 2", out, "--plan", PLAN, "--jobs", 2, "--runs", 10_000)
+    """A rollout's result has one size whatever the plan, so a short plan shows the same in less time."""
+    header, *rows = PLAN.read_text().splitlines()
+    short = out / "short.csv"
+    short.write_text("\n".join([header, *(row for row in rows if int(row.partition(",")[0]) <= 5)]))
+    for runs in (1000, 10_000):
+        stress(f"{runs:,} rollouts of the plan's first 5 days", out, "--plan", short, "--jobs", 2, "--runs", runs)
 
 
 def target(out: Path) -> None:
     found = stress("--target 0.95", out / "found", "--target", 0.95)
     print(f"  margin {found['margin']:.1%}, extra cost {found['extra_cost']:,.0f} on {found['planned_cost']:,.0f}")
+    print((out / "found/margins.csv").read_text(), end="")
     again = stress("its plan on 1,000 new seeds", out, "--plan", out / "found/plan.csv", "--seed", 1)
     print(f"  complies in {found['compliance_probability']:.1%}, and then in {again['compliance_probability']:.1%}")
 
