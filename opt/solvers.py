@@ -1,9 +1,11 @@
 """The one way to HiGHS and SCIP. It guards against their traps, so that no caller has to."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal
 
 import highspy
@@ -188,11 +190,14 @@ def solve_with_products(
         scip.addSol(point)
     limits = {"limits/time": min(clock.left, 1e9), "limits/gap": gap, "limits/totalnodes": nodes or -1}
     scip.setParams({"misc/catchctrlc": False, **limits, **(options or {})})
-    with ThreadPoolExecutor(1) as pool:  # this thread stays free to see Ctrl-C
-        running = pool.submit(scip.optimizeNogil)
+    running = _scip_threads(os.getpid()).submit(scip.optimizeNogil)  # this thread stays free to see Ctrl-C
+    try:
         while wait([running], timeout=0.05).not_done:
             if clock.expired:
                 scip.interruptSolve()
+    finally:
+        if not running.done():
+            scip.interruptSolve()
     if running.exception():  # SCIP gives up on numerical trouble by raising
         return Solution("stopped")
     status = _SCIP_STATUS.get(scip.getStatus(), "stopped")
@@ -204,6 +209,12 @@ def solve_with_products(
     best = scip.getBestSol()
     x = np.clip([best[column] for column in columns], program.low, program.high)
     return Solution(status, x, scip.getSolObjVal(best), bound)
+
+
+@cache
+def _scip_threads(process: int) -> ThreadPoolExecutor:
+    """Threads are kept and reused, since SCIP crashes in the 64th that solves a non-linear model in one process."""
+    return ThreadPoolExecutor(32, "scip")
 
 
 def _scip_model(program: Program, products: Iterable[tuple[int, int, int]], clock: Clock) -> tuple[Any, list[Any]]:

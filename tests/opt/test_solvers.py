@@ -5,9 +5,10 @@ import threading
 import numpy as np
 import pytest
 from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Param, Var
+from scipy import sparse
 
-from opt.program import Compiled
-from opt.solvers import Highs, solve, solve_with_products
+from opt.program import Compiled, Program
+from opt.solvers import QUICK_SCIP, Highs, solve, solve_with_products
 from scenarios.errors import InputError
 from scenarios.job import Clock, OutOfTime
 
@@ -105,3 +106,11 @@ def test_a_limit_on_nodes_gives_the_same_answer_every_time():
 def test_compiling_stops_when_time_has_run_out():
     with pytest.raises(OutOfTime):
         Compiled(diet(), Clock(0))
+
+
+def test_one_process_can_solve_more_non_linear_models_than_scip_has_room_for_threads():
+    limits = np.zeros(1), np.full(1, 4.0), np.zeros(3), np.full(3, 9.0)
+    program = Program(sparse.csr_array([[1.0, 2, 0]]), *limits, np.zeros(3, dtype=bool), np.array([0, 0, -1.0]))
+    quick = {**QUICK_SCIP, "presolving/maxrounds": 0}
+    for _ in range(70):  # the greatest x times y, with x + 2y <= 4
+        assert solve_with_products(program, [(2, 0, 1)], Clock(), 1e-4, options=quick).value == pytest.approx(-2, 1e-3)
