@@ -17,7 +17,7 @@ from scenarios.shapes import Shape
 
 DOCS = Path(__file__).parents[2] / "docs"
 SHARED = {"format", "kind", "name", "tax", "cap", "trade_price", "offset_price"}  # these stand once, in chain.md
-ALSO = {"chain": ["stress.md"]}
+ALSO = {"chain": ["surprises.md"]}
 
 
 def records(shape, path=()):
@@ -39,8 +39,6 @@ def key_table(text):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_kinds_page_names_every_key(kind):
     pages = [DOCS / name for name in (f"{kind}.md", *ALSO.get(kind, ()))]
-    if not all(page.exists() for page in pages):
-        pytest.skip("has no page yet")
     text = "".join(page.read_text("utf-8") for page in pages)
     written = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`\n]+`|\*\*.*?\*\*", text, re.S))))
     keys = {key for _, record in records(Shape(schema_of(kind))) for key in record.keys}
