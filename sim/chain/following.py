@@ -41,6 +41,9 @@ class Following:
 
     def adjust(self, planned: Mapping[Flow, float], amounts: Amounts, stocks: Levels, day: int) -> Changes:
         """Changes `amounts`, which are and stay within the day's limits, and returns by how much."""
+        for name, tank in self.rationing.tanks.items():
+            if self.behind[name] < 0:  # whatever was cut on the way, a tank is ahead by no more than it holds
+                self.behind[name] = max(self.behind[name], min(0.0, tank.minimum - tank.mass))
         changes = {}
         for flow, forecast in self.forecasts.items():
             sale, real, expected = planned.get(flow), flow.most[day - 1], forecast[day - 1]

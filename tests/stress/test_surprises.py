@@ -190,3 +190,11 @@ def test_a_row_that_cannot_work_is_refused_with_its_line(write, section, row, me
     path = write(f"format: 1\nextends: one-port\n{section}:\n  - {row}\n")
     with pytest.raises(carbonwake.InputError, match=f"line 4: {section}.0.*{message}"):
         carbonwake.check(path)
+
+
+def test_a_day_on_which_a_tank_ran_dry_does_not_leave_it_short_ever_after():
+    """The plan's plant is idle on day 2 and its port is empty on day 19; between those, 2% more can be made."""
+    higher = {"surprises": [{"day": 1, "key": "markets.*.demand", "factor": 1.02}]}
+    rows = carbonwake.simulate("one-port", bundled.FOLDER / "one-port-plan.csv", set=higher).deliveries
+    between = rows[rows.day.between(4, 18)]
+    assert between.sold.tolist() == pytest.approx(between.demand.tolist())
