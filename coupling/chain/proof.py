@@ -42,6 +42,7 @@ class Proof:
     audit: Audit
     value: float  # of the figure that is minimized
     faults: dict[str, float]  # each hard rule that is broken, and by how many tonnes
+    tie_break: float = 0.0  # what its cost adds to the value, where that is CO2
 
     @property
     def sound(self) -> bool:
@@ -49,7 +50,7 @@ class Proof:
 
     def rank(self, near: float = 0.0) -> tuple[bool, float, float, float]:
         """Lower is better. A compliant plan wins over one that is cheaper by less than the share `near`."""
-        value = self.value + (not self.audit.compliant) * near * max(1.0, abs(self.value))
+        value = self.value + self.tie_break + (not self.audit.compliant) * near * max(1.0, abs(self.value))
         return not self.sound, round(sum(self.faults.values()), 2), value, self.audit.cost
 
 
@@ -64,7 +65,7 @@ def prove(chain: Chain, past: Past, plan: Plan, goal: Goal) -> Proof:
     broken = [row for row in ledger.deviations if row.is_stock or not past.under_way]
     faults = {f"{row.asset}, day {row.day}: {row.cause}": abs(row.planned - row.done) for row in broken}
     faults |= _missed(audit, goal, past.state.day)
-    return Proof(plan, audit, audit.co2 if goal.minimize == "co2" else audit.cost, faults)
+    return Proof(plan, audit, audit.co2 if goal.minimize == "co2" else audit.cost, faults, goal.tie_break * audit.cost)
 
 
 def executed_steps(ledger: Ledger, first_day: int) -> Plan:

@@ -98,7 +98,7 @@ def _round_day(
 def _repair(recursion: Recursion, point: Point, is_whole: bool, clock: Clock) -> Point | None:
     program = recursion.linearized(point, recursion.hard_price)
     if recursion.is_nearly_compliant(point):
-        program.cost[: len(point.x)] += recursion.insistence
+        program.cost[: len(point.x)] += recursion.insistence(point)
     start = np.append(point.x, np.zeros(len(program.cost) - len(point.x))) if is_whole else None
     # Without a start, the solver's own heuristics are needed to find any plan.
     options = {"mip_abs_gap": 5e-5 * recursion.turnover(point)} | (QUICK_MILP if is_whole else {})

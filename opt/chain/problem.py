@@ -141,7 +141,7 @@ class Problem:
             )
             tonnes = np.array(list(goal.sales.values()))
             labels = Labels.of({("sales", name): last for name in goal.sales})
-            blend = blend.with_rows(labels, matrix, tonnes - 1e-6, tonnes + 1e-6)
+            blend = blend.with_rows(labels, matrix, tonnes - 1e-8, tonnes + 1e-8)
         if goal.co2_limit is not None:
             blend = blend.with_rows(Labels.of({("co2 limit",): last}), [self.co2], -np.inf, goal.co2_limit - emitted)
         return blend

@@ -1,7 +1,6 @@
 """Distributed recursion: with the yes/no decisions held, repeats the linearized LP until the CI settles."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from scenarios.job import Clock
 LEAST_FLOW = 1e-6  # tonnes; less is left out of a plan
 MARGIN = 2e-5  # share of a limit by which large problems aim below it, so that they settle in fewer rounds
 CLOSING_STEP = 0.02
-INSISTENCE = 30
+INSISTENCE = 30, 300  # least and most, in times the price
 LARGE = 1500  # rows
 
 
@@ -110,6 +109,7 @@ class Recursion:
         self.margin = MARGIN if len(blend.rows) > LARGE else 0.0
         self.aimed = self._with_margin()
         self.basis: Any = None
+        self.work = 0  # rows x solves: a measure of effort that is the same on every run
         self.value = np.inf  # of the last LP
 
     def judge(self, x: np.ndarray, usual: np.ndarray | None = None) -> Point:
@@ -154,10 +154,11 @@ class Recursion:
         A `rough` search ends as soon as the cost has settled, though limits may still be passed a little.
         To `insist` is to look for a plan that keeps the priced limits too.
         """
-        extra = self.insistence if insist else np.zeros(len(start.x))
+        extra = self.insistence(start) if insist else np.zeros(len(start.x))
         trust, best = _Trust(start, step, self.first_price, extra), None
         masses = self.blend.draws @ start.x
         for _ in range(rounds):
+            self.work += len(self.blend.rows)
             masses = self._latest_masses(trust.point, masses)
             program = self._within(self.linearized(trust.point, self.hard_price, masses), trust.point, held, trust.step)
             program.cost[: len(extra)] += extra
@@ -204,8 +205,10 @@ class Recursion:
 
     def is_nearly_compliant(self, point: Point) -> bool:
         """Whether a priced limit is passed by so little that a compliant plan may cost hardly more."""
-        paid = (self.binding * self.blend.program.cost[self.excess]) @ point.x[self.excess]
-        return bool(point.breaches.any() and not point.hard_excess and paid <= 10 * point.handicap)
+        return bool(point.breaches.any() and not point.hard_excess and self._paid(point) <= 10 * point.handicap)
+
+    def _paid(self, point: Point) -> float:
+        return float((self.binding * self.blend.program.cost[self.excess]) @ point.x[self.excess])
 
     def made_compliant(self, point: Point, clock: Clock, tolerance: float) -> Point:
         if not self.is_nearly_compliant(point):
@@ -216,12 +219,13 @@ class Recursion:
     def sold(self, point: Point) -> float:
         return float(point.x[self._sales].sum())
 
-    @cached_property
-    def insistence(self) -> np.ndarray:
+    def insistence(self, point: Point) -> np.ndarray:
         """Extra cost on priced excess, and as much more on lost sales, so that selling less is no way to comply."""
         weighed = self._sales.copy()
         weighed[self.excess] = self.binding
-        return INSISTENCE * weighed * self.blend.program.cost
+        return (
+            np.clip(2 * point.handicap / max(self._paid(point), 1e-9), *INSISTENCE) * weighed * self.blend.program.cost
+        )
 
     def _within(self, program: Program, point: Point, held: np.ndarray, step: float) -> Program:
         """Holds the yes/no decisions, and keeps each flow within `step` x its series' size of the point."""

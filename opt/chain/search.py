@@ -15,7 +15,8 @@ WANDER = 3e-3  # share of the cost by which the search may step back to get roun
 
 
 class Search:
-    def __init__(self, recursion: Recursion, seed: int) -> None:
+    def __init__(self, recursion: Recursion, seed: int, tolerance: float) -> None:
+        self.tolerance = tolerance
         self.recursion, self.blend, self.random = recursion, recursion.blend, np.random.default_rng(seed)
         self.integer = self.blend.program.integer
         self.flows = self.blend.columns.among("buy", "run", "truck", "move", "sell") & (self.blend.program.high > 0)
@@ -42,8 +43,8 @@ class Search:
         if found is None or (hoped > self.current.cost + WANDER * abs(best.cost) and not best.hard_excess):
             return None
         if hoped < best.cost - 1e-6 * abs(best.cost) or best.hard_excess or found.hard_excess:
-            found = self.recursion.settle(found, self.integer, clock, step=0.05) or found
-            found = self.recursion.made_compliant(found, clock, 1e-6)
+            found = self.recursion.settle(found, self.integer, clock, tolerance=self.tolerance, step=0.05) or found
+            found = self.recursion.made_compliant(found, clock, self.tolerance)
         if not found.hard_excess and found.cost < best.cost + WANDER * abs(best.cost):
             self.current = found
         self.fruitless *= not found.beats(best, by=1e-4)

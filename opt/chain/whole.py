@@ -21,7 +21,8 @@ from scenarios.chain.state import State
 from scenarios.errors import InputError
 from scenarios.job import Clock, Options
 
-SEARCH_WORK = 16_000  # tries x rows, with no time limit
+SEARCH_WORK = 12_000  # tries x rows, with no time limit
+SETTLING_WORK = 150_000  # LPs x rows
 TINY, TINY_NODES = 150, 200  # rows up to which SCIP often ends sooner than the search, and its nodes for that
 MOST_TRIES = 100
 PATIENCE = 25  # fruitless tries in a row
@@ -37,7 +38,7 @@ class WholePlanner:
         self.problem, self.state, self.blend, self.measure, self.options = problem, state, blend, measure, options
         self.recursion, self.gap = Recursion(blend, problem.near), 1e-6 if options.gap is None else options.gap
         self.small = len(blend.rows) <= SMALL
-        self.search = Search(self.recursion, options.seed or 0)
+        self.search = Search(self.recursion, options.seed or 0, 1e-7 if self.small else 1e-5)
         self.best: Point | None = None
         self.bound = -math.inf
 
@@ -70,7 +71,7 @@ class WholePlanner:
             if found.status != "stopped":  # else the search runs just as in a decomposition, and so ends no worse
                 yield from self._take(found, clock)
         tries = min(MOST_TRIES, SEARCH_WORK // len(self.blend.rows))
-        yield from self._search(tries, clock.share(0.6), PATIENCE)
+        yield from self._search(tries, clock.share(0.6))
 
     def _heuristic(self, clock: Clock) -> Iterator[Point | None]:
         yield from self._decomposed(clock)
@@ -117,13 +118,12 @@ class WholePlanner:
         x[columns] = found.x
         return self.recursion.judge(x)
 
-    def _search(
-        self, tries: float, clock: Clock, patience: float = math.inf, rival: Future[Solution] | None = None
-    ) -> Iterator[Point | None]:
+    def _search(self, tries: float, clock: Clock, rival: Future[Solution] | None = None) -> Iterator[Point | None]:
         search = self.search
+        patience, most_work = (PATIENCE, SETTLING_WORK * (1 + self.small)) if tries < math.inf else (tries, tries)
         goal = search.tries + tries
         while self.best and search.is_useful and search.tries < goal and not (self.proven or clock.expired):
-            if search.fruitless >= patience or (rival and rival.done()):
+            if search.fruitless >= patience or self.recursion.work > most_work or (rival and rival.done()):
                 return
             clock.report("searching for a better plan")
             yield search.step(self.best, clock)
@@ -159,9 +159,10 @@ class WholePlanner:
             point = self.recursion.judge(found.x)
             exact = abs(point.cost - found.value) <= 1e-4 * max(1.0, abs(point.cost)) and point.hard_excess < 1e-2
             grace = clock if clock.left > 0.5 else Clock(0.5)
-            yield self.recursion.settle(point, self.blend.program.integer, grace, step=1e-4 if exact else np.inf)
-            if exact and self.blend is not self.measure:  # the tie is still to be broken
+            if not exact or self.blend is not self.measure:  # if exact, the tie is still to be broken
                 yield self.recursion.settle(point, self.blend.program.integer, grace)
+            if exact:
+                yield self.recursion.settle(point, self.blend.program.integer, grace, step=1e-4)
 
 
 def refuse_if_unbounded(found: Solution) -> None:

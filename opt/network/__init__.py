@@ -1,8 +1,1 @@
 """The model of a network, and the search for its best plan."""
-
-from pyomo.common import dependencies
-
-# Pyomo would answer our imports of these two by loading scipy.stats and pyplot, which takes about a second.
-# It still loads them itself if it needs them.
-for _package in ("scipy", "matplotlib"):
-    getattr(getattr(dependencies, "DeferredImportCallbackFinder", None), "_callbacks", {}).pop(_package, None)

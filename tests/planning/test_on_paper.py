@@ -169,3 +169,9 @@ class TestSeams:
         data["supplies"]["clean"]["price"] = [90] * 3 + [30] * 9
         result = self.rolled(write, data)
         assert (result.compliant, result.cost) == (True, pytest.approx(900 * 30 + 300 * 10, rel=1e-4))
+
+
+def test_cost_breaks_ties_between_the_cleanest_plans(write):
+    data = blending(4, ci_limit=None)
+    data["tanks"]["mix"] = {"holding_cost": 1}
+    assert carbonwake.run(write(data), minimize="co2").cost == pytest.approx(4 * 100 * 30)
