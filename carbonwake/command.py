@@ -19,7 +19,7 @@ from carbonwake import kinds
 from carbonwake.leftovers import leftovers
 from carbonwake.output import check_folder, file_names
 from carbonwake.result import Result
-from scenarios.errors import InputError, suggest
+from scenarios.errors import InputError, NoPlanError, suggest
 from scenarios.fields import FORMAT
 from scenarios.job import Clock, Options, Outcome
 from scenarios.reader import load
@@ -67,8 +67,11 @@ class Command:
         seconds = None if time_limit is None else self._working_seconds(time_limit)
         with progress_display(self.warnings, seconds) if progress else nullcontext() as listener:
             clock = Clock(seconds, listener)
-            with _interruptible(clock):
-                yield clock
+            try:
+                with _interruptible(clock):
+                    yield clock
+            except NoPlanError as error:
+                raise NoPlanError(f"{self.loaded.files[0]}: {error}") from error
 
     def finish(self, outcome: Outcome, seed: int | None = None, **parts: Any) -> Result:
         files = file_names(outcome.tables, self.excel)

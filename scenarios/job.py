@@ -70,6 +70,11 @@ class Clock:
     def expired(self) -> bool:
         return self.left <= 0
 
+    @property
+    def cut_short(self) -> str:
+        """The status of work that this clock ended."""
+        return "interrupted" if self.interrupted else "time_limit"
+
     def check(self) -> None:
         if self.expired:
             raise OutOfTime
@@ -82,6 +87,16 @@ class Clock:
         step = Clock(None, self._listener)
         step.deadline, step._interrupts = min(self.deadline, time.monotonic() + seconds), self._interrupts
         return step
+
+    def or_usual(self, seconds: float) -> "Clock":
+        """This clock, or where the user has set no limit, one that ends a search after its usual time."""
+        return self if self.limited else self.within(seconds)
+
+    def advice(self, status: str, usual_seconds: float) -> list[str]:
+        """The warning for a search that its usual time cut short."""
+        if status != "time_limit" or self.limited:
+            return []
+        return [f"the search ended after {usual_seconds:.3g} s; a longer --time-limit may do better"]
 
     def share(self, fraction: float) -> "Clock":
         """A clock for a step that may take this part of the time left."""

@@ -69,7 +69,7 @@ def outcome(planned: Planned, options: Options, clock: Clock) -> Outcome:
     if proof["gap"] is not None and proof["gap"] <= OPTIMAL_GAP:
         status = "optimal"
     else:
-        status = "interrupted" if clock.interrupted else "time_limit" if clock.left < 1 else "feasible"
+        status = clock.cut_short if clock.left < 1 else "feasible"
     summary = {"status": status, "method": options.method, "minimize": options.minimize or "cost"}
     results = tables(best.audit, best.plan)
     if planned.shadow_prices:

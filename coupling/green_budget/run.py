@@ -19,7 +19,7 @@ def run(green: GreenBudget, options: Options, clock: Clock) -> Outcome:
 
 def best(planner: Planner, weight: float, clock: Clock, usual_seconds: float = USUAL_SECONDS) -> Outcome:
     """The audit has the last word, and a plan on which the two disagree is not handed out."""
-    found = planner.best(weight, clock if clock.limited else clock.within(usual_seconds))
+    found = planner.best(weight, clock.or_usual(usual_seconds))
     audit = Audit(planner.model.green, planner.model.plan(found.draft), weight)
     summary, faults = audit.summary(), list(audit.faults())
     noise = 1e-9 * summary["co2_without_investment"]
@@ -30,10 +30,6 @@ def best(planner: Planner, weight: float, clock: Clock, usual_seconds: float = U
         raise RuntimeError(f"the plan fails its audit: {'; '.join(faults)}")
     proof = proven(audit.objective, found.bound)
     closed = proof["bound"] is not None and audit.objective - proof["bound"] <= OPTIMAL_GAP * audit.objective + noise
-    cut_short = "interrupted" if clock.interrupted else "time_limit"
-    status = cut_short if not found.complete else "optimal" if closed else "feasible"
+    status = clock.cut_short if not found.complete else "optimal" if closed else "feasible"
     head = {"status": status, "method": planner.method, "minimize": "co2" if weight == 1 else "objective"}
-    outcome = Outcome(head | {"co2_weight": weight} | summary | proof, audit.tables())
-    if status == "time_limit" and not clock.limited:
-        outcome.warnings.append(f"the search ended after {usual_seconds:g} s; a longer --time-limit may do better")
-    return outcome
+    return Outcome(head | {"co2_weight": weight} | summary | proof, audit.tables(), clock.advice(status, usual_seconds))

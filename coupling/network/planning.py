@@ -49,12 +49,12 @@ class Planning:
         accounts = self._audited(found.x)
         proof = proven(getattr(accounts, order[0]), found.bound)
         if not found.complete:
-            return Planned(accounts, "interrupted" if clock.interrupted else "time_limit", proof)
+            return Planned(accounts, clock.cut_short, proof)
         return Planned(accounts, "feasible" if proof["gap"] is None or proof["gap"] > OPTIMAL_GAP else "optimal", proof)
 
     def _allowance(self, clock: Clock, times: float) -> Clock:
         """A linear program has no plan to show until it is solved, so only the user's limit cuts it short."""
-        return clock if clock.limited or not len(self.problem.switches) else clock.within(times * self.usual_seconds)
+        return clock.or_usual(times * self.usual_seconds) if len(self.problem.switches) else clock
 
     def _audited(self, x: np.ndarray) -> Accounts:
         accounts = Accounts(self.network, self.problem.plan(x))

@@ -14,11 +14,7 @@ def run(network: Network, options: Options, clock: Clock) -> Outcome:
     planning, minimize = Planning(network, options.gap), options.minimize or "cost"
     planned = planning.best([minimize], {}, clock)
     result = outcome(planned, options, minimize)
-    if planned.status == "time_limit" and not clock.limited:
-        seconds = f"{planning.usual_seconds:.0f} s"
-        result.warnings.append(
-            f"the search ended after {seconds}; a longer --time-limit may close the gap and the ties"
-        )
+    result.warnings += clock.advice(planned.status, planning.usual_seconds)
     return result
 
 

@@ -26,7 +26,7 @@ class Planning:
         self, minimize: str, clock: Clock, limit: float = math.inf, surcharge: float = 0.0, settle_ties: bool = False
     ) -> Outcome:
         """The audited plan. `limit` is on CO2; `surcharge` is a price on it that steers the plan but is not paid."""
-        search = clock if clock.limited else clock.within(self.usual_seconds)
+        search = clock.or_usual(self.usual_seconds)
         cheapest = Goal.cheapest(self.sourcing.policy, limit, surcharge)
         goal = CLEANEST if minimize == "co2" else cheapest
         found = self.planner.best(goal, search, settle_ties or goal is CLEANEST)
@@ -34,15 +34,10 @@ class Planning:
         audit = self._audited(found)
         proof = _proof(getattr(audit, minimize), found.bound - surcharge * audit.co2)
         closed = proof["gap"] is not None and proof["gap"] <= (0 if found.method in HEURISTICS else 5 * GAP)
-        ending = "interrupted" if clock.interrupted else "time_limit" if search.expired else "feasible"
+        ending = clock.cut_short if search.expired else "feasible"
         status = "optimal" if closed and found.settled else ending
         summary = {"status": status, "method": found.method, "minimize": minimize}
-        outcome = Outcome(summary | audit.summary() | proof, audit.tables())
-        if status == "time_limit" and not clock.limited:
-            outcome.warnings.append(
-                f"the search ended after {self.usual_seconds:g} s; a longer --time-limit may do better"
-            )
-        return outcome
+        return Outcome(summary | audit.summary() | proof, audit.tables(), clock.advice(status, self.usual_seconds))
 
     def _audited(self, found: Found) -> Audit:
         """The replay has the last word, and a plan on which the two disagree is not handed out."""
