@@ -12,6 +12,7 @@ from scenarios.chain.schema import Chain, Plant
 from scenarios.job import Clock
 
 TOLERATED_LOSS = 5e-4  # share of the cost that rounding may add before a MILP tries to do better
+REPAIR_DAYS = 3
 
 
 def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
@@ -24,17 +25,19 @@ def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, t
         return None
     ideal = recursion.value
     best: Point | None = None
-    for lag in (0.0, 0.5, None):
-        if lag is None:
-            whole = _repair(recursion, best or mixed, best is not None, clock.share(0.6))
-        else:
-            whole = replace(mixed, x=round_modes(chain, recursion.blend, mixed.x, lag))
-        found = whole and _settled(recursion, whole, clock, tolerance)
+    flawed = np.zeros(0)
+    for lag, tolerated in ((0.0, min(TOLERATED_LOSS, 5 * tolerance)), (0.5, max(TOLERATED_LOSS, 20 * tolerance))):
+        found = _settled(
+            recursion, replace(mixed, x=round_modes(chain, recursion.blend, mixed.x, lag)), clock, tolerance
+        )
         best = found if found and found.beats(best) else best
-        tolerated = min(TOLERATED_LOSS, 5 * tolerance) if lag == 0 else TOLERATED_LOSS
-        if best and not best.hard_excess and not _loses(recursion, mixed, best, ideal, tolerated):
-            break
-    return best
+        if best and not best.hard_excess:
+            flawed = _flawed_days(recursion, mixed, best)
+            if not len(flawed) and best.cost - ideal <= tolerated * recursion.turnover(best):
+                return best
+    repaired = _repair(recursion, best or mixed, best is not None, flawed, clock.share(0.6))
+    found = repaired and _settled(recursion, repaired, clock, tolerance)
+    return found if found and found.beats(best) else best
 
 
 def _settled(recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
@@ -42,15 +45,13 @@ def _settled(recursion: Recursion, start: Point, clock: Clock, tolerance: float)
     return found and recursion.made_compliant(found, clock, tolerance)
 
 
-def _loses(recursion: Recursion, mixed: Point, rounded: Point, ideal: float, tolerated: float) -> bool:
-    """A shortage that rounding alone caused is worth mending, however little it costs, and so is a slight breach."""
-    if recursion.is_nearly_compliant(rounded):
-        return True
-    sales, most = recursion.blend.columns.among("sell"), recursion.blend.program.high
-    met = sales & (mixed.x >= most - 1e-6)
-    if met.sum() == sales.sum() and (rounded.x[met] < most[met] - 1e-4).any():
-        return True
-    return rounded.cost - ideal > tolerated * recursion.turnover(rounded)
+def _flawed_days(recursion: Recursion, mixed: Point, rounded: Point) -> np.ndarray:
+    """Days of a slight breach, or of a shortage that rounding alone caused: worth mending however little they cost."""
+    blend = recursion.blend
+    sales, most = blend.columns.among("sell"), blend.program.high
+    short = sales & (rounded.x < most - 1e-4) & (mixed.x[sales] >= most[sales] - 1e-6).all()
+    breached = recursion.limits[rounded.breaches & recursion.is_nearly_compliant(rounded)]
+    return np.union1d(blend.columns.day[short], blend.rows.day[breached])
 
 
 def round_modes(chain: Chain, blend: Blend, x: np.ndarray, lag: float = 0.0) -> np.ndarray:
@@ -95,11 +96,16 @@ def _round_day(
     return amounts
 
 
-def _repair(recursion: Recursion, point: Point, is_whole: bool, clock: Clock) -> Point | None:
+def _repair(recursion: Recursion, point: Point, is_whole: bool, flawed: np.ndarray, clock: Clock) -> Point | None:
+    """A MILP over the modes of the days around the flawed ones, or of all days if none stands out."""
     program = recursion.linearized(point, recursion.hard_price)
     if recursion.is_nearly_compliant(point):
         program.cost[: len(point.x)] += recursion.insistence(point)
     start = np.append(point.x, np.zeros(len(program.cost) - len(point.x))) if is_whole else None
+    if start is not None and len(flawed):
+        days = recursion.blend.columns.day
+        far = np.flatnonzero(recursion.blend.program.integer & (abs(days[:, None] - flawed).min(axis=1) > REPAIR_DAYS))
+        program = program.fixing(far, start)
     # Without a start, the solver's own heuristics are needed to find any plan.
     options = {"mip_abs_gap": 5e-5 * recursion.turnover(point)} | (QUICK_MILP if is_whole else {})
     found = Highs(program, options=options).solve(clock.within(60), 0.0, 100, start)
