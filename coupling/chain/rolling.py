@@ -47,7 +47,7 @@ class RollingHorizon:
             for rounds in self._rounds(scheduler, clock):
                 clock.report("scheduling the ships")
                 outlook = scheduler.improve(rounds, clock.share(0.3) if math.isinf(rolled) else clock, clock)
-                self.bound = bound.result()
+                self.bound = bound.result().value
                 if self.bound == math.inf and state.day == 1:
                     return
                 if outlook and outlook.cost < rolled - 1e-4 * abs(outlook.cost):

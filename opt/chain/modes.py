@@ -42,14 +42,15 @@ def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, t
 
 def _settled(recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
     found = recursion.settle(start, recursion.blend.program.integer, clock, tolerance=tolerance)
-    return found and recursion.made_compliant(found, clock, tolerance)
+    return found and recursion.polished(found, clock, tolerance)
 
 
 def _flawed_days(recursion: Recursion, mixed: Point, rounded: Point) -> np.ndarray:
-    """Days of a slight breach, or of a shortage that rounding alone caused: worth mending however little they cost."""
+    """Days of a slight breach, or of a shortage that rounding may have caused: worth mending however little they cost."""
     blend = recursion.blend
     sales, most = blend.columns.among("sell"), blend.program.high
-    short = sales & (rounded.x < most - 1e-4) & (mixed.x[sales] >= most[sales] - 1e-6).all()
+    short = sales & (rounded.x < most - 1e-4)
+    short &= (mixed.x[sales] >= most[sales] - 1e-6).mean() > 0.99 if sales.any() else False  # else it is chronic
     breached = recursion.limits[rounded.breaches & recursion.is_nearly_compliant(rounded)]
     return np.union1d(blend.columns.day[short], blend.rows.day[breached])
 

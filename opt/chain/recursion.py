@@ -210,8 +210,11 @@ class Recursion:
     def _paid(self, point: Point) -> float:
         return float((self.binding * self.blend.program.cost[self.excess]) @ point.x[self.excess])
 
-    def made_compliant(self, point: Point, clock: Clock, tolerance: float) -> Point:
-        if not self.is_nearly_compliant(point):
+    def polished(self, point: Point, clock: Clock, tolerance: float) -> Point:
+        """Works off a slight breach, or a shortage so slight that `settle` may have stopped before it."""
+        program, sales = self.blend.program, self._sales & np.isfinite(self.blend.program.high)
+        forgone = -program.cost[sales] @ (program.high - point.x)[sales]
+        if not (self.is_nearly_compliant(point) or 1e-3 < forgone <= self.near * self.turnover(point)):
             return point
         other = self.settle(point, self.blend.program.integer, clock, tolerance=tolerance, step=0.5, insist=True)
         return other if other and other.beats(point) and self.sold(other) >= self.sold(point) - 1e-4 else point

@@ -44,7 +44,7 @@ class Search:
             return None
         if hoped < best.cost - 1e-6 * abs(best.cost) or best.hard_excess or found.hard_excess:
             found = self.recursion.settle(found, self.integer, clock, tolerance=self.tolerance, step=0.05) or found
-            found = self.recursion.made_compliant(found, clock, self.tolerance)
+            found = self.recursion.polished(found, clock, self.tolerance)
         if not found.hard_excess and found.cost < best.cost + WANDER * abs(best.cost):
             self.current = found
         self.fruitless *= not found.beats(best, by=1e-4)

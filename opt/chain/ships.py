@@ -78,7 +78,7 @@ class Scheduler:
         return softened(self.blend, dear(self.blend))
 
     def _by_milp(self, clock: Clock) -> Schedule:
-        periods = Periods(equal_periods(self.blend, 9), ships=self.problem.chain.days)
+        periods = Periods(equal_periods(self.blend, 15), ships=self.problem.chain.days)
         for soft in (False, True):
             coarse = steady(self._soft() if soft else self.blend, self.problem.structure, periods).blend
             start = self.best and np.append(ships_of(coarse, self.best.schedule), np.zeros(len(coarse.pool)))

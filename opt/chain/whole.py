@@ -10,7 +10,7 @@ from opt.chain import forms
 from opt.chain.blend import Blend
 from opt.chain.bounds import lower_bound
 from opt.chain.modes import plan_modes
-from opt.chain.outlook import Outlook
+from opt.chain.outlook import Outlook, look_ahead
 from opt.chain.problem import SMALL, Problem
 from opt.chain.recursion import Point, Recursion
 from opt.chain.schedule import sailing
@@ -97,8 +97,14 @@ class WholePlanner:
             if self.options.jobs == 1:
                 bound.result()
             clock.report("scheduling the ships")
-            yield self._in_detail(scheduler.improve(ROUNDS, clock.share(0.4), clock), clock)
-            self.bound = bound.result()
+            outlook = scheduler.improve(ROUNDS, clock.share(0.4), clock)
+            yield self._in_detail(outlook, clock)
+            self.bound, bolder = bound.result()
+        # Steady flows are too cautious about a tight arrival, and the relaxation too bold: detail decides.
+        if bolder is not None and not (self.proven or (outlook and outlook.schedule == bolder)):
+            other = look_ahead(self.blend, self.problem.structure, bolder, clock)
+            if other and (outlook is None or other.cost < outlook.cost + 0.02 * abs(outlook.cost)):
+                yield self._in_detail(other, clock)
         if self.best is None and not self.proven:  # the coarse view misjudged what is feasible
             yield from self._take(
                 Highs(forms.relaxed(self.measure)).solve(clock.share(0.7).within(60), 1e-2, 200), clock

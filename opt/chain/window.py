@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from opt.chain.blend import Blend
+from opt.chain.blend import Blend, scaled_rows
 from opt.chain.coarse import Periods, growing_periods, steady
 from opt.chain.modes import plan_modes, round_modes
 from opt.chain.outlook import Outlook
@@ -22,6 +23,7 @@ from scenarios.chain.state import State
 from scenarios.job import Clock
 
 TOLERANCE = 1e-4
+CAUTION, CAUTIOUS_DAYS = 0.01, 30
 PATIENCE = 0.995  # later sales count a little less, so that a doubtful shortage is never brought forward
 
 
@@ -46,12 +48,20 @@ class Window:
         program, columns = view.blend.program, view.blend.columns
         cost = np.where(columns.among("sell", "excess") & (columns.day > span.commit), PATIENCE, 1.0) * program.cost
         integer = program.integer & (columns.day <= span.commit)
-        self.blend = view.blend.using(replace(program, cost=cost, integer=integer))
+        self.blend = view.blend.using(replace(program, matrix=self._cautious(view.blend), cost=cost, integer=integer))
         x, fine_ci, fine_duals = outlook.on(fine)
         ci, self.duals = np.zeros((2, len(self.blend.rows)))
         ci[view.row], self.duals[view.row] = fine_ci, fine_duals
         self.prices = ShadowPrices()  # of the plan, once there is one
         self.start = Point.guess((view.spread > 0).T @ x, ci)
+
+    def _cautious(self, blend: Blend) -> sparse.csr_array:
+        """The matrix with ports drawn on a little faster in the weeks ahead, whose whole modes will need that."""
+        ahead = blend.rows.day - self.span.commit
+        at_port = blend.rows.each(lambda key: key[0] == "mass" and key in self.problem.structure.quay)
+        rows, ashore = at_port & (ahead > 0) & (ahead <= CAUTIOUS_DAYS), blend.columns.among("run", "truck", "move")
+        drawn = scaled_rows(blend.program.matrix, CAUTION * rows).minimum(0) @ sparse.diags_array(1.0 * ashore)
+        return sparse.csr_array(blend.program.matrix + drawn)
 
     def plan(self, workers: Executor, jobs: int, clock: Clock) -> Plan | None:
         """The plan up to the span's `commit`; None if time runs out."""
