@@ -133,9 +133,10 @@ class Blend:
 def picker(positions: np.ndarray, width: int) -> sparse.csr_array:
     """The matrix whose row i picks entry `positions[i]` of a vector."""
     count = len(positions)
-    return sparse.csr_array((np.ones(count), positions, np.arange(count + 1)), shape=(count, width))
+    return sparse.csr_array((np.ones(count), np.array(positions), np.arange(count + 1)), shape=(count, width))
 
 
 def scaled_rows(matrix: sparse.csr_array, factors: np.ndarray) -> sparse.csr_array:
     data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
-    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+    # With indices of its own: SciPy sorts them in place, which would scramble the other matrix that shared them.
+    return sparse.csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)

@@ -46,7 +46,7 @@ def _settled(recursion: Recursion, start: Point, clock: Clock, tolerance: float)
 
 
 def _flawed_days(recursion: Recursion, mixed: Point, rounded: Point) -> np.ndarray:
-    """Days of a slight breach, or of a shortage that rounding may have caused: worth mending however little they cost."""
+    """Days of a slight breach, or of a shortage that rounding may have caused: worth mending, however cheap."""
     blend = recursion.blend
     sales, most = blend.columns.among("sell"), blend.program.high
     short = sales & (rounded.x < most - 1e-4)

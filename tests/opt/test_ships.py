@@ -3,11 +3,14 @@
 import random
 from itertools import accumulate, pairwise
 
+import numpy as np
 import pytest
+from scipy import sparse
 from scipy.optimize import linprog
 
 from benchmarks.chain_generator import generate, shuffled
 from opt.chain.anneal import _with, _without
+from opt.chain.blend import scaled_rows
 from opt.chain.coarse import Periods, equal_periods, steady
 from opt.chain.fleet import ship_groups
 from opt.chain.parts import Parts
@@ -88,3 +91,9 @@ def test_days_at_sea_kept_as_bits_match_a_plain_count():
         for day in range(40):
             away = sum(days >> day & 1 for days in voyages)
             assert [level >> day & 1 for level in levels] == [int(away > n) for n in range(len(levels))]
+
+
+def test_scaling_rows_leaves_the_original_matrix_alone():
+    matrix = sparse.csr_array(([1.0, -2.0], [1, 0], [0, 2]), shape=(1, 2))
+    scaled_rows(matrix, np.array([3.0])).sort_indices()
+    assert matrix.toarray().tolist() == [[-2.0, 1.0]]
