@@ -86,9 +86,10 @@ class Planning:
             )
         short_window = (options.window or options.commit or days) < days
         blend = problem.posed(state, goal)
+        measure = problem.posed(state, replace(goal, tie_break=0.0)) if goal.tie_break else blend
         if options.method != "exact" and (short_window or len(blend.rows) > ONE_WINDOW_ROWS):
             horizon = RollingHorizon(problem, self.past, goal, options)
-            for draft in horizon.plans(clock):
+            for draft in horizon.plans(blend, measure, clock):
                 self._bound = horizon.bound / goal.scale
                 yield draft
             self._bound = horizon.bound / goal.scale
@@ -96,7 +97,6 @@ class Planning:
             if self._any_sound or hopeless or clock.expired:
                 return
             self._warnings.append("the rolling horizon broke a hard rule, so the days were planned as one window")
-        measure = problem.posed(state, replace(goal, tie_break=0.0)) if goal.tie_break else blend
         planner = WholePlanner(problem, state, blend, measure, options)
         yield from self._whole_plans(planner, goal, clock)
         if self.forgiving and planner.best is None:

@@ -7,6 +7,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 
 from coupling.chain.proof import Draft, Past, executed_steps
+from opt.chain.blend import Blend
 from opt.chain.bounds import lower_bound
 from opt.chain.outlook import Outlook
 from opt.chain.problem import Goal, Problem
@@ -34,12 +35,11 @@ class RollingHorizon:
         self.window = max(options.window or self.commit + WINDOW - COMMIT, self.commit + lead_time(self.chain))
         self.bound = -math.inf
 
-    def plans(self, clock: Clock) -> Iterator[Draft]:
+    def plans(self, blend: Blend, measure: Blend, clock: Clock) -> Iterator[Draft]:
+        """`blend` is the problem of the days that remain, and `measure` the same with no tie-break, for the bound."""
         problem, state = self.problem, self.past.state
-        blend = problem.posed(state, self.goal)
         scheduler = Scheduler(problem, state, blend, self.options.seed or 0)
         with ThreadPoolExecutor(self.options.jobs) as workers:
-            measure = problem.posed(state, replace(self.goal, tie_break=0.0))
             bound = workers.submit(lower_bound, measure, problem.structure, clock.share(0.3))
             if self.options.jobs == 1:
                 bound.result()
