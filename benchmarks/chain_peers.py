@@ -10,10 +10,10 @@ from dataclasses import replace
 from typing import cast
 
 from carbonwake.kinds import schema_of
-from coupling.chain.proof import Past, executed_steps, prove
-from opt.chain import forms
-from opt.chain.problem import Goal, Problem
-from opt.chain.steps import plan_of
+from coupling.chain.audited_plan import Past, audited, executed_steps
+from opt.chain.model import formulations
+from opt.chain.model.problem import Goal, Problem
+from opt.chain.model.steps import plan_of
 from opt.solvers import solve, solve_with_products
 from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
@@ -27,10 +27,10 @@ WINDOW, COMMIT = 45, 30
 
 def whole_model_in_scip(problem: Problem, clock: Clock) -> tuple[Plan | None, float]:
     state = opening_state(problem.chain)
-    blend = problem.posed(state, Goal())
-    exact = forms.Exact(blend)
+    pooling = problem.posed(state, Goal())
+    exact = formulations.Exact(pooling)
     found = solve_with_products(exact.program, exact.products, clock)
-    return None if found.x is None else plan_of(problem, state, blend, found.x, problem.chain.days), found.bound
+    return None if found.x is None else plan_of(problem, state, pooling, found.x, problem.chain.days), found.bound
 
 
 def rolling_milp(problem: Problem, clock: Clock) -> tuple[Plan | None, float]:
@@ -40,10 +40,10 @@ def rolling_milp(problem: Problem, clock: Clock) -> tuple[Plan | None, float]:
     while state.day <= chain.days:
         end = min(chain.days, state.day + WINDOW - 1)
         last = end if end == chain.days else state.day + COMMIT - 1
-        blend = problem.posed(state, Goal())
-        window = blend.part(blend.rows.day <= end, blend.columns.day <= end)
+        pooling = problem.posed(state, Goal())
+        window = pooling.part(pooling.rows.day <= end, pooling.columns.day <= end)
         windows_left = 1 + math.ceil((chain.days - end) / COMMIT)
-        x = solve(forms.relaxed(window), clock.share(1 / windows_left), 1e-4).x
+        x = solve(formulations.relaxed(window), clock.share(1 / windows_left), 1e-4).x
         steps = () if x is None else plan_of(problem, state, window, x, last)
         first = state.day
         state, ledger = execute(chain, steps, state, last)
@@ -55,7 +55,7 @@ def main(peer: str, scenario: str, seconds: str) -> None:
     clock, chain = Clock(float(seconds)), cast(Chain, load(scenario, (), schema_of).scenario)
     problem = Problem(chain, opening_state(chain), Clock())
     plan, bound = {"scip": whole_model_in_scip, "milp": rolling_milp}[peer](problem, clock)
-    summary = {} if plan is None else prove(chain, Past.nothing(chain), plan, Goal()).audit.summary()
+    summary = {} if plan is None else audited(chain, Past.nothing(chain), plan, Goal()).audit.summary()
     print(json.dumps(summary and summary | proven(summary["cost"], bound)))
 
 

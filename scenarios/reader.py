@@ -9,7 +9,7 @@ from scenarios import bundled
 from scenarios.document import Allowance, Map, Place, parse_yaml, place_of
 from scenarios.errors import InputError
 from scenarios.fields import FORMAT, Fault, Scenario
-from scenarios.garbage import collector_paused
+from scenarios.gc_pause import collector_paused
 from scenarios.overrides import Editor
 from scenarios.shapes import shape_of
 from scenarios.tables.references import Tables

@@ -12,7 +12,7 @@ from carbonwake import kinds
 from carbonwake.report import tables
 from carbonwake.report.blocks import Block, Page, Section, Table
 from carbonwake.result import Result
-from scenarios.garbage import collector_paused
+from scenarios.gc_pause import collector_paused
 
 # The pages that suit every kind, by command. A kind's `pages` come before them, and its `report` serves the rest.
 PAGES = {

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from coupling.chain.audited_plan import Past, audited, executed_steps
 from coupling.chain.planning import Planned
-from coupling.chain.proof import Past, executed_steps, prove
-from opt.chain.problem import Goal
+from opt.chain.model.problem import Goal
 from scenarios.chain.daily import Path, changed
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Reality
@@ -85,14 +85,14 @@ class ClosedLoop:
         known = self.reality.known_on(day)
         _, ahead = execute(known, plan, self.past.state, upsets=replace(self.upsets, delays={}, sailing_times={}))
         self.past = replace(self.past, state=replace(self.past.state, waiting=(), behind={}))
-        kept = best = prove(known, self.past, executed_steps(ahead, day), self.goal)
+        kept = best = audited(known, self.past, executed_steps(ahead, day), self.goal)
         if clock.expired:
             self.warnings.append(f"no time was left to plan again on day {day}, so the plan was kept")
         else:
             chain, state = _with_slow_ships(known, self.past.state)
             planned = self.planner(chain, replace(self.past, state=state), clock, kept.plan)
             self.warnings += [f"planning again on day {day}: {warning}" for warning in planned.warnings]
-            best = prove(known, self.past, planned.best.plan, self.goal)
+            best = audited(known, self.past, planned.best.plan, self.goal)
             if state != self.past.state and self.goal.minimize == "cost" and kept.rank() < best.rank():
                 best = kept
         self.replans.append(Replan(day, "; ".join(self.causes[day]), kept.audit.cost, best.audit.cost))

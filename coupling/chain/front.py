@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+from coupling.chain.audited_plan import Past, audited
 from coupling.chain.planning import Planned, Planning
-from coupling.chain.proof import Past, prove
 from coupling.chain.reuse import plan_in
 from coupling.chain.run import cleanest_goal, outcome
 from coupling.front import Front, FrontSearch, efficient, even_limits
-from opt.chain.problem import Goal
+from opt.chain.model.problem import Goal
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome
 
@@ -26,7 +26,7 @@ def front(chain: Chain, options: Options, search: FrontSearch) -> Front:
     end_share = 1 / min(search.points, 4)
     (cheapest,) = solve([Goal()], [], end_share)
     assert cheapest
-    proof = prove(chain, Past.nothing(chain), plan_in(cheapest.tables["plan"]), Goal())
+    proof = audited(chain, Past.nothing(chain), plan_in(cheapest.tables["plan"]), Goal())
     least_co2 = cleanest_goal(Planned(proof, float("-inf"), []))
     (cleanest,) = solve([least_co2], [cheapest], end_share / (1 - end_share))
     if cleanest is None:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from coupling.chain.proof import Draft, Past, Proof, prove
+from coupling.chain.audited_plan import AuditedPlan, Draft, Past, audited
 from coupling.chain.rolling import RollingHorizon
-from opt.chain.explain import clashes
-from opt.chain.problem import Goal, Problem
-from opt.chain.shadow import shadow_prices
-from opt.chain.slack import dear, softened
-from opt.chain.steps import plan_of
+from opt.chain.explain.clashes import clashes
+from opt.chain.explain.shadow_prices import shadow_prices
+from opt.chain.model.problem import Goal, Problem
+from opt.chain.model.slack import dear, softened
+from opt.chain.model.steps import plan_of
 from opt.chain.whole import WholePlanner
 from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
@@ -23,7 +23,7 @@ ONE_WINDOW_ROWS = 6500
 
 @dataclass(frozen=True)
 class Planned:
-    best: Proof
+    best: AuditedPlan
     bound: float
     warnings: list[str]
     shadow_prices: dict[str, float] = field(default_factory=dict)
@@ -71,11 +71,11 @@ class Planning:
         prices = draft.prices.per_tonne() if draft and goal.minimize == "cost" else {}
         return Planned(best, self._bound, self._warnings + (draft.warnings if draft else []), prices)
 
-    def _rank(self, proof: Proof) -> tuple[float, ...]:
+    def _rank(self, proof: AuditedPlan) -> tuple[float, ...]:
         return proof.rank(self._problem.near if self._problem else 0.0)
 
-    def _audited(self, plan: Plan, goal: Goal) -> Proof:
-        return prove(self.chain, self.past, plan, goal)
+    def _audited(self, plan: Plan, goal: Goal) -> AuditedPlan:
+        return audited(self.chain, self.past, plan, goal)
 
     def _plans(self, goal: Goal, clock: Clock) -> Iterator[Draft]:
         problem, state, options = self.problem(clock), self.past.state, self.options
@@ -85,33 +85,33 @@ class Planning:
                 "--method exact plans the whole horizon at once, so --window and --commit are not used"
             )
         short_window = (options.window or options.commit or days) < days
-        blend = problem.posed(state, goal)
-        measure = problem.posed(state, replace(goal, tie_break=0.0)) if goal.tie_break else blend
-        if options.method != "exact" and (short_window or len(blend.rows) > ONE_WINDOW_ROWS):
+        pooling = problem.posed(state, goal)
+        measure = problem.posed(state, replace(goal, tie_break=0.0)) if goal.tie_break else pooling
+        if options.method != "exact" and (short_window or len(pooling.rows) > ONE_WINDOW_ROWS):
             horizon = RollingHorizon(problem, self.past, goal, options)
-            for draft in horizon.plans(blend, measure, clock):
+            for draft in horizon.plans(pooling, measure, clock):
                 self._bound = horizon.bound / goal.scale
                 yield draft
             self._bound = horizon.bound / goal.scale
-            hopeless = self.forgiving or self._bound == math.inf or len(blend.rows) > 4 * ONE_WINDOW_ROWS
+            hopeless = self.forgiving or self._bound == math.inf or len(pooling.rows) > 4 * ONE_WINDOW_ROWS
             if self._any_sound or hopeless or clock.expired:
                 return
             self._warnings.append("the rolling horizon broke a hard rule, so the days were planned as one window")
-        planner = WholePlanner(problem, state, blend, measure, options)
+        planner = WholePlanner(problem, state, pooling, measure, options)
         yield from self._whole_plans(planner, goal, clock)
         if self.forgiving and planner.best is None:
-            soft = softened(blend, dear(blend))
+            soft = softened(pooling, dear(pooling))
             yield from self._whole_plans(WholePlanner(problem, state, soft, soft, options), goal, clock)
             self._bound = -math.inf
 
     def _whole_plans(self, planner: WholePlanner, goal: Goal, clock: Clock) -> Iterator[Draft]:
         for point in planner.plans(clock):
             self._bound = planner.bound / goal.scale
-            plan = plan_of(planner.problem, planner.state, planner.blend, point.x, self.chain.days)
+            plan = plan_of(planner.problem, planner.state, planner.pooling, point.x, self.chain.days)
             yield Draft(plan, shadow_prices(planner.recursion, point, clock if clock.left > 0.3 else Clock(0.3)))
         self._bound = planner.bound / goal.scale
 
-    def _why_not(self, goal: Goal, nearest: Proof, clock: Clock) -> str:
+    def _why_not(self, goal: Goal, nearest: AuditedPlan, clock: Clock) -> str:
         proven = self._bound == math.inf
         head = "no feasible plan exists" if proven else "no feasible plan was found"
         if clock.expired and not proven:

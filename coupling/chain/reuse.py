@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from coupling.chain.audited_plan import Past, audited
 from coupling.chain.planning import Planned
-from coupling.chain.proof import Past, prove
 from coupling.chain.run import outcome
-from opt.chain.problem import Goal
+from opt.chain.model.problem import Goal
 from scenarios.chain.plan import Plan, Step
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome
@@ -23,7 +23,7 @@ def reuse(chain: Chain, options: Options, own: dict[str, Any], table: pd.DataFra
     plan = plan_in(table)
     if foresees or options.minimize == "co2" or not _fits(plan, chain):
         return None
-    proof = prove(chain, Past.nothing(chain), plan, Goal())
+    proof = audited(chain, Past.nothing(chain), plan, Goal())
     if not proof.sound:
         return None
     if "cost" in own:

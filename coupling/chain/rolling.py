@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 
-from coupling.chain.proof import Draft, Past, executed_steps
-from opt.chain.blend import Blend
-from opt.chain.bounds import lower_bound
-from opt.chain.outlook import Outlook
-from opt.chain.problem import Goal, Problem
-from opt.chain.ships import ROUNDS, Scheduler
-from opt.chain.structure import lead_time
-from opt.chain.window import Span, Window, rough_plan
+from coupling.chain.audited_plan import Draft, Past, executed_steps
+from opt.chain.bound.relaxation import lower_bound
+from opt.chain.flows.coarse_plan import CoarsePlan
+from opt.chain.flows.window import Span, Window, rough_plan
+from opt.chain.model.pooling import PoolingProgram
+from opt.chain.model.problem import Goal, Problem
+from opt.chain.model.structure import lead_time
+from opt.chain.ships.scheduler import ROUNDS, Scheduler
 from scenarios.chain.plan import Plan
 from scenarios.job import Clock, Options
 from sim.chain.simulator import execute
@@ -35,10 +35,10 @@ class RollingHorizon:
         self.window = max(options.window or self.commit + WINDOW - COMMIT, self.commit + lead_time(self.chain))
         self.bound = -math.inf
 
-    def plans(self, blend: Blend, measure: Blend, clock: Clock) -> Iterator[Draft]:
-        """`blend` is the problem of the days that remain, and `measure` the same with no tie-break, for the bound."""
+    def plans(self, pooling: PoolingProgram, measure: PoolingProgram, clock: Clock) -> Iterator[Draft]:
+        """`pooling` is the problem of the days that remain, and `measure` the same with no tie-break, for the bound."""
         problem, state = self.problem, self.past.state
-        scheduler = Scheduler(problem, state, blend, self.options.seed or 0)
+        scheduler = Scheduler(problem, state, pooling, self.options.seed or 0)
         with ThreadPoolExecutor(self.options.jobs) as workers:
             bound = workers.submit(lower_bound, measure, problem.structure, clock.share(0.3))
             if self.options.jobs == 1:
@@ -46,14 +46,14 @@ class RollingHorizon:
             rolled = math.inf
             for rounds in self._rounds(scheduler, clock):
                 clock.report("scheduling the ships")
-                outlook = scheduler.improve(rounds, clock.share(0.3) if math.isinf(rolled) else clock, clock)
+                coarse_plan = scheduler.improve(rounds, clock.share(0.3) if math.isinf(rolled) else clock, clock)
                 self.bound = bound.result().value
                 if self.bound == math.inf and state.day == 1:
                     return
-                if outlook and outlook.cost < rolled - 1e-4 * abs(outlook.cost):
-                    if draft := self._roll(outlook, workers, clock, hurry=math.isinf(rolled)):
+                if coarse_plan and coarse_plan.cost < rolled - 1e-4 * abs(coarse_plan.cost):
+                    if draft := self._roll(coarse_plan, workers, clock, hurry=math.isinf(rolled)):
                         yield draft
-                    rolled = outlook.cost
+                    rolled = coarse_plan.cost
 
     def _rounds(self, scheduler: Scheduler, clock: Clock) -> Iterator[int]:
         """With a time limit, a quick pass comes first, and passes go on until the limit."""
@@ -62,7 +62,7 @@ class RollingHorizon:
             lambda _: not clock.expired, endless if clock.limited and scheduler.anneals else [ROUNDS]
         )
 
-    def _roll(self, outlook: Outlook, workers: Executor, clock: Clock, hurry: bool) -> Draft | None:
+    def _roll(self, coarse_plan: CoarsePlan, workers: Executor, clock: Clock, hurry: bool) -> Draft | None:
         """A first pass hurries to end in time; a later one is given up when time runs out."""
         chain, state, goal = self.chain, self.past.state, self.goal
         draft = Draft(())
@@ -73,7 +73,7 @@ class RollingHorizon:
             own = self._clock_for(span, state.day, clock) if hurry else clock
             steps = None
             if not own.expired:
-                window = Window(self.problem, state, goal, outlook, span)
+                window = Window(self.problem, state, goal, coarse_plan, span)
                 steps = window.plan(workers, self.options.jobs, own)
                 draft.prices.add(window.prices)
             if steps is None and not hurry:
@@ -82,7 +82,7 @@ class RollingHorizon:
                 why = "time ran out" if own.expired else "the solver failed"
                 draft.prices.complete = False
                 draft.warnings.append(f"{why} on days {state.day} to {span.commit}, which follow the coarse plan")
-                steps = rough_plan(self.problem, state, outlook, span.commit)
+                steps = rough_plan(self.problem, state, coarse_plan, span.commit)
             state, ledger = execute(chain, steps, before := state, span.commit)
             state = replace(state, waiting=())  # what could not sail is not part of the plan
             steps = executed_steps(ledger, before.day) if ledger.deviations else steps

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
+from coupling.chain.audited_plan import Past
 from coupling.chain.closed_loop import ClosedLoop, Replan, replan_days, time_share
 from coupling.chain.planning import Planned, Planning
-from coupling.chain.proof import Past
-from opt.chain.problem import Goal
+from opt.chain.model.problem import Goal
 from scenarios.chain.margin import tightened
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Prospects, Reality

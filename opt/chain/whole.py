@@ -6,16 +6,16 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
-from opt.chain import forms
-from opt.chain.blend import Blend
-from opt.chain.bounds import lower_bound
-from opt.chain.modes import plan_modes
-from opt.chain.outlook import Outlook, look_ahead
-from opt.chain.problem import SMALL, Problem
-from opt.chain.recursion import Point, Recursion
-from opt.chain.schedule import sailing
-from opt.chain.search import Search
-from opt.chain.ships import ROUNDS, Scheduler
+from opt.chain.bound.relaxation import lower_bound
+from opt.chain.flows.coarse_plan import CoarsePlan, look_ahead
+from opt.chain.flows.modes import plan_modes
+from opt.chain.flows.recursion import Point, Recursion
+from opt.chain.improve.shake import Search
+from opt.chain.model import formulations
+from opt.chain.model.pooling import PoolingProgram
+from opt.chain.model.problem import SMALL, Problem
+from opt.chain.ships.schedule import sailing
+from opt.chain.ships.scheduler import ROUNDS, Scheduler
 from opt.solvers import LEAN_SCIP, QUICK_MILP, QUICK_SCIP, Highs, Solution, solve_with_products
 from scenarios.chain.state import State
 from scenarios.errors import InputError
@@ -32,12 +32,14 @@ EXACT_SECONDS = 120  # with no time limit
 
 
 class WholePlanner:
-    """`plans` yields ever better solutions of `blend`. `bound` is for `measure`, the same with no tie-break."""
+    """`plans` yields ever better solutions of `pooling`. `bound` is for `measure`, the same with no tie-break."""
 
-    def __init__(self, problem: Problem, state: State, blend: Blend, measure: Blend, options: Options) -> None:
-        self.problem, self.state, self.blend, self.measure, self.options = problem, state, blend, measure, options
-        self.recursion, self.gap = Recursion(blend, problem.near), 1e-6 if options.gap is None else options.gap
-        self.small = len(blend.rows) <= SMALL
+    def __init__(
+        self, problem: Problem, state: State, pooling: PoolingProgram, measure: PoolingProgram, options: Options
+    ) -> None:
+        self.problem, self.state, self.pooling, self.measure, self.options = problem, state, pooling, measure, options
+        self.recursion, self.gap = Recursion(pooling, problem.near), 1e-6 if options.gap is None else options.gap
+        self.small = len(pooling.rows) <= SMALL
         self.search = Search(self.recursion, options.seed or 0, 1e-7 if self.small else 1e-5)
         self.best: Point | None = None
         self.bound = -math.inf
@@ -66,11 +68,11 @@ class WholePlanner:
 
     def _decomposed(self, clock: Clock) -> Iterator[Point | None]:
         yield from self._from_relaxation(clock) if self.small else self._from_schedule(clock)
-        if len(self.blend.rows) <= TINY and self.options.method != "decomposition" and not self.proven:
+        if len(self.pooling.rows) <= TINY and self.options.method != "decomposition" and not self.proven:
             found = self._scip(clock.share(0.2), TINY_NODES)
             if found.status != "stopped":  # else the search runs just as in a decomposition, and so ends no worse
                 yield from self._take(found, clock)
-        tries = min(MOST_TRIES, SEARCH_WORK // len(self.blend.rows))
+        tries = min(MOST_TRIES, SEARCH_WORK // len(self.pooling.rows))
         yield from self._search(tries, clock.share(0.6))
 
     def _heuristic(self, clock: Clock) -> Iterator[Point | None]:
@@ -85,39 +87,39 @@ class WholePlanner:
 
     def _from_relaxation(self, clock: Clock) -> Iterator[Point | None]:
         clock.report("choosing ships and modes")
-        found = Highs(forms.relaxed(self.measure), options=QUICK_MILP).solve(
+        found = Highs(formulations.relaxed(self.measure), options=QUICK_MILP).solve(
             clock.share(0.5).within(30), self.gap, 3000
         )
         yield from self._take(found, clock)
 
     def _from_schedule(self, clock: Clock) -> Iterator[Point | None]:
-        scheduler = Scheduler(self.problem, self.state, self.blend, self.options.seed or 0)
+        scheduler = Scheduler(self.problem, self.state, self.pooling, self.options.seed or 0)
         with ThreadPoolExecutor(1) as pool:
             bound = pool.submit(lower_bound, self.measure, self.problem.structure, clock.share(0.6))
             if self.options.jobs == 1:
                 bound.result()
             clock.report("scheduling the ships")
-            outlook = scheduler.improve(ROUNDS, clock.share(0.4), clock)
-            yield self._in_detail(outlook, clock)
+            coarse_plan = scheduler.improve(ROUNDS, clock.share(0.4), clock)
+            yield self._in_detail(coarse_plan, clock)
             self.bound, bolder = bound.result()
         # Steady flows are too cautious about a tight arrival, and the relaxation too bold: detail decides.
-        if bolder is not None and not (self.proven or (outlook and outlook.schedule == bolder)):
-            other = look_ahead(self.blend, self.problem.structure, bolder, clock)
-            if other and (outlook is None or other.cost < outlook.cost + 0.02 * abs(outlook.cost)):
+        if bolder is not None and not (self.proven or (coarse_plan and coarse_plan.schedule == bolder)):
+            other = look_ahead(self.pooling, self.problem.structure, bolder, clock)
+            if other and (coarse_plan is None or other.cost < coarse_plan.cost + 0.02 * abs(coarse_plan.cost)):
                 yield self._in_detail(other, clock)
         if self.best is None and not self.proven:  # the coarse view misjudged what is feasible
             yield from self._take(
-                Highs(forms.relaxed(self.measure)).solve(clock.share(0.7).within(60), 1e-2, 200), clock
+                Highs(formulations.relaxed(self.measure)).solve(clock.share(0.7).within(60), 1e-2, 200), clock
             )
 
-    def _in_detail(self, outlook: Outlook | None, clock: Clock) -> Point | None:
+    def _in_detail(self, coarse_plan: CoarsePlan | None, clock: Clock) -> Point | None:
         clock.report("planning plants and trucks")
-        if outlook is None:
-            refuse_if_unbounded(Highs(self.recursion.blend.program.continuous()).solve(clock))
+        if coarse_plan is None:
+            refuse_if_unbounded(Highs(self.recursion.pooling.program.continuous()).solve(clock))
             return None
-        blend, columns = sailing(self.blend, outlook.schedule)
-        start = Point.guess(outlook.x, outlook.ci)
-        found = plan_modes(self.problem.chain, Recursion(blend, self.problem.near), start, clock, 3e-6)
+        pooling, columns = sailing(self.pooling, coarse_plan.schedule)
+        start = Point.guess(coarse_plan.x, coarse_plan.ci)
+        found = plan_modes(self.problem.chain, Recursion(pooling, self.problem.near), start, clock, 3e-6)
         if found is None:
             return None
         x = np.zeros(len(columns))
@@ -150,7 +152,7 @@ class WholePlanner:
             yield from self._take(found, clock) if found else ()
 
     def _scip(self, clock: Clock, nodes: int | None) -> Solution:
-        exact = forms.Exact(self.measure)
+        exact = formulations.Exact(self.measure)
         start = None if self.best is None else exact.point(self.best.x, self.best.ci)
         options = {"limits/absgap": 1e-7} | ({} if start is None else QUICK_SCIP if nodes else LEAN_SCIP)
         return solve_with_products(exact.program, exact.products, clock, self.gap, nodes, start, options)
@@ -165,10 +167,10 @@ class WholePlanner:
             point = self.recursion.judge(found.x)
             exact = abs(point.cost - found.value) <= 1e-4 * max(1.0, abs(point.cost)) and point.hard_excess < 1e-2
             grace = clock if clock.left > 0.5 else Clock(0.5)
-            if not exact or self.blend is not self.measure:  # if exact, the tie is still to be broken
-                yield self.recursion.settle(point, self.blend.program.integer, grace)
+            if not exact or self.pooling is not self.measure:  # if exact, the tie is still to be broken
+                yield self.recursion.settle(point, self.pooling.program.integer, grace)
             if exact:
-                yield self.recursion.settle(point, self.blend.program.integer, grace, step=1e-4)
+                yield self.recursion.settle(point, self.pooling.program.integer, grace, step=1e-4)
 
 
 def refuse_if_unbounded(found: Solution) -> None:

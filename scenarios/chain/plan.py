@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scenarios.chain.schema import TONNES_TOLERANCE, Chain
 from scenarios.errors import suggest
 from scenarios.fields import LARGEST
-from scenarios.garbage import collector_paused
+from scenarios.gc_pause import collector_paused
 from scenarios.tables.rows import Rows, read_rows
 from scenarios.tables.series import Horizon, steps_of
 from scenarios.tables.table import as_text

@@ -9,15 +9,15 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from benchmarks.chain_generator import generate, shuffled
-from opt.chain.anneal import _with, _without
-from opt.chain.blend import scaled_rows
-from opt.chain.coarse import Periods, equal_periods, steady
-from opt.chain.fleet import ship_groups
-from opt.chain.parts import Parts
-from opt.chain.problem import Goal, Problem
-from opt.chain.quay import Quay
-from opt.chain.schedule import sailing
-from opt.chain.structure import find_structure
+from opt.chain.flows.parts import Parts
+from opt.chain.model.coarse import Periods, equal_periods, steady
+from opt.chain.model.fleet import ship_groups
+from opt.chain.model.pooling import scaled_rows
+from opt.chain.model.problem import Goal, Problem
+from opt.chain.model.structure import find_structure
+from opt.chain.ships.anneal import _with, _without
+from opt.chain.ships.port_cost import PortCost
+from opt.chain.ships.schedule import sailing
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import Clock
@@ -48,10 +48,10 @@ def test_ports_are_planned_apart_after_their_source_unless_a_link_joins_them(pip
     direct = [
         at for at, one in enumerate(problem.passages) if (one.home, one.speed, len(one.stops)) == ("west", "fast", 1)
     ]
-    blend = sailing(problem.posed(opening_state(chain), Goal()), {(at, 1 + n): 1 for n, at in enumerate(direct)})[0]
-    parts = Parts(steady(blend, problem.structure, Periods(equal_periods(blend, 1), 40, 40)).blend)
+    pooling = sailing(problem.posed(opening_state(chain), Goal()), {(at, 1 + n): 1 for n, at in enumerate(direct)})[0]
+    parts = Parts(steady(pooling, problem.structure, Periods(equal_periods(pooling, 1), 40, 40)).pooling)
     part_of = {
-        tank: parts.of_row[parts.blend.rows.named(("mass", tank))][0] for tank in ("west", "port1", "port2", "port3")
+        tank: parts.of_row[parts.pooling.rows.named(("mass", tank))][0] for tank in ("west", "port1", "port2", "port3")
     }
     assert [len(set(stage) & set(part_of.values())) for stage in parts.stages] == sizes
 
@@ -62,7 +62,7 @@ def test_the_taut_string_costs_what_a_linear_program_of_the_port_does(seed):
     usual = [rng.uniform(5, 15) for _ in range(days)]
     clock, paces, costs = [0.0, *accumulate(usual)], [-20, 0, 0.8, 1.0, 1.3, 20], [900, 30, 4, 0, 3, 700]
     calls = sorted((rng.randint(1, days), rng.choice([40.0, 60.0, -30.0])) for _ in range(5))
-    quay = Quay(1, 50.0, 5.0, 20.0, 120.0, 0.0, [], [], clock, list(accumulate(clock)), paces, costs, 1.0)
+    quay = PortCost(1, 50.0, 5.0, 20.0, 120.0, 0.0, [], [], clock, list(accumulate(clock)), paces, costs, 1.0)
 
     # Columns: each day's tonnes drawn, then each day's cost.
     rows, limits = [], []

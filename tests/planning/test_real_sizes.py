@@ -9,7 +9,7 @@ import pytest
 import carbonwake
 from benchmarks.chain_generator import generate, shuffled
 from coupling.chain.run import run
-from opt.chain.window import Window
+from opt.chain.flows.window import Window
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options
 

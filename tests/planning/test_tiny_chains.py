@@ -6,10 +6,10 @@ import pytest
 
 import carbonwake
 from coupling.chain.replay import replay
-from opt.chain import forms
-from opt.chain.coarse import Periods, equal_periods, summed
-from opt.chain.problem import Goal, Problem
-from opt.chain.steps import plan_of
+from opt.chain.model import formulations
+from opt.chain.model.coarse import Periods, equal_periods, summed
+from opt.chain.model.problem import Goal, Problem
+from opt.chain.model.steps import plan_of
 from opt.chain.whole import WholePlanner
 from opt.solvers import solve
 from scenarios.chain.schema import Chain
@@ -39,18 +39,18 @@ def test_the_optimizers_plan_replays_with_no_deviation_and_the_same_cost_and_ci(
     chain = Chain.model_validate(with_policy(tiny_chain(seed), seed))
     state = opening_state(chain)
     problem = Problem(chain, state, Clock())
-    blend = problem.posed(state, Goal())
-    planner = WholePlanner(problem, state, blend, blend, Options(method="decomposition", gap=0.02))
+    pooling = problem.posed(state, Goal())
+    planner = WholePlanner(problem, state, pooling, pooling, Options(method="decomposition", gap=0.02))
     *_, point = planner.plans(Clock())
-    audit = replay(chain, plan_of(problem, state, blend, point.x, chain.days))
+    audit = replay(chain, plan_of(problem, state, pooling, point.x, chain.days))
     assert audit.ledger.deviations == []
     assert not audit.breaks_hard_limit
     assert audit.cost == pytest.approx(planner.best.cost, rel=1e-6, abs=1e-3)
-    for row, (_, tank), day in blend.rows.entries(blend.rows.among("carbon")):
+    for row, (_, tank), day in pooling.rows.entries(pooling.rows.among("carbon")):
         if audit.levels[day - 1, audit.column[tank]] > 1e-3:
             ci = audit.cis[day - 1, audit.column[tank]]
             assert ci == pytest.approx(planner.best.ci[row], rel=1e-4, abs=1e-6)
-            assert blend.ci_low[row] - 1e-6 <= ci <= blend.ci_high[row] + 1e-6
+            assert pooling.ci_low[row] - 1e-6 <= ci <= pooling.ci_high[row] + 1e-6
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -64,10 +64,10 @@ def test_every_bound_is_at_most_exact_which_is_at_most_the_decomposition(write, 
 
     chain = Chain.model_validate(data)
     problem = Problem(chain, opening_state(chain), Clock())
-    blend = problem.posed(opening_state(chain), Goal())
+    pooling = problem.posed(opening_state(chain), Goal())
     for count, ships in ((1, 0), (2, 0), (2, chain.days)):
-        coarse = summed(blend, problem.structure, Periods(equal_periods(blend, count), ships=ships))
-        assert solve(forms.relaxed(coarse), Clock()).bound <= exact.cost + slack(exact.cost)
+        coarse = summed(pooling, problem.structure, Periods(equal_periods(pooling, count), ships=ships))
+        assert solve(formulations.relaxed(coarse), Clock()).bound <= exact.cost + slack(exact.cost)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -1,0 +1,98 @@
+"""Puts a candidate plan to the simulator, which has the last word on what it is worth."""
+
+from dataclasses import dataclass, field
+
+from opt.chain.explain.shadow_prices import ShadowPrices
+from opt.chain.model.problem import Goal
+from scenarios.chain.plan import Plan, Step
+from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.state import State, opening_state
+from sim.chain.audit import Audit
+from sim.chain.ledger import Ledger
+from sim.chain.simulator import execute
+
+
+@dataclass(frozen=True)
+class Past:
+    """The days that have been executed, and the state that they left."""
+
+    state: State
+    ledger: Ledger
+    under_way: bool = True  # False while a plan can still be refused
+
+    @staticmethod
+    def nothing(chain: Chain) -> "Past":
+        return Past(opening_state(chain), Ledger(), under_way=False)
+
+
+@dataclass
+class Draft:
+    """A plan as the optimizer hands it over."""
+
+    plan: Plan
+    prices: ShadowPrices = field(default_factory=ShadowPrices)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class AuditedPlan:
+    """A plan for the days after a past, and the audit of the whole horizon."""
+
+    plan: Plan
+    audit: Audit
+    value: float  # of the figure that is minimized
+    faults: dict[str, float]  # each hard rule that is broken, and by how many tonnes
+    tie_break: float = 0.0  # what its cost adds to the value, where that is CO2
+
+    @property
+    def sound(self) -> bool:
+        return not self.faults
+
+    def rank(self, near: float = 0.0) -> tuple[bool, float, float, float]:
+        """Lower is better. A compliant plan wins over one that is cheaper by less than the share `near`."""
+        value = self.value + self.tie_break + (not self.audit.compliant) * near * max(1.0, abs(self.value))
+        return not self.sound, round(sum(self.faults.values()), 2), value, self.audit.cost
+
+
+def audited(chain: Chain, past: Past, plan: Plan, goal: Goal) -> AuditedPlan:
+    """A plan that the simulator has to cut is replaced by what was done, which replays exactly."""
+    state, ledger = execute(chain, plan, past.state)
+    if ledger.deviations:
+        plan = executed_steps(ledger, past.state.day)
+        state, ledger = execute(chain, plan, past.state)
+    audit = Audit(chain, past.ledger + ledger, state)
+    # Once under way, a ship or cargo may have to wait. That has its price in the cost, and breaks no rule.
+    broken = [row for row in ledger.deviations if row.is_stock or not past.under_way]
+    faults = {f"{row.asset}, day {row.day}: {row.cause}": abs(row.planned - row.done) for row in broken}
+    faults |= _missed(audit, goal, past.state.day)
+    return AuditedPlan(
+        plan, audit, audit.co2 if goal.minimize == "co2" else audit.cost, faults, goal.tie_break * audit.cost
+    )
+
+
+def executed_steps(ledger: Ledger, first_day: int) -> Plan:
+    steps = [
+        Step(day, *key, amount)
+        for day, done in enumerate(ledger.done, first_day)
+        for key, amount in done.items()
+        if amount
+    ]
+    for sailing in (departure.sailing for departure in ledger.departures):
+        drops = zip(sailing.stops, sailing.tonnes, strict=True)
+        steps += [Step(sailing.day, "sail", sailing.ship, sailing.speed, stop, tonnes) for stop, tonnes in drops]
+    return tuple(sorted(steps, key=lambda step: step.day))
+
+
+def _missed(audit: Audit, goal: Goal, first_day: int) -> dict[str, float]:
+    missed = {}
+    for name, market in audit.chain.markets.items():
+        sales = audit.sales[name]
+        if market.excess_cost is None and sales.breach[first_day - 1 :].any():
+            missed[f"{name} passes its hard CI limit"] = float(sales.excess[first_day - 1 :].sum())
+        if goal.sales and (off := abs(sales.sold[first_day - 1 :].sum() - goal.sales[name])) > TONNES_TOLERANCE:
+            missed[f"{name} does not keep its sales"] = float(off)
+    if audit.over_cap:
+        missed["emissions pass the cap"] = audit.covered_co2 - (audit.chain.policy.cap or 0.0)
+    if goal.co2_limit is not None and audit.co2 > goal.co2_limit + TONNES_TOLERANCE:
+        missed["emissions pass their limit"] = audit.co2 - goal.co2_limit
+    return missed

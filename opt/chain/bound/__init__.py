@@ -1,0 +1,1 @@
+"""Step 6: prove how much better any plan could be."""

@@ -1,0 +1,66 @@
+"""Says which hard rules clash, where and when, and by how much they would have to give."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from opt.chain.flows.recursion import Recursion
+from opt.chain.model import formulations
+from opt.chain.model.builder import Key
+from opt.chain.model.coarse import Periods, equal_periods, summed
+from opt.chain.model.pooling import PoolingProgram
+from opt.chain.model.slack import softened
+from opt.chain.model.structure import Structure
+from opt.solvers import solve
+from scenarios.chain.schema import Chain
+from scenarios.job import Clock
+
+MOST_ROWS = 6000  # larger problems are explained on a summed view
+MOST_SHOWN = 12
+
+
+def clashes(chain: Chain, pooling: PoolingProgram, structure: Structure, clock: Clock) -> list[str]:
+    """One line for each rule that gives in the plan that breaks the rules least. Empty if that breaks none."""
+    program, excess = pooling.program, pooling.columns.among("excess")
+    hard = excess & (program.high == 0)
+    # A slack on a CI limit is dearest, so that it shows only where selling less would not do.
+    program = replace(program, cost=np.where(hard, 5.0, 0.0), high=np.where(hard, np.inf, program.high), offset=0.0)
+    soft = softened(pooling.using(program), 1.0)
+    if coarse := len(soft.rows) > MOST_ROWS:
+        soft = summed(soft, structure, Periods(equal_periods(pooling, 36)))
+    x = solve(formulations.relaxed(soft), clock.within(30), 1e-4, 2000).x
+    if x is None:
+        return []
+    if not coarse and hard.any():
+        recursion = Recursion(soft)
+        point = recursion.settle(recursion.judge(x), soft.program.integer, clock.within(10))
+        x = x if point is None else point.x
+    given: dict[Key, dict[int, float]] = defaultdict(dict)
+    for at, key, day in soft.columns.entries((soft.program.cost > 0) & (x[: len(soft.columns)] > 1e-4)):
+        given[key][day] = given[key].get(day, 0.0) + x[at]
+    lines = [_line(chain, key, days) for key, days in given.items()]
+    return lines[:MOST_SHOWN] + [f"and {len(lines) - MOST_SHOWN} more"] * (len(lines) > MOST_SHOWN)
+
+
+def _line(chain: Chain, key: Key, days: dict[int, float]) -> str:
+    total, most, name = sum(days.values()), max(days.values()), key[-1]
+    when = f"on day {min(days)}" if len(days) == 1 else f"on {len(days)} days from {min(days)} to {max(days)}"
+    if key[0] == "excess":
+        remedy = "raise it, or price it with excess_cost"
+        return f"markets.{name}.ci_limit: what must be sold {when} is {_tonnes(total)} CO2e above it; {remedy}"
+    if key[1] == "floor":
+        rule = (
+            "final" if list(days) == [chain.days] and chain.tanks[name].final > chain.tanks[name].minimum else "minimum"
+        )
+        return f"tanks.{name}.{rule}: the stock falls up to {_tonnes(most)} short of it {when}; lower it, or bring more"
+    if key[1] == "mass":
+        return f"tanks.{name}.capacity: {_tonnes(total)} that arrive {when} do not fit; raise it, or add an outlet"
+    if key[1] == "cap":
+        least = (chain.policy.cap or 0.0) + total
+        return f"policy.cap: least CO2 found is {_tonnes(least)}, {_tonnes(total)} above it; raise it, or add offsets"
+    return f"{' of '.join(key[1:])}: missed by {_tonnes(total)}"
+
+
+def _tonnes(amount: float) -> str:
+    return f"{amount:,.3f}".rstrip("0").rstrip(".") + " t"

@@ -1,0 +1,1 @@
+"""Step 3: with the ships fixed, plan supplies, plants, trucks and sales day by day."""

@@ -1,0 +1,115 @@
+"""Plans a pooling whose ships are fixed: first with plant modes mixing freely, then with whole ones."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from opt.chain.flows.recursion import Point, Recursion
+from opt.chain.model.pooling import PoolingProgram
+from opt.solvers import QUICK_MILP, Highs
+from scenarios.chain.schema import Chain, Plant
+from scenarios.job import Clock
+
+TOLERATED_LOSS = 5e-4  # share of the cost that rounding may add before a MILP tries to do better
+REPAIR_DAYS = 3
+
+
+def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
+    """The best plan found from a rough start; None if none fits, or time ran out first."""
+    switches = recursion.pooling.program.integer
+    if not switches.any():
+        return _settled(recursion, start, clock, tolerance)
+    mixed = recursion.settle(start, np.zeros_like(switches), clock.share(0.4), 3, 100 * tolerance, rough=True)
+    if mixed is None and (mixed := recursion.settle(start, np.zeros_like(switches), clock, 1)) is None:
+        return None
+    ideal = recursion.value
+    best: Point | None = None
+    flawed = np.zeros(0)
+    for lag, tolerated in ((0.0, min(TOLERATED_LOSS, 5 * tolerance)), (0.5, max(TOLERATED_LOSS, 20 * tolerance))):
+        found = _settled(
+            recursion, replace(mixed, x=round_modes(chain, recursion.pooling, mixed.x, lag)), clock, tolerance
+        )
+        best = found if found and found.beats(best) else best
+        if best and not best.hard_excess:
+            flawed = _flawed_days(recursion, mixed, best)
+            if not len(flawed) and best.cost - ideal <= tolerated * recursion.turnover(best):
+                return best
+    repaired = _repair(recursion, best or mixed, best is not None, flawed, clock.share(0.6))
+    found = repaired and _settled(recursion, repaired, clock, tolerance)
+    return found if found and found.beats(best) else best
+
+
+def _settled(recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
+    found = recursion.settle(start, recursion.pooling.program.integer, clock, tolerance=tolerance)
+    return found and recursion.polished(found, clock, tolerance)
+
+
+def _flawed_days(recursion: Recursion, mixed: Point, rounded: Point) -> np.ndarray:
+    """Days of a slight breach, or of a shortage that rounding may have caused: worth mending, however cheap."""
+    pooling = recursion.pooling
+    sales, most = pooling.columns.among("sell"), pooling.program.high
+    short = sales & (rounded.x < most - 1e-4)
+    short &= (mixed.x[sales] >= most[sales] - 1e-6).mean() > 0.99 if sales.any() else False  # else it is chronic
+    breached = recursion.limits[rounded.breaches & recursion.is_nearly_compliant(rounded)]
+    return np.union1d(pooling.columns.day[short], pooling.rows.day[breached])
+
+
+def round_modes(chain: Chain, pooling: PoolingProgram, x: np.ndarray, lag: float = 0.0) -> np.ndarray:
+    """Rounds day by day, carrying what each mode has not yet run into the next day (error diffusion).
+
+    A plant that is wanted below its `min` may fall behind by `lag` x that; at 0 it runs early rather than late.
+    """
+    x, columns = x.copy(), pooling.columns
+    run = {(key[1:], day): at for at, key, day in columns.entries(columns.among("run"))}
+    by_day: dict[tuple[int, str], dict[str, int]] = defaultdict(dict)
+    for at, (_, plant, mode), day in columns.entries(columns.among("running") & pooling.program.integer):
+        by_day[day, plant][mode] = at
+    owed: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for (day, name), switches in sorted(by_day.items()):
+        units = {mode: run[(name, mode), day] for mode in switches}
+        wanted = {mode: x[at] for mode, at in units.items()}
+        most = {mode: pooling.program.high[at] for mode, at in units.items()}
+        plant = chain.plants[name]
+        for modes in [list(switches)] if plant.one_mode_per_day else [[mode] for mode in switches]:
+            for mode, amount in _round_day(
+                plant, {mode: wanted[mode] for mode in modes}, most, owed[name], lag
+            ).items():
+                x[switches[mode]], x[units[mode]] = amount > 0, amount
+    return x
+
+
+def _round_day(
+    plant: Plant, wanted: dict[str, float], most: dict[str, float], owed: dict[str, float], lag: float
+) -> dict[str, float]:
+    """Gives the whole day to the mode that is owed most, or to none if too little is owed."""
+    total = sum(wanted.values())
+    for mode, units in wanted.items():
+        owed[mode] += units
+    amounts = dict.fromkeys(wanted, 0.0)
+    able = [mode for mode in wanted if most[mode] >= max(plant.modes[mode].min, 1e-9)]
+    if total > 1e-6 and able:
+        chosen = max(able, key=lambda mode: (most[mode] >= total - 1e-6, owed[mode]))
+        least = plant.modes[chosen].min
+        if total >= least - 1e-6 or sum(owed[mode] for mode in wanted) > lag * least + 1e-6:
+            amounts[chosen] = min(max(total, least), most[chosen])
+            owed[chosen] -= amounts[chosen]
+    return amounts
+
+
+def _repair(recursion: Recursion, point: Point, is_whole: bool, flawed: np.ndarray, clock: Clock) -> Point | None:
+    """A MILP over the modes of the days around the flawed ones, or of all days if none stands out."""
+    program = recursion.linearized(point, recursion.hard_price)
+    if recursion.is_nearly_compliant(point):
+        program.cost[: len(point.x)] += recursion.insistence(point)
+    start = np.append(point.x, np.zeros(len(program.cost) - len(point.x))) if is_whole else None
+    if start is not None and len(flawed):
+        days = recursion.pooling.columns.day
+        far = np.flatnonzero(
+            recursion.pooling.program.integer & (abs(days[:, None] - flawed).min(axis=1) > REPAIR_DAYS)
+        )
+        program = program.fixing(far, start)
+    # Without a start, the solver's own heuristics are needed to find any plan.
+    options = {"mip_abs_gap": 5e-5 * recursion.turnover(point)} | (QUICK_MILP if is_whole else {})
+    found = Highs(program, options=options).solve(clock.within(60), 0.0, 100, start)
+    return None if found.x is None else recursion.judge(found.x, point.ci)

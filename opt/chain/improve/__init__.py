@@ -1,0 +1,1 @@
+"""Step 5: make a sound plan cheaper, on the daily model."""

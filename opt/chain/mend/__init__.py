@@ -1,0 +1,1 @@
+"""Step 4: repair a plan that misses a hard rule."""

@@ -1,0 +1,105 @@
+"""The bookkeeping behind the chain's Pyomo model: variables by day, and the sums that families add to."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from pyomo.core import ConcreteModel, Constraint, Integers, Reals, Var
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from opt.chain.model.fleet import passages
+from scenarios.chain.schema import Chain
+from scenarios.fields import Series, spread
+from scenarios.job import Clock
+
+Key = tuple[Any, ...]  # a family, then names: ("run", plant, mode). With all its days, it is a *series*
+Days = dict[int, Any]
+
+
+def _term(coefficient: float, variable: Any) -> Any:
+    """`coefficient * variable`, without the operator's dispatch, which a year's model would pay a million times."""
+    return MonomialTermExpression((coefficient, variable))
+
+
+class Builder:
+    """A Pyomo model under construction, and the sums that several families add to."""
+
+    def __init__(self, chain: Chain, first_day: int, clock: Clock) -> None:
+        self.chain, self.clock, self.days = chain, clock, range(first_day, chain.days + 1)
+        self.model = ConcreteModel()
+        self.passages = list(passages(chain))
+        self.columns: dict[Key, Any] = {}  # by series: an indexed variable
+        self.rows: dict[Key, Any] = {}
+        self.draws: dict[Key, tuple[Key, Any]] = {}  # by series: the carbon balance that it draws on, and its carbon
+        self.drawn: dict[Key, dict[int, list[Any]]] = {}  # by series: its mass
+        self.sums: dict[Key, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
+        self.costs: list[Any] = []
+        self.co2: list[Any] = []
+        self.covered: list[Any] = []
+        self.fixed_cost = [0.0] * (chain.days + 1)  # by day: what is paid for doing nothing
+        self.tax = self.daily(chain.policy.tax)
+
+    def daily(self, value: Series | None) -> tuple[float, ...]:
+        """A value indexed by the day itself."""
+        return (math.nan, *spread(value, self.chain.days))
+
+    def variable(self, key: Key, days: Any, high: Series | None = None, low: float = 0.0, whole: bool = False) -> Days:
+        self.clock.check()
+        if isinstance(high, tuple):
+            bounds: Any = lambda _, day: (low, high[day - 1])  # noqa: E731
+        else:
+            bounds = low, high
+        self.columns[key] = Var(days, domain=Integers if whole else Reals, bounds=bounds)
+        self.model.add_component(f"{key[0]}_{len(self.columns)}", self.columns[key])
+        return dict(self.columns[key].items())
+
+    def constrain(self, key: Key, rows: dict[int, tuple[float | None, Any, float | None]]) -> None:
+        """Adds `low <= body <= high` for each day among the rows."""
+        self.clock.check()
+        if rows:
+            self.rows[key] = Constraint(list(rows), rule=rows)
+            self.model.add_component(f"{key[0]}_rule_{len(self.rows)}", self.rows[key])
+
+    def pay(self, amounts: Days, cost: Series) -> None:
+        rates = self.daily(cost)
+        self.costs += [_term(rates[day], amount) for day, amount in amounts.items() if rates[day]]
+
+    def emit(self, amounts: Days, co2: Series, category: str) -> None:
+        rates, share, policy = self.daily(co2), self.chain.policy.covered(category), self.chain.policy
+        emitting = {day: amount for day, amount in amounts.items() if rates[day]}
+        self.co2 += [_term(rates[day], amount) for day, amount in emitting.items()]
+        if policy.cap is not None or policy.tax:
+            for day, amount in emitting.items():
+                self.covered.append(_term(share * rates[day], amount))
+                self.costs.append(_term(share * rates[day] * (self.tax[day] + (policy.trade_price or 0.0)), amount))
+
+    def add(self, key: Key, amounts: Days, factor: Series = 1.0, delay: int = 0) -> None:
+        """Adds `factor x amount` to each day's sum of that key, `delay` days later."""
+        sums, factors, last = self.sums[key], self.daily(factor), self.chain.days - delay
+        for day, amount in amounts.items():
+            if day <= last and (rate := factors[day]):
+                sums[day + delay].append(amount if rate == 1 else _term(rate, amount))
+
+    def draw(self, key: Key, pool: Key, amounts: Days, mass: float, into: dict[Key, float], delay: int = 0) -> None:
+        """Takes carbon from a balance and passes it on. Calls with one key share a draw, and so its destinations."""
+        if key not in self.draws:
+            carbon = self.variable(("carbon of", *key), list(amounts), low=-math.inf)
+            self.draws[key], self.drawn[key] = (pool, self.columns["carbon of", *key]), defaultdict(list)
+            self.add(pool, carbon, -1.0)
+            for target, share in into.items():
+                self.add(target, carbon, share, delay)
+        for day, amount in amounts.items():
+            self.drawn[key][day].append(_term(mass, amount))
+
+    def take(self, key: Key, tank: str, amounts: Days, tonnes: float, into: dict[Key, float], delay: int = 0) -> None:
+        self.add(("mass", tank), amounts, -tonnes)
+        self.draw(key, ("carbon", tank), amounts, tonnes, into, delay)
+
+    def give(self, tank: str, amounts: Days, tonnes: float, co2: Series, delay: int = 0) -> None:
+        self.add(("mass", tank), amounts, tonnes, delay)
+        self.add(("carbon", tank), amounts, co2, delay)
+
+    def hold_sums(self, key: Key, low: float | None, high: Series | None) -> None:
+        highs = self.daily(high)
+        sums = sorted(self.sums.pop(key, {}).items())
+        self.constrain(key, {day: (low, LinearExpression(terms), highs[day]) for day, terms in sums if terms})

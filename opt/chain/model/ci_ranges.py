@@ -1,0 +1,105 @@
+"""The least and greatest CI that any plan could give each tank on each day, passed down from the sources."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from opt.chain.model.builder import Key
+from opt.chain.model.fleet import Passage
+from scenarios.chain.layout import tank_depths
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import Cargo, Stock
+from scenarios.fields import Series, spread
+
+Range = tuple[float, float]
+UNBOUNDED = 1e7  # a CI above this is treated as having no upper bound
+
+
+class _Inflow(NamedTuple):
+    """CI = the sum of weight x a feeder's CI `delay` days earlier, plus something between `low` and `high`."""
+
+    feeders: tuple[tuple[str, float], ...]
+    delay: int
+    low: Sequence[float]
+    high: Sequence[float]
+
+
+def ci_ranges(
+    chain: Chain, passages: list[Passage], first_day: int, stocks: dict[str, Stock], cargo: Iterable[Cargo]
+) -> dict[Key, dict[int, Range]]:
+    """By series of carbon balances and day. A mix lies between its parts; a day that nothing can reach is absent."""
+    inflows, order = _inflows(chain, passages), list(tank_depths(chain))
+    known: dict[tuple[str, int], list[Range]] = defaultdict(list)
+    for tank, day, mass, carbon in [
+        *((name, first_day, *stock) for name, stock in stocks.items()),
+        *(c[:4] for c in cargo),
+    ]:
+        if mass > 0:
+            known[tank, day].append((carbon / mass, carbon / mass))
+    ranges: dict[str, dict[int, Range]] = {tank: {} for tank in order}
+    for day in range(first_day, chain.days + 1):
+        for tank in order:
+            parts = [part for inflow in inflows[tank] if (part := _range_of(inflow, day, first_day, ranges))]
+            if parts := parts + known.get((tank, day), []):
+                ranges[tank][day] = min(min(parts)[0], UNBOUNDED), min(max(high for _, high in parts), UNBOUNDED)
+    result: dict[Key, dict[int, Range]] = {("carbon", tank): days for tank, days in ranges.items()}
+    for number, passage in enumerate(passages):
+        if miles := passage.tonne_miles:
+            rates = [passage.co2 * max(miles) / (a * miles[0] + b * miles[1]) for a, b in passage.splits]
+            result["voyage carbon", number] = dict.fromkeys(range(first_day, chain.days + 1), (min(rates), max(rates)))
+    return result
+
+
+def _range_of(inflow: _Inflow, day: int, first_day: int, ranges: dict[str, dict[int, Range]]) -> Range | None:
+    sent = day - inflow.delay
+    if sent < first_day:
+        return None
+    low, high = inflow.low[sent - 1], inflow.high[sent - 1]
+    for feeder, weight in inflow.feeders:
+        fed = ranges[feeder].get(sent)
+        if fed is None:
+            return None
+        low, high = low + weight * fed[0], high + weight * fed[1] if fed[1] < UNBOUNDED else UNBOUNDED
+    return low, high
+
+
+def _inflows(chain: Chain, passages: list[Passage]) -> dict[str, list[_Inflow]]:
+    inflows: dict[str, list[_Inflow]] = defaultdict(list)
+
+    def add(tank: str, feeders: dict[str, float], low: Series, high: Series | None = None, delay: int = 0) -> None:
+        added = spread(low, chain.days), spread(low if high is None else high, chain.days)
+        inflows[tank].append(_Inflow(tuple(feeders.items()), delay, *added))
+
+    for name, tank in chain.tanks.items():
+        if tank.room:
+            add(name, {name: 1 / (1 - tank.loss)}, tank.holding_co2 / (1 - tank.loss), delay=1)
+    for supply in chain.supplies.values():
+        add(supply.tank, {}, supply.ci)
+    for link in chain.links.values():
+        add(link.to, {link.origin: 1.0}, link.co2, delay=link.days)
+    for road in chain.roads:
+        if rates := [2 * road.km * f.km_co2 / f.payload for f in chain.fleets.values() if f.base == road.origin]:
+            add(road.to, {road.origin: 1.0}, min(rates), max(rates))
+    for mode in (mode for plant in chain.plants.values() for mode in plant.modes.values()):
+        for output, share in mode.carbon_shares().items():
+            if made := mode.outputs[output]:
+                feeders = {tank: share * tonnes / made for tank, tonnes in mode.inputs.items() if tonnes}
+                add(output, feeders, tuple(share * co2 / made for co2 in spread(mode.co2, chain.days)))
+    for (home, stop, days), rates in _voyage_rates(passages).items():
+        add(stop, {home: 1.0}, min(rates), max(rates), days)
+    return inflows
+
+
+def _voyage_rates(passages: list[Passage]) -> dict[tuple[str, str, int], list[float]]:
+    """What a voyage adds to a drop's CI is monotone in the split, so the extreme splits give its range."""
+    rates: dict[tuple[str, str, int], list[float]] = defaultdict(list)
+    for passage in passages:
+        for split, burdens in zip(passage.splits, passage.burdens, strict=True):
+            for stop, days, tonnes, burden in zip(passage.stops, passage.drop_days, split, burdens, strict=True):
+                # Near a drop of nothing, tonne-miles can give it anything up to its own distance's rate.
+                miles = passage.tonne_miles or (1.0,)
+                limits = [
+                    passage.co2 / sum(split) * ratio for ratio in (min(miles) / max(miles), max(miles) / min(miles))
+                ]
+                rates[passage.home, stop, days] += [burden / tonnes] if tonnes else limits
+    return rates

@@ -1,0 +1,151 @@
+"""Smaller views of a pooling, made by adding up rows over periods of several days.
+
+Adding up rows loses no real plan, so `summed` gives a true relaxation. `steady` also holds flows even within a
+period and merges like customers: smaller and more lifelike, but only an approximation.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from opt.chain.model.pooling import Labels, PoolingProgram, picker, scaled_rows
+from opt.chain.model.structure import Structure
+from opt.program import Program
+
+SHIP_FAMILIES = ("sail", "split", "full load")
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Days up to `detail` stay as they are. Ships that load up to `ships` keep their days, and so do their calls."""
+
+    ends: np.ndarray  # the last day of each period
+    detail: int = 0
+    ships: int = 0
+
+
+@dataclass(frozen=True)
+class Coarse:
+    pooling: PoolingProgram
+    spread: sparse.csr_array  # fine columns by coarse ones
+    row: np.ndarray  # the coarse row of each fine one
+
+
+def equal_periods(pooling: PoolingProgram, count: int, longest: int = 45) -> np.ndarray:
+    """The pooling's days in `count` periods, or in more where those would be longer than `longest`."""
+    eve, last = pooling.rows.day.min() - 1, pooling.rows.day.max()
+    return np.unique(np.linspace(eve, last, max(count, -((eve - last) // longest)) + 1)[1:].round().astype(int))
+
+
+def growing_periods(first: int, last: int) -> np.ndarray:
+    """Each period is longer than the one before: the far future needs little detail."""
+    ends, length = [first - 1], 6
+    while ends[-1] < last:
+        ends.append(last if ends[-1] + 1.5 * length > last else ends[-1] + length)
+        length += (length + 2) // 3
+    return np.array(ends[1:], dtype=int)
+
+
+def steady(pooling: PoolingProgram, structure: Structure, periods: Periods) -> Coarse:
+    if pooling.rows.among("sales").any():  # each market's own total is then at stake
+        structure = replace(structure, alias={}, weight={})
+    ends = _period_ends(pooling, structure, periods)
+    row, rows = _grouped(pooling.rows, structure, periods, ends)
+    column, columns = _grouped(pooling.columns, structure, periods, ends)
+    program, count = pooling.program, len(columns)
+    weight = np.where(np.isfinite(program.high), program.high, 1.0)
+    weight = np.where(np.isinf(program.high), pooling.columns.each(lambda key: structure.weight.get(key, 1.0)), weight)
+    weight = np.where(np.bincount(column, weight, count)[column] > 0, weight, 1.0)
+    weight /= np.bincount(column, weight, count)[column]
+    used = weight > 0
+    low, high = np.full(count, -np.inf), np.full(count, np.inf)
+    np.maximum.at(low, column[used], program.low[used] / weight[used])
+    np.minimum.at(high, column[used], program.high[used] / weight[used])
+    spread = scaled_rows(picker(column, count), weight)
+    integer = np.bincount(column, program.integer, count).astype(bool) & (np.bincount(column) == 1)
+    integer &= (columns.day <= periods.detail) | (columns.among("sail") & (columns.day <= periods.ships))
+    merged = _with_rows_added(pooling, row, rows)
+    program = replace(merged.program, matrix=merged.program.matrix @ spread, cost=program.cost @ spread)
+    program = replace(program, low=np.minimum(low, high), high=high, integer=integer)
+    return Coarse(replace(merged, program=program, columns=columns, draws=merged.draws @ spread), spread, row)
+
+
+def summed(pooling: PoolingProgram, structure: Structure, periods: Periods) -> PoolingProgram:
+    """Columns that have become identical are replaced by their sum, which changes nothing."""
+    structure = replace(structure, alias={})
+    row, rows = _grouped(pooling.rows, structure, periods, _period_ends(pooling, structure, periods))
+    merged = _with_rows_added(pooling, row, rows)
+    program, columns = merged.program, pooling.columns
+    integer = program.integer & (columns.day <= np.where(columns.among("sail"), periods.ships, periods.detail))
+    first, column = _identical(sparse.vstack([program.matrix, merged.draws]), program.cost, integer)
+    bounds = np.bincount(column, program.low), np.bincount(column, program.high)
+    limits = program.matrix[:, first], program.row_low, program.row_high, *bounds
+    program = Program(*limits, integer[first], program.cost[first], program.offset)
+    return replace(merged, program=program, columns=columns[first], draws=merged.draws[:, first])
+
+
+def _period_ends(pooling: PoolingProgram, structure: Structure, periods: Periods) -> np.ndarray:
+    """By quay (0 for all else) and day, the last day of the day's period.
+
+    A port's stock peaks and dips only where a ship calls, so those days and their eves end a period there.
+    """
+    is_end = np.zeros((max(structure.port_of.values(), default=0) + 1, structure.days + 1), dtype=bool)
+    is_end[:, : periods.detail + 1] = is_end[:, periods.ends] = is_end[:, -1] = True
+    quay = pooling.rows.each(lambda key: structure.port_of.get(key, 0))
+    dated = pooling.columns.among(*SHIP_FAMILIES) & (pooling.columns.day <= periods.ships)
+    given = (pooling.program.row_low != 0) & np.isfinite(pooling.program.row_low) & (pooling.rows.day <= periods.ships)
+    calls = (quay > 0) & ((abs(pooling.program.matrix) @ dated > 0) | given)
+    is_end[quay[calls], pooling.rows.day[calls]] = is_end[quay[calls], pooling.rows.day[calls] - 1] = True
+    days = np.where(is_end, np.arange(structure.days + 1), structure.days)
+    return np.minimum.accumulate(days[:, ::-1], axis=1)[:, ::-1]
+
+
+def _grouped(labels: Labels, structure: Structure, periods: Periods, ends: np.ndarray) -> tuple[np.ndarray, Labels]:
+    """The group of each row or column, and the groups' labels."""
+    position = {key: number for number, key in enumerate(labels.keys)}
+    alias = labels.each(lambda key: position.get(structure.alias.get(key, key), position[key]))
+    series = np.where(labels.day > periods.detail, alias, labels.series)
+    keeps_day = labels.among(*SHIP_FAMILIES) & (labels.day <= periods.ships)
+    keeps_day |= labels.each(lambda key: key in structure.averaged)
+    day = np.where(keeps_day, labels.day, ends[labels.each(lambda key: structure.port_of.get(key, 0)), labels.day])
+    codes, group = np.unique(series * (structure.days + 1) + day, return_inverse=True)
+    return group, Labels(labels.keys, *np.divmod(codes, structure.days + 1))
+
+
+def _with_rows_added(pooling: PoolingProgram, row: np.ndarray, rows: Labels) -> PoolingProgram:
+    """Draws within one new pool cancel out, and those that share their pool and destinations become one."""
+    program, adder = pooling.program, sparse.csr_array(picker(row, len(rows)).T)
+    limits = np.bincount(row, program.row_low), np.bincount(row, program.row_high)
+    program = replace(program, matrix=adder @ program.matrix, row_low=limits[0], row_high=limits[1])
+    carry = adder @ pooling.carry
+    leaving = np.flatnonzero(abs(carry).sum(axis=0) > 0)
+    carry, pool = carry[:, leaving], row[pooling.pool[leaving]]
+    first, draw = _identical(carry, pool)
+    draws = sparse.csr_array(picker(draw, len(first)).T @ pooling.draws[leaving])
+    low, high = np.full(len(rows), np.inf), np.zeros(len(rows))
+    np.minimum.at(low, row, pooling.ci_low)
+    np.maximum.at(high, row, pooling.ci_high)
+    return PoolingProgram(program, rows, pooling.columns, carry[:, first], draws, pool[first], low, high)
+
+
+def _identical(matrix: sparse.csr_array, *also: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Groups the columns that are equal to the last bit, in the matrix and in the other arrays.
+
+    Returns each group's first column, and each column's group. Two 64-bit hashes stand for a column.
+    """
+    columns = sparse.csc_array(matrix)
+    columns.eliminate_zeros()
+    bits = columns.data.view(np.uint64)
+    keys = [np.asarray(extra, dtype=float) for extra in also]
+    for salt in np.random.default_rng(0).integers(2**64, size=(2, matrix.shape[0]), dtype=np.uint64):
+        mixed = (bits ^ salt[columns.indices]) * np.uint64(0x9E3779B97F4A7C15)
+        mixed = (mixed ^ (mixed >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+        totals = np.append(np.uint64(0), np.cumsum(mixed ^ (mixed >> np.uint64(29)), dtype=np.uint64))
+        keys.append(np.diff(totals[columns.indptr]))
+    order = np.lexsort(keys)
+    starts = np.ones(len(order), dtype=bool)
+    starts[1:] = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
+    group = np.empty(len(order), dtype=int)
+    group[order] = np.cumsum(starts) - 1
+    return order[starts], group

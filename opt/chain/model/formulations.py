@@ -1,0 +1,69 @@
+"""Three ways to tie a draw's carbon to its mass. Each program begins with the rows and columns that it was given."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from opt.chain.model.pooling import EMPTY, PoolingProgram, picker, scaled_rows
+from opt.program import Program
+
+LEAST_SHARE = 1e-6  # smaller ones are solver noise, and would only spoil the scaling
+
+
+def relaxed(pooling: PoolingProgram) -> Program:
+    """`low x mass <= carbon <= high x mass`. Every real plan obeys it, so its optimum is a true bound.
+
+    The added columns are each draw's carbon above `low x mass`.
+    """
+    low, high = pooling.ci_low[pooling.pool], pooling.ci_high[pooling.pool]
+    program = replace(pooling.program, matrix=pooling.program.matrix + pooling.carry @ scaled_rows(pooling.draws, low))
+    program = program.with_columns(pooling.carry, 0.0, np.inf)
+    tied = np.flatnonzero(np.isfinite(high))
+    room = scaled_rows(pooling.draws[tied], (high - low)[tied])
+    return program.with_rows(sparse.hstack([-room, picker(tied, len(low))]), -np.inf, 0.0)
+
+
+def linearized(pooling: PoolingProgram, ci: np.ndarray, masses: np.ndarray) -> Program:
+    """`carbon = ci x mass + share x residual`: exact at the plan that gave `ci` and the draws' `masses`.
+
+    The added columns are each pool's residual, which its draws share as they shared its mass. An empty pool's
+    draws share it equally.
+    """
+    membership = pooling.pool_of_draw
+    totals = membership @ (masses @ membership)
+    weights = np.where(totals > EMPTY, masses * (masses > LEAST_SHARE * totals), 1.0)
+    shares = scaled_rows(membership, weights / (membership @ (weights @ membership)))
+    matrix = pooling.program.matrix + pooling.carry @ scaled_rows(pooling.draws, ci[pooling.pool])
+    return replace(pooling.program, matrix=matrix).with_columns(pooling.carry @ shares, -np.inf, np.inf)
+
+
+class Exact:
+    """`carbon = ci x mass`, as products for SCIP. The relaxed rows stay, as cuts.
+
+    Each pool's whole contents get a product too. It follows from its draws', but their sum is known far better
+    than any one of them, which tightens SCIP's bound a great deal.
+    """
+
+    def __init__(self, pooling: PoolingProgram) -> None:
+        self.pooling, membership = pooling, pooling.pool_of_draw
+        spans = (pooling.ci_high - pooling.ci_low)[pooling.pools]
+        # A pool's only draw takes all its carbon, and so needs no product.
+        self.mixing = np.flatnonzero((membership.sum(axis=0) > 1) & (spans > 0))
+        shared = np.flatnonzero(np.isin(membership.indices, self.mixing))
+        self.lots = sparse.vstack([picker(shared, len(pooling.pool)), membership.T[self.mixing]], format="csr")
+        pool = np.searchsorted(self.mixing, np.append(membership.indices[shared], self.mixing)).tolist()
+        program, count = relaxed(pooling), len(pool)
+        first = len(program.cost)  # then come each lot's mass, its carbon above `low`, and each pool's CI above `low`
+        highs = np.append(np.full(2 * count, np.inf), spans[self.mixing])
+        program = program.with_columns(sparse.csr_array((len(program.row_low), len(highs))), 0.0, highs)
+        sums = sparse.block_diag([self.lots @ pooling.draws, self.lots])
+        self.program = program.with_rows(sparse.hstack([sums, -sparse.eye_array(2 * count, len(highs))]), 0.0, 0.0)
+        self.products = [(first + count + lot, first + 2 * count + pool[lot], first + lot) for lot in range(count)]
+
+    def point(self, x: np.ndarray, ci: np.ndarray) -> np.ndarray:
+        """All columns, for a plan and its CI."""
+        pooling, masses = self.pooling, self.pooling.draws @ x
+        above = np.clip(ci, pooling.ci_low, pooling.ci_high) - pooling.ci_low
+        carbon = above[pooling.pool] * masses
+        return np.concatenate([x, carbon, self.lots @ masses, self.lots @ carbon, above[pooling.pools[self.mixing]]])

@@ -1,0 +1,144 @@
+"""The compiled chain: a linear program, plus the draws whose carbon is their mass times their tank's CI."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from opt.chain.model.builder import Key
+from opt.program import Program
+
+EMPTY = 1e-7  # tonnes
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The series and the day of each row or column."""
+
+    keys: tuple[Key, ...]
+    series: np.ndarray  # positions in `keys`
+    day: np.ndarray
+
+    @staticmethod
+    def of(days_by_series: dict[Key, Any]) -> "Labels":
+        days = [np.array(list(days), dtype=int) for days in days_by_series.values()]
+        series = np.repeat(np.arange(len(days)), [len(each) for each in days])
+        return Labels(tuple(days_by_series), series, np.concatenate([np.zeros(0, dtype=int), *days]))
+
+    def __len__(self) -> int:
+        return len(self.day)
+
+    def __getitem__(self, chosen: np.ndarray) -> "Labels":
+        return Labels(self.keys, self.series[chosen], self.day[chosen])
+
+    def __add__(self, more: "Labels") -> "Labels":
+        series = np.append(self.series, more.series + len(self.keys))
+        return Labels(self.keys + more.keys, series, np.append(self.day, more.day))
+
+    def each(self, of_key: Callable[[Key], Any]) -> np.ndarray:
+        return np.array([of_key(key) for key in self.keys])[self.series]
+
+    def among(self, *families: str) -> np.ndarray:
+        return self.each(lambda key: key[0] in families).astype(bool)
+
+    def named(self, key: Key) -> np.ndarray:
+        return self.each(lambda other: other == key)
+
+    def entries(self, chosen: np.ndarray) -> Iterable[tuple[int, Key, int]]:
+        """The position, key and day of the chosen ones."""
+        at = np.flatnonzero(chosen)
+        return zip(
+            at.tolist(), [self.keys[one] for one in self.series[at].tolist()], self.day[at].tolist(), strict=True
+        )
+
+
+@dataclass(frozen=True)
+class PoolingProgram:
+    """Rows read `program.matrix @ x + carry @ carbon`, where `carbon = ci[pool] * (draws @ x)`.
+
+    A *pool* is a tank on a day, and is known by the row of its carbon balance; arrays of CI have an entry for each row.
+    """
+
+    program: Program
+    rows: Labels
+    columns: Labels
+    carry: sparse.csr_array  # rows by draws
+    draws: sparse.csr_array  # draws by columns
+    pool: np.ndarray  # for each draw
+    ci_low: np.ndarray  # for each row, the least and greatest CI that any plan could give it
+    ci_high: np.ndarray
+
+    def using(self, program: Program) -> "PoolingProgram":
+        return replace(self, program=program)
+
+    def part(self, rows: np.ndarray, columns: np.ndarray) -> "PoolingProgram":
+        """The rows and columns of two masks, as if every other column were 0, with the draws on those rows' pools."""
+        masses = self.draws[:, columns]
+        kept = rows[self.pool] & (np.diff(masses.indptr) > 0)
+        pool = (np.cumsum(rows) - 1)[self.pool[kept]]
+        labels, ranges = (self.rows[rows], self.columns[columns]), (self.ci_low[rows], self.ci_high[rows])
+        return PoolingProgram(
+            self.program.part(rows, columns), *labels, self.carry[rows][:, kept], masses[kept], pool, *ranges
+        )
+
+    def with_rows(self, labels: Labels, matrix: Any, low: Any, high: Any, carry: Any = None) -> "PoolingProgram":
+        none = np.zeros(len(labels))
+        carry = sparse.csr_array((len(labels), len(self.pool)) if carry is None else carry)
+        return replace(
+            self,
+            program=self.program.with_rows(matrix, low, high),
+            rows=self.rows + labels,
+            carry=sparse.vstack([self.carry, carry], format="csr"),
+            ci_low=np.append(self.ci_low, none),
+            ci_high=np.append(self.ci_high, none),
+        )
+
+    def with_slack(self, family: str, rows: np.ndarray, sign: float, cost: Any, low: float = 0.0) -> "PoolingProgram":
+        """Adds a column to each of these rows, named as the row is, after `family`."""
+        labels = replace(self.rows[rows], keys=tuple((family, *key) for key in self.rows.keys))
+        program = self.program.with_columns(sign * picker(rows, len(self.rows)).T, low, np.inf, cost)
+        draws = sparse.hstack([self.draws, sparse.csr_array((len(self.pool), len(rows)))], format="csr")
+        return replace(self, program=program, columns=self.columns + labels, draws=draws)
+
+    @cached_property
+    def pools(self) -> np.ndarray:
+        return np.unique(self.pool)
+
+    @cached_property
+    def pool_of_draw(self) -> sparse.csr_array:
+        """Draws by pools, with a 1 for the pool of each."""
+        return picker(np.searchsorted(self.pools, self.pool), len(self.pools))
+
+    @cached_property
+    def _balances(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        return self.program.matrix[self.pools], self.carry[self.pools]
+
+    def mix(self, x: np.ndarray, usual: np.ndarray) -> np.ndarray:
+        """The CI that these flows really give. An empty pool keeps its `usual` one."""
+        if not len(self.pool):
+            return usual
+        direct, carry = self._balances
+        masses = self.draws @ x
+        mixing = -(carry @ scaled_rows(self.pool_of_draw, masses))
+        full = mixing.diagonal() > EMPTY
+        system = scaled_rows(mixing, full) + sparse.diags_array(1.0 - full + 1e-14)
+        carbon = np.where(full, direct @ x - self.program.row_high[self.pools], usual[self.pools])
+        ci = usual.copy()
+        ci[self.pools] = splu(sparse.csc_array(system)).solve(carbon)
+        return ci
+
+
+def picker(positions: np.ndarray, width: int) -> sparse.csr_array:
+    """The matrix whose row i picks entry `positions[i]` of a vector."""
+    count = len(positions)
+    return sparse.csr_array((np.ones(count), np.array(positions), np.arange(count + 1)), shape=(count, width))
+
+
+def scaled_rows(matrix: sparse.csr_array, factors: np.ndarray) -> sparse.csr_array:
+    data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    # With indices of its own: SciPy sorts them in place, which would scramble the other matrix that shared them.
+    return sparse.csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)

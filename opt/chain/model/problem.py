@@ -1,0 +1,177 @@
+"""Compiles the chain's model once, and poses it from any state."""
+
+import gc
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pyomo.core.expr import LinearExpression
+from scipy import sparse
+
+from opt.chain.model.builder import Builder, Key
+from opt.chain.model.ci_ranges import UNBOUNDED, ci_ranges
+from opt.chain.model.equations import build
+from opt.chain.model.fleet import ship_groups
+from opt.chain.model.pooling import Labels, PoolingProgram
+from opt.chain.model.structure import find_structure
+from opt.program import Compiled
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import Cargo, State, Stock, Voyage
+from scenarios.fields import spread
+from scenarios.job import Clock
+
+CO2_SCALE = 1e3  # lifts the tie-breaking costs of a least-CO2 plan above the solver's tolerance
+SMALL = 800  # rows; up to here the relaxed form is solved whole, and SCIP can help
+# A compliant plan wins over one that is cheaper by less than this share: rounding on small chains, where optima
+# are proven, and far less than the proven gap on large ones.
+NEAR_IF_SMALL, NEAR_IF_LARGE = 1e-6, 5e-4
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What to minimize over the days that remain, and what to hold meanwhile."""
+
+    minimize: str = "cost"
+    sales: dict[str, float] | None = None  # tonnes that each market must still buy
+    co2_limit: float | None = None  # tonnes that may still be emitted
+    tie_break: float = 0.0  # with "co2": the tonnes of CO2e that one unit of money counts as
+
+    @property
+    def scale(self) -> float:
+        return CO2_SCALE if self.minimize == "co2" else 1.0
+
+
+class Problem:
+    """A chain's model for the days from a first state on."""
+
+    def __init__(self, chain: Chain, state: State, clock: Clock) -> None:
+        self.chain, self.groups, self.structure = chain, ship_groups(chain), find_structure(chain)
+        collecting = gc.isenabled()
+        gc.disable()  # its sweeps over Pyomo's many small objects would double the time
+        try:
+            builder = build(chain, state.day, clock)
+            self.whole, self.co2 = _compile(builder, clock)
+        finally:
+            if collecting:
+                gc.enable()
+        self.passages, self.fixed_cost = builder.passages, np.array(builder.fixed_cost)
+        self._row = {(key, day): at for at, key, day in self.whole.rows.entries(np.ones(len(self.whole.rows)))}
+        self._set_ci_ranges(state)
+        self.near = NEAR_IF_SMALL if len(self.whole.rows) <= SMALL else NEAR_IF_LARGE
+
+    def posed(self, state: State, goal: Goal) -> PoolingProgram:
+        """The problem of the days that remain."""
+        whole, policy, emitted = self.whole, self.chain.policy, self._holding_co2(state)
+        covered = emitted * policy.covered("storage")
+        given = np.zeros(len(whole.rows))
+        for key, amount in self._given(state, state.covered_co2 + covered):
+            if key in self._row:
+                given[self._row[key]] += amount
+        offset = self.fixed_cost[state.day :].sum() + covered * spread(policy.tax, self.chain.days)[state.day - 1]
+        offset += (policy.trade_price or 0.0) * (state.covered_co2 + covered - (policy.cap or 0.0))
+        high = whole.program.row_high - given
+        high = np.where(whole.rows.among("berths"), np.floor(high.clip(min=0) + 1e-9), high)
+        program = replace(whole.program, row_low=whole.program.row_low - given, row_high=high, offset=offset)
+        if goal.minimize == "co2":
+            cost = CO2_SCALE * (self.co2 + goal.tie_break * program.cost)
+            program = replace(program, cost=cost, offset=CO2_SCALE * (emitted + goal.tie_break * offset))
+        pooling = self._holding(whole.using(program), goal, emitted)
+        return pooling.part(
+            (pooling.rows.day >= state.day) & self._needed(pooling.rows), pooling.columns.day >= state.day
+        )
+
+    def voyages(self, state: State) -> list[Voyage]:
+        """The voyages under way, with the waits for a berth that can be foreseen."""
+        calls: Counter[tuple[str, int]] = Counter()
+        result = []
+        for voyage in sorted(state.voyages, key=lambda voyage: voyage.drops[0].due if voyage.drops else 0):
+            drops, waited = [], 0
+            for index, drop in enumerate(voyage.drops):
+                berths = spread(self.chain.tanks[drop.tank].berths, self.chain.days)
+                due = max(state.day, drop.due) if index == 0 else drop.due + waited
+                day = due
+                while day <= self.chain.days and calls[drop.tank, day] + 1 > berths[day - 1] + 1e-9:
+                    day += 1
+                calls[drop.tank, day] += 1
+                waited += day - due
+                drops.append(drop._replace(due=day))
+            result.append(Voyage(voyage.ship, tuple(drops), voyage.back + waited))
+        return result
+
+    def free_days(self, state: State) -> dict[str, int]:
+        """The first day on which each ship can load."""
+        back = {voyage.ship: voyage.back for voyage in self.voyages(state)}
+        return {name: max(state.day, ship.available, back.get(name, 0)) for name, ship in self.chain.ships.items()}
+
+    def _given(self, state: State, covered_co2: float) -> list[tuple[tuple[Key, int], float]]:
+        """What the state adds to each row."""
+        given: list[tuple[tuple[Key, int], float]] = [((("cap",), self.chain.days), covered_co2)]
+        stocks = [(tank, state.day, *stock) for tank, stock in self._aged(state).items()]
+        for tank, day, mass, carbon in [*stocks, *(cargo[:4] for cargo in self._cargo(state))]:
+            given += [((("mass", tank), day), mass), ((("carbon", tank), day), carbon)]
+        given += [((("berths", drop.tank), drop.due), 1.0) for voyage in self.voyages(state) for drop in voyage.drops]
+        free = self.free_days(state)
+        given += [((("at home", group), free[ship]), 1.0) for group, ships in self.groups.items() for ship in ships]
+        for name, over in state.over_limit.items():
+            periods = self.chain.averaging_periods(self.chain.markets[name])
+            last = max(day for day, period in enumerate(periods, 1) if period == periods[state.day - 1])
+            given.append(((("ci limit", name), last), over))
+        return given
+
+    def _aged(self, state: State) -> dict[str, Stock]:
+        """The stocks after the first morning's loss and holding emissions. Rounding dust is dropped."""
+        aged = {}
+        for name, (mass, carbon) in state.stocks.items():
+            tank = self.chain.tanks[name]
+            if mass > 1e-7 and tank.room:
+                aged[name] = Stock(min(mass, tank.room) * (1 - tank.loss), carbon + tank.holding_co2 * mass)
+        return aged
+
+    def _cargo(self, state: State) -> list[Cargo]:
+        landed_late = (cargo._replace(due=max(cargo.due, state.day)) for cargo in state.transit)
+        return [*landed_late, *(drop for voyage in self.voyages(state) for drop in voyage.drops)]
+
+    def _holding_co2(self, state: State) -> float:
+        return sum(self.chain.tanks[name].holding_co2 * max(0.0, stock.mass) for name, stock in state.stocks.items())
+
+    def _holding(self, pooling: PoolingProgram, goal: Goal, emitted: float) -> PoolingProgram:
+        last = [self.chain.days]
+        if goal.sales:
+            series = {key[1]: number for number, key in enumerate(pooling.columns.keys) if key[0] == "sell"}
+            matrix = sparse.vstack(
+                [sparse.csr_array([pooling.columns.series == series[name]], dtype=float) for name in goal.sales]
+            )
+            tonnes = np.array(list(goal.sales.values()))
+            labels = Labels.of({("sales", name): last for name in goal.sales})
+            pooling = pooling.with_rows(labels, matrix, tonnes - 1e-8, tonnes + 1e-8)
+        if goal.co2_limit is not None:
+            pooling = pooling.with_rows(
+                Labels.of({("co2 limit",): last}), [self.co2], -np.inf, goal.co2_limit - emitted
+            )
+        return pooling
+
+    def _needed(self, rows: Labels) -> np.ndarray:
+        """With no CI limit anywhere, carbon need not be tracked, and the problem is linear."""
+        return rows.among("ci limit").any() | ~rows.among("carbon", "voyage carbon")
+
+    def _set_ci_ranges(self, state: State) -> None:
+        ranges = ci_ranges(self.chain, self.passages, state.day, self._aged(state), self._cargo(state))
+        for key, days in ranges.items():
+            for day, (low, high) in days.items():
+                if (row := self._row.get((key, day))) is not None:
+                    self.whole.ci_low[row], self.whole.ci_high[row] = low, high if high < UNBOUNDED else np.inf
+
+
+def _compile(builder: Builder, clock: Clock) -> tuple[PoolingProgram, np.ndarray]:
+    """The pooling, and the emissions of a unit of each column."""
+    compiled = Compiled(builder.model, clock)
+    rows, columns = Labels.of(builder.rows), Labels.of(builder.columns)
+    is_mass = ~columns.among("carbon of")
+    row = {(key, day): at for at, key, day in rows.entries(rows.among("carbon", "voyage carbon"))}
+    draws = [(key, pool, day) for key, (pool, carbon) in builder.draws.items() for day in carbon]
+    masses, _ = compiled.rows([LinearExpression(builder.drawn[key][day]) for key, _, day in draws])
+    pool = np.array([row[pool, day] for _, pool, day in draws], dtype=int)
+    program = compiled.program.part(np.arange(len(rows)), is_mass)
+    carry, no_ci = compiled.program.matrix[:, ~is_mass], np.zeros((2, len(rows)))
+    pooling = PoolingProgram(program, rows, columns[is_mass], carry, masses[:, is_mass], pool, *no_ci)
+    return pooling, compiled.linear(LinearExpression(builder.co2))[0][is_mass]

@@ -1,0 +1,80 @@
+"""What a chain's data allows a coarse view to merge. Names play no part."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from opt.chain.model.builder import Key
+from opt.chain.model.fleet import ship_groups
+from scenarios.chain.layout import same_day_flows, tank_depths
+from scenarios.chain.schema import Chain
+from scenarios.fields import spread
+
+MOST_HOPS = 12
+
+
+@dataclass(frozen=True)
+class Structure:
+    days: int
+    port_of: dict[Key, int]  # series that move in steps when a ship calls, by the port or group of ships (from 1)
+    alias: dict[Key, Key]  # series of customers that can be merged, and the series that they merge into
+    weight: dict[Key, float]  # each merged road's part of the traffic
+    averaged: frozenset[Key]  # series that already have one entry for each averaging period
+
+
+def find_structure(chain: Chain) -> Structure:
+    ports = dict.fromkeys(
+        port for ship in chain.ships.values() for route in ship.routes for port in (ship.home, *route)
+    )
+    number = {port: position for position, port in enumerate(ports, 1)}
+    quay: dict[Key, int] = {(family, port): number[port] for port in ports for family in ("mass", "stock", "berths")}
+    quay |= {("buy", name): number[supply.tank] for name, supply in chain.supplies.items() if supply.tank in ports}
+    for position, group in enumerate(ship_groups(chain), len(ports) + 1):
+        quay |= {("at home", group): position, ("idle", group): position}
+    averaged = [name for name, market in chain.markets.items() if market.ci_average != "day"]
+    series = frozenset((family, name) for name in averaged for family in ("ci limit", "excess"))
+    return Structure(chain.days, quay, *_merged_customers(chain, set(ports)), series)
+
+
+def _merged_customers(chain: Chain, ports: set[str]) -> tuple[dict[Key, Key], dict[Key, float]]:
+    alias: dict[Key, Key] = {}
+    weight: dict[Key, float] = {}
+    for names in _like_customers(chain, ports):
+        first = chain.markets[names[0]].tank
+        for name in names:
+            market = chain.markets[name]
+            alias |= {(family, name): (family, names[0]) for family in ("sell", "ci limit", "excess")}
+            alias |= {(family, market.tank): (family, first) for family in ("mass", "carbon", "stock")}
+            alias |= {("truck", fleet, market.tank): ("truck", fleet, first) for fleet in chain.fleets}
+            weight |= {("truck", fleet, market.tank): sum(spread(market.demand, chain.days)) for fleet in chain.fleets}
+    return alias, weight
+
+
+def _like_customers(chain: Chain, ports: set[str]) -> list[list[str]]:
+    """Markets on equal terms, each with a tank of its own that one road from the same depot feeds."""
+    uses = Counter(
+        [*ports, *(supply.tank for supply in chain.supplies.values()), *(row.tank for row in chain.arrivals)]
+    )
+    uses.update(end for way in (*chain.roads, *chain.links.values()) for end in (way.origin, way.to))
+    uses.update(market.tank for market in chain.markets.values())
+    for mode in (mode for plant in chain.plants.values() for mode in plant.modes.values()):
+        uses.update([*mode.inputs, *mode.outputs])
+    depot = {road.to: road.origin for road in chain.roads}
+    alike = defaultdict(list)
+    for name, market in chain.markets.items():
+        tank = chain.tanks[market.tank]
+        if uses[market.tank] == 2 and market.tank in depot and market.ci_average == "day" and market.demand is not None:
+            terms = market.price, market.ci_limit, market.shortage_cost, market.excess_cost
+            alike[depot[market.tank], terms, tank.capacity is None, not tank.room].append(name)
+    return [names for names in alike.values() if len(names) > 1]
+
+
+def lead_time(chain: Chain) -> int:
+    """The most days that product spends on links in a row, each link counted once."""
+    ways = [(origin, to, 0) for origin, to in same_day_flows(chain)]
+    ways += [(link.origin, link.to, link.days) for link in chain.links.values() if link.days]
+    depths, most = tank_depths(chain), sum(link.days for link in chain.links.values())
+    lead = dict.fromkeys(chain.tanks, 0)
+    for _ in range(min(MOST_HOPS, 2 * sum(bool(link.days) for link in chain.links.values()))):
+        for origin, to, days in sorted(ways, key=lambda way: depths[way[0]]):
+            lead[to] = max(lead[to], min(most, lead[origin] + days))
+    return max(lead.values())

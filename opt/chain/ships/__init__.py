@@ -1,0 +1,1 @@
+"""Step 2: schedule the ships for the whole horizon."""

@@ -1,0 +1,40 @@
+"""A ship schedule: how many ships of a group make each passage on each day."""
+
+import numpy as np
+
+from opt.chain.model.pooling import Labels, PoolingProgram
+
+Schedule = dict[tuple[int, int], int]  # by passage and loading day
+_DAYS = 100_000  # above any horizon, so that a passage and a day make one code
+
+
+def schedule_in(pooling: PoolingProgram, x: np.ndarray, last_day: int | None = None) -> Schedule:
+    sails = (
+        pooling.columns.among("sail") & (x[: len(pooling.columns)] > 0.5) & (pooling.columns.day <= (last_day or _DAYS))
+    )
+    return {(key[1], day): round(x[at]) for at, key, day in pooling.columns.entries(sails)}
+
+
+def ships_of(pooling: PoolingProgram, schedule: Schedule) -> np.ndarray:
+    """The schedule as a value for each column; 0 for those that are not voyages."""
+    x, codes = np.zeros(len(pooling.columns)), _codes(pooling.columns, "sail")
+    for at in np.flatnonzero(np.isin(codes, [passage * _DAYS + day for passage, day in schedule])):
+        x[at] = schedule[divmod(int(codes[at]), _DAYS)]
+    return x
+
+
+def sailing(
+    pooling: PoolingProgram, schedule: Schedule, free: np.ndarray | None = None
+) -> tuple[PoolingProgram, np.ndarray]:
+    """The pooling with its voyages fixed to the schedule, except the `free` columns; and the columns that it keeps."""
+    x = ships_of(pooling, schedule)
+    fixed = pooling.columns.among("sail") & (True if free is None else ~free)
+    unsailed = _codes(pooling.columns, "sail")[fixed & (x == 0)]
+    columns = ~np.isin(_codes(pooling.columns, "sail", "split"), unsailed)
+    rows = ~np.isin(_codes(pooling.rows, "full load"), unsailed)
+    return pooling.using(pooling.program.fixing(fixed, x)).part(rows, columns), columns
+
+
+def _codes(labels: Labels, *families: str) -> np.ndarray:
+    passage = labels.each(lambda key: key[1] if key[0] in families else -1)
+    return np.where(passage >= 0, passage * _DAYS + labels.day, -1)
