@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from opt.chain.explain.shadow_prices import ShadowPrices
 from opt.chain.model.problem import Goal
 from scenarios.chain.plan import Plan, Step
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import Chain
 from scenarios.chain.state import State, opening_state
 from sim.chain.audit import Audit
 from sim.chain.ledger import Ledger
@@ -84,15 +84,15 @@ def executed_steps(ledger: Ledger, first_day: int) -> Plan:
 
 
 def _missed(audit: Audit, goal: Goal, first_day: int) -> dict[str, float]:
-    missed = {}
+    missed, tolerance = {}, audit.chain.tolerance
     for name, market in audit.chain.markets.items():
         sales = audit.sales[name]
         if market.excess_cost is None and sales.breach[first_day - 1 :].any():
             missed[f"{name} passes its hard CI limit"] = float(sales.excess[first_day - 1 :].sum())
-        if goal.sales and (off := abs(sales.sold[first_day - 1 :].sum() - goal.sales[name])) > TONNES_TOLERANCE:
+        if goal.sales and (off := abs(sales.sold[first_day - 1 :].sum() - goal.sales[name])) > tolerance:
             missed[f"{name} does not keep its sales"] = float(off)
     if audit.over_cap:
         missed["emissions pass the cap"] = audit.covered_co2 - (audit.chain.policy.cap or 0.0)
-    if goal.co2_limit is not None and audit.co2 > goal.co2_limit + TONNES_TOLERANCE:
+    if goal.co2_limit is not None and audit.co2 > goal.co2_limit + tolerance:
         missed["emissions pass their limit"] = audit.co2 - goal.co2_limit
     return missed

@@ -13,7 +13,7 @@ from coupling.chain.sample import Sample
 from coupling.chain.target import MarginSearch
 from coupling.chain.trials import Trials
 from scenarios.chain.plan import Step, read_plan
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome
 
 FAIR_DOUBT = 0.03  # how far below the target the interval may reach without a warning
@@ -68,7 +68,8 @@ def _safe_enough(trials: Trials, target: float) -> Outcome:
     outcome.summary |= {"extra_cost": best.planned.cost - cheapest.planned.cost, "obstacles": obstacles}
     outcome.failed = not search.reached
     outcome.warnings += ["\n  ".join([f"no margin reaches the target of {target:g}:", *obstacles])] * bool(obstacles)
-    if (lost := cheapest.planned.sold - best.planned.sold) > max(TONNES_TOLERANCE, 1e-4 * cheapest.planned.sold):
+    lost = cheapest.planned.sold - best.planned.sold
+    if lost > max(trials.chain.tolerance, 1e-4 * cheapest.planned.sold):
         outcome.warnings.append(f"to keep its margin, the plan sells {lost:,.6g} t less than the cheapest plan")
     if search.reached and (low := outcome.summary["compliance_interval"][0]) < target - FAIR_DOUBT:
         outcome.warnings.append(f"{trials.runs:,} rollouts show only that compliance is above {low:.1%}; add --runs")

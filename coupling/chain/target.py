@@ -10,7 +10,6 @@ import pandas as pd
 from coupling.chain.replay import replay
 from coupling.chain.rollout import Trial, limit_used
 from coupling.chain.trials import Interrupted, Trials
-from scenarios.chain.schema import TONNES_TOLERANCE
 from scenarios.errors import NoPlanError
 from sim.chain.audit import Audit
 
@@ -103,7 +102,7 @@ class MarginSearch:
         except NoPlanError as error:
             self.ceiling, self.obstacle = steps, f"with a margin of {steps / STEPS:.1%}, {error}"
             return None
-        if _limited_sales(planned) <= TONNES_TOLERANCE < _limited_sales(self.cheapest.planned):
+        if _limited_sales(planned) <= self.chain.tolerance < _limited_sales(self.cheapest.planned):
             why = "nothing is clean enough to pay its way, so the plan complies only by selling nothing"
             self.ceiling, self.obstacle = steps, f"with a margin of {steps / STEPS:.1%}, {why}"
             return None

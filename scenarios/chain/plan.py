@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import Chain
 from scenarios.errors import suggest
 from scenarios.fields import LARGEST
 from scenarios.gc_pause import collector_paused
@@ -36,7 +36,7 @@ def read_plan(path: Path, chain: Chain) -> Plan:
     optional = ("day", "date", "option", "to")
     rows = read_rows(path, Step._fields, sheet="plan", texts=_NAMES, optional=optional)
     days = _days(rows, chain)
-    amounts = rows.numbers("amount", -TONNES_TOLERANCE, LARGEST)
+    amounts = rows.numbers("amount", -chain.tolerance, LARGEST)
     actions, *names = columns = [rows.texts(name) for name in _NAMES]
     # A year's plan repeats a few hundred activities, so each is looked up once.
     faults = cache(lambda cells: list(_name_faults(dict(zip(_NAMES, cells, strict=True)), chain)))

@@ -2,11 +2,13 @@
 
 import datetime
 import math
-from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from scenarios.chain import scale
 from scenarios.chain.events import Day, Surprise, Uncertainty
 from scenarios.errors import suggest
 from scenarios.fields import (
@@ -30,9 +32,7 @@ from scenarios.policy import CarbonPolicy
 from scenarios.tables.dates import to_start
 
 MOST_DAYS = 10_000
-# A plan may pass a limit on tonnes or hours by 0.001. The hair on top lets exactly 0.001 through binary rounding.
-TONNES_TOLERANCE = 1e-3 + 1e-8
-CI_TOLERANCE = 1e-6  # It may pass a CI limit by this much, times max(1, CI)
+CI_TOLERANCE = 1e-6  # A plan may pass a CI limit by this much, times max(1, CI)
 CATEGORIES = ("supplies", "ships", "plants", "trucks", "links", "storage")
 
 
@@ -244,6 +244,22 @@ class Chain(Scenario):
     markets: Named[Market] = Frozen()
     surprises: tuple[Surprise, ...] = ()
     uncertainty: tuple[Uncertainty, ...] = ()
+
+    @cached_property
+    def typical_tonnes(self) -> float:
+        """An amount of the size that this chain moves or holds, in whatever unit of mass it is written."""
+        return scale.typical_tonnes(self)
+
+    @property
+    def tolerance(self) -> float:
+        """The tonnes by which a plan may pass a limit: 0.001, or that share of a typical amount below 1."""
+        return scale.USUAL_TOLERANCE * min(1.0, self.typical_tonnes)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Pydantic would hand the cached value on to a copy with other amounts."""
+        copy = super().model_copy(update=update, deep=deep)
+        vars(copy).pop("typical_tonnes", None)
+        return copy
 
     def faults(self) -> Iterator[Fault]:
         from scenarios.chain.consistency import faults_between_entities

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.chain.schema import CATEGORIES, CI_TOLERANCE, TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import CATEGORIES, CI_TOLERANCE, Chain
 from scenarios.chain.state import State, opening_state
 from scenarios.errors import CarbonwakeError
 from scenarios.fields import Series, spread
@@ -70,7 +70,7 @@ class Audit:
     @property
     def over_cap(self) -> bool:
         cap = self.chain.policy.hard_cap
-        return cap is not None and self.covered_co2 > cap + TONNES_TOLERANCE
+        return cap is not None and self.covered_co2 > cap + self.chain.tolerance
 
     @property
     def breaks_hard_limit(self) -> bool:
@@ -81,7 +81,7 @@ class Audit:
     def below_final(self) -> float:
         """The tonnes by which closing stocks miss `final`. Nothing is charged for them."""
         missed = self.of_tanks("final") - self.levels[-1]
-        return float(missed[missed > TONNES_TOLERANCE].sum())
+        return float(missed[missed > self.chain.tolerance].sum())
 
     def summary(self) -> dict[str, Any]:
         return {

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scenarios.chain.schema import TONNES_TOLERANCE
 from scenarios.fields import spread
 from sim.chain.audit import Audit
 from sim.chain.flows import Flow, shared_limits
@@ -16,7 +15,8 @@ Cause = tuple[str, np.ndarray]  # a limit, and the days on which it was reached
 
 def bottlenecks(audit: Audit) -> list[str]:
     """One line for each of the markets that are shortest, and for each of those with most excess carbon."""
-    short = {name: sales.short.sum() for name, sales in audit.sales.items() if sales.short.sum() > TONNES_TOLERANCE}
+    tolerance = audit.chain.tolerance
+    short = {name: sales.short.sum() for name, sales in audit.sales.items() if sales.short.sum() > tolerance}
     over = {name: sales.excess.sum() for name, sales in audit.sales.items() if sales.breach.any()}
     trace = _Upstream(audit) if short or over else None
     lines = []
@@ -31,12 +31,12 @@ class _Upstream:
         self.audit, chain = audit, audit.chain
         self.at_most: dict[Flow, list[Cause]] = {}
         for key, flow in audit.flows.items():
-            full = audit.done[key] >= np.array(flow.most) - TONNES_TOLERANCE
+            full = audit.done[key] >= np.array(flow.most) - chain.tolerance
             self.at_most[flow] = [(f"the {flow.limit_name} of {' '.join(key[1:3]).strip()}", full)]
         for limit in shared_limits(chain, audit.flows):
             used = sum(audit.done[flow.key] * use for flow, use in limit.uses.items())
             for flow in limit.uses:
-                full = used >= np.array(limit.most) - TONNES_TOLERANCE
+                full = used >= np.array(limit.most) - limit.tolerance
                 self.at_most[flow].append((f"the {limit.name} of {flow.key[1]}", full))
         self.ports = {stop for ship in chain.ships.values() for route in ship.routes for stop in route}
 
@@ -44,7 +44,7 @@ class _Upstream:
         tank = self.audit.chain.tanks[name]
         floor = np.full(self.audit.chain.days, tank.minimum)
         floor[-1] = max(tank.minimum, tank.final)
-        return self.audit.levels[:, self.audit.column[name]] <= floor + TONNES_TOLERANCE
+        return self.audit.levels[:, self.audit.column[name]] <= floor + self.audit.chain.tolerance
 
     def causes(self, tank: str, days: np.ndarray, through_stock: bool) -> str:
         """The limits reached on most of these days on the way to a tank, in words; empty if there are none."""
@@ -72,7 +72,7 @@ class _Upstream:
 
 def _shortage(audit: Audit, trace: _Upstream, name: str) -> str:
     market, sales = audit.chain.markets[name], audit.sales[name]
-    days = sales.short > TONNES_TOLERANCE / audit.chain.days
+    days = sales.short > audit.chain.tolerance / audit.chain.days
     causes = [trace.causes(market.tank, days, through_stock=False)]
     at_limit = days & (sales.ci >= sales.limit * (1 - 1e-4))
     if at_limit.any():

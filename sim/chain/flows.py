@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from scenarios.chain.scale import USUAL_TOLERANCE
 from scenarios.chain.schema import Chain
 from scenarios.fields import spread
 
@@ -44,6 +45,7 @@ class SharedLimit:
     uses: dict[Flow, float]
     most: Sequence[float]
     name: str
+    tolerance: float  # by which it may be passed
     one_at_a_time: bool = False
 
 
@@ -55,11 +57,13 @@ def flows_of(chain: Chain) -> dict[FlowKey, Flow]:
 def shared_limits(chain: Chain, flows: dict[FlowKey, Flow]) -> Iterator[SharedLimit]:
     for name, plant in chain.plants.items():
         uses = {flows["run", name, mode, ""]: 1.0 for mode in plant.modes}
-        yield SharedLimit(uses, spread(plant.capacity, chain.days), "plant capacity", plant.one_mode_per_day)
+        capacity = spread(plant.capacity, chain.days)
+        yield SharedLimit(uses, capacity, "plant capacity", chain.tolerance, plant.one_mode_per_day)
     for name, fleet in chain.fleets.items():
         roads = (road for road in chain.roads if road.origin == fleet.base)
         uses = {flows["truck", name, "", road.to]: (road.hours or 0.0) / fleet.payload for road in roads}
-        yield SharedLimit(uses, spread(fleet.daily_hours, chain.days), "truck hours")
+        # Hours are hours in any unit of mass, so their tolerance does not shrink with the chain's.
+        yield SharedLimit(uses, spread(fleet.daily_hours, chain.days), "truck hours", USUAL_TOLERANCE)
 
 
 def _purchases(chain: Chain) -> Iterator[Flow]:

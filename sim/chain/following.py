@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from scenarios.chain.plan import Plan
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import Chain
 from scenarios.fields import spread
 from sim.chain.flows import Flow, FlowKey, SharedLimit
 from sim.chain.rationing import Amounts, Levels, Rationing, Uses, total_use
@@ -25,6 +25,7 @@ Changes = dict[Flow, float]
 class Following:
     def __init__(self, chain: Chain, forecast: Chain, plan: Plan, rationing: Rationing, behind: Levels) -> None:
         self.days, self.plan, self.rationing = chain.days, plan, rationing
+        self.tolerance = chain.tolerance
         sales = {flow.key[1]: flow for flow in rationing.flows if flow.category == "sales"}
         self.forecasts = {
             sales[name]: spread(market.demand, chain.days)
@@ -47,7 +48,7 @@ class Following:
         changes = {}
         for flow, forecast in self.forecasts.items():
             sale, real, expected = planned.get(flow), flow.most[day - 1], forecast[day - 1]
-            if sale and real != expected and (real < sale or abs(sale - expected) <= MET * sale + TONNES_TOLERANCE):
+            if sale and real != expected and (real < sale or abs(sale - expected) <= MET * sale + self.tolerance):
                 amounts[flow], changes[flow] = real, real - sale
         today = _Day(self, amounts, changes, stocks, day)
         for layer in reversed(self.rationing.layers):
@@ -148,7 +149,7 @@ class _Day:
             return False
         if flow.delay:
             return not at_once and self.day + flow.delay <= self.following.days
-        return amount > TONNES_TOLERANCE or not (flow.least or (limit and limit.one_at_a_time))
+        return amount > self.following.tolerance or not (flow.least or (limit and limit.one_at_a_time))
 
     def _grant(self, wishes: Changes) -> bool:
         """Grants the wishes as far as the day's limits allow. True if one was held back."""

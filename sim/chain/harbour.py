@@ -6,7 +6,6 @@ from itertools import count, groupby
 
 import simpy
 
-from scenarios.chain.schema import TONNES_TOLERANCE
 from scenarios.fields import spread
 from sim.chain.rationing import MOST_ROUNDS, Amounts, Levels, Rationing
 from sim.chain.tank import EMPTY, Tank
@@ -79,10 +78,10 @@ def _turn_away_latest(served: list[Call], closing: Levels, rationing: Rationing,
         too_much = []
         for call in tied:
             tank = rationing.tanks[call.tank]
-            if call.served < 0 and closing[call.tank] < tank.minimum - TONNES_TOLERANCE:
+            if call.served < 0 and closing[call.tank] < tank.minimum - rationing.tolerance:
                 call.served, call.refusal = 0.0, f"waits for a full cargo at {call.tank}"
                 return True
-            if call.served > 0 and closing[call.tank] > tank.room + TONNES_TOLERANCE:
+            if call.served > 0 and closing[call.tank] > tank.room + rationing.tolerance:
                 too_much.append(call)
         if too_much:
             _wait_for_room(too_much, closing, rationing, in_part)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from scenarios.chain.plan import Plan, Step
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import Chain
 from scenarios.chain.state import Sailing
 from sim.chain.flows import Flow, FlowKey
 from sim.chain.ledger import Deviation
@@ -27,7 +27,7 @@ class Orders:
                 today[flow] = today.get(flow, 0.0) + amount
             elif step.action == "sail":
                 voyages[day, step.asset].append(step)
-            elif amount > TONNES_TOLERANCE:
+            elif amount > chain.tolerance:
                 self.refused[day].append(Deviation(day, step.asset, amount, 0.0, f"no road to {step.to}"))
         for (day, _), rows in voyages.items():
             self.refused[day] += self._add_sailing(chain, rows)
@@ -36,13 +36,13 @@ class Orders:
         day, _, name, speed, *_ = rows[0]
         sailing = Sailing(day, name, speed, tuple(row.to for row in rows), tuple(row.amount for row in rows))
         ship, planned = chain.ships[name], sum(sailing.tonnes)
-        if planned <= min(TONNES_TOLERANCE, ship.capacity / 2):
+        if planned <= min(chain.tolerance, ship.capacity / 2):
             return  # another solver's rounding is no order to sail
         if sailing.stops not in ship.routes:
             yield Deviation(day, name, planned, 0.0, f"[{', '.join(sailing.stops)}] is not one of its routes")
         elif any(row.option != speed for row in rows):
             yield Deviation(day, name, planned, 0.0, "a voyage has one speed")
-        elif (tonnes := full_load(sailing, ship)) is None:
+        elif (tonnes := full_load(sailing, ship, chain.tolerance)) is None:
             yield Deviation(day, name, planned, 0.0, "its min_drop leaves no room for two stops")
         else:
             self.sailings[day].append(sailing._replace(tonnes=tonnes))

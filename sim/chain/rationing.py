@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 from operator import itemgetter
 
-from scenarios.chain.schema import TONNES_TOLERANCE
 from sim.chain.flows import Flow, SharedLimit
 from sim.chain.tank import EMPTY, Tank
 
@@ -30,8 +29,11 @@ class Amounts(dict[Flow, float]):
 class Rationing:
     """All tanks of one depth are judged together, so that their order in the file cannot matter."""
 
-    def __init__(self, flows: Iterable[Flow], limits: Iterable[SharedLimit], tanks: dict[str, Tank]) -> None:
+    def __init__(
+        self, flows: Iterable[Flow], limits: Iterable[SharedLimit], tanks: dict[str, Tank], tolerance: float
+    ) -> None:
         self.flows, self.limits, self.tanks = list(flows), list(limits), tanks
+        self.tolerance = tolerance
         by_depth = sorted(tanks.values(), key=lambda tank: tank.depth)
         self.layers = [list(layer) for _, layer in groupby(by_depth, lambda tank: tank.depth)]
         self.inflows: dict[str, Uses] = {name: [] for name in tanks}
@@ -45,9 +47,9 @@ class Rationing:
         """The wanted amounts under the day's limits on each flow, plant and fleet."""
         amounts, row = Amounts(wanted), day - 1
         for flow, amount in wanted.items():
-            if flow.delay and day + flow.delay > len(flow.most) and amount > TONNES_TOLERANCE:
+            if flow.delay and day + flow.delay > len(flow.most) and amount > self.tolerance:
                 amounts.cut(flow, 0.0, "would arrive after the last day")
-            elif amount > flow.most[row] + TONNES_TOLERANCE:
+            elif amount > flow.most[row] + self.tolerance:
                 amounts.cut(flow, flow.most[row], f"above the {flow.limit_name}")
         self._stop_modes_below_minimum(amounts)
         for limit in self.limits:
@@ -67,7 +69,7 @@ class Rationing:
         """Whether nothing needs cutting, as on every day of a sound plan."""
         levels = self.after(amounts, stocks)
         for name, tank in self.tanks.items():
-            if not tank.minimum - TONNES_TOLERANCE <= levels[name] <= tank.room + TONNES_TOLERANCE:
+            if not tank.minimum - self.tolerance <= levels[name] <= tank.room + self.tolerance:
                 return False
         return True
 
@@ -86,11 +88,11 @@ class Rationing:
             # Cuts that chase each other through co-products may never end; then the flows in question stop.
             gentle, cut = attempt < MOST_ROUNDS, False
             for layer in reversed(self.layers):
-                over = [(tank.name, t) for tank in layer if (t := closing[tank.name] - tank.room) > TONNES_TOLERANCE]
+                over = [(tank.name, t) for tank in layer if (t := closing[tank.name] - tank.room) > self.tolerance]
                 if over and _cut_in_proportion(over, self.inflows, amounts, "no room in", gentle):
                     closing, cut = self.after(amounts, stocks), True
             for layer in self.layers:
-                lack = [(tank.name, t) for tank in layer if (t := tank.minimum - closing[tank.name]) > TONNES_TOLERANCE]
+                lack = [(tank.name, t) for tank in layer if (t := tank.minimum - closing[tank.name]) > self.tolerance]
                 if lack and _cut_in_proportion(lack, self.outflows, amounts, "not enough in", gentle):
                     closing, cut = self.after(amounts, stocks), True
             if not cut:
@@ -117,7 +119,7 @@ class Rationing:
         stopped = False
         for flow in self.with_minimum:
             amount, cause = amounts.get(flow, 0.0), amounts.causes.get(flow)
-            if (0 if cause else TONNES_TOLERANCE) < amount < flow.least - TONNES_TOLERANCE:
+            if (0 if cause else self.tolerance) < amount < flow.least - self.tolerance:
                 amounts.cut(flow, 0.0, f"{cause}, so below the mode's min" if cause else "below the mode's min")
                 stopped = True
         return stopped
@@ -145,10 +147,10 @@ def _cut_in_proportion(
 
 def _share_limit(limit: SharedLimit, amounts: Amounts, day: int) -> None:
     if limit.one_at_a_time and len(limit.uses.keys() & amounts.keys()) > 1:
-        running = [flow for flow, amount in amounts.items() if flow in limit.uses and amount > TONNES_TOLERANCE]
+        running = [flow for flow, amount in amounts.items() if flow in limit.uses and amount > limit.tolerance]
         for flow in sorted(running, key=lambda flow: -amounts[flow])[1:]:
             amounts.cut(flow, 0.0, "one mode a day")
     used = total_use(limit.uses.items(), amounts)
-    if used > limit.most[day - 1] + TONNES_TOLERANCE:
+    if used > limit.most[day - 1] + limit.tolerance:
         for flow in (flow for flow, use in limit.uses.items() if use):
             amounts.cut(flow, amounts.get(flow, 0.0) * limit.most[day - 1] / used, f"above the {limit.name}")

@@ -5,7 +5,7 @@ from functools import partial
 
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Upsets
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import Chain
 from scenarios.chain.state import Cargo, State, Stock
 from scenarios.fields import spread
 from sim.chain.flows import Flow, flows_of, shared_limits
@@ -39,9 +39,10 @@ def execute(
 class _Simulation:
     def __init__(self, chain: Chain, plan: Plan, state: State, last_day: int, upsets: Upsets) -> None:
         self.chain, self.world, self.last_day = chain, World(chain, state), last_day
-        self.flows = flows_of(chain)
+        self.flows, self.tolerance = flows_of(chain), chain.tolerance
         self.orders = Orders(chain, tuple(step for step in plan if state.day <= step.day <= last_day), self.flows)
-        self.rationing = Rationing(self.flows.values(), shared_limits(chain, self.flows), self.world.tanks)
+        limits = shared_limits(chain, self.flows)
+        self.rationing = Rationing(self.flows.values(), limits, self.world.tanks, self.tolerance)
         self.following = Following(chain, upsets.forecast or chain, plan, self.rationing, state.behind)
         self.shipping, self.transit = Shipping(self.world, state, upsets), Transit(self.world, state)
         self.amounts = Amounts({})
@@ -111,9 +112,9 @@ class _Simulation:
         world, tanks = self.world, self.world.tanks.values()
         for tank in tanks:
             tank.close()
-            if last and tank.mass < tank.spec.final - TONNES_TOLERANCE:
+            if last and tank.mass < tank.spec.final - self.tolerance:
                 world.deviate(tank.name, tank.spec.final, tank.mass, "closing stock is below final")
-            elif tank.mass < tank.minimum - TONNES_TOLERANCE:
+            elif tank.mass < tank.minimum - self.tolerance:
                 world.deviate(tank.name, tank.minimum, tank.mass, "closing stock is below minimum")
         world.ledger.levels.append([tank.mass for tank in tanks])
         world.ledger.cis.append([tank.ci for tank in tanks])

@@ -2,18 +2,18 @@
 
 from itertools import accumulate
 
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain, Ship
+from scenarios.chain.schema import Chain, Ship
 from scenarios.chain.sea import SeaChart, leg_days
 from scenarios.chain.state import Cargo, Sailing
 from sim.chain.ledger import Departure
 
 
-def full_load(sailing: Sailing, ship: Ship) -> tuple[float, ...] | None:
+def full_load(sailing: Sailing, ship: Ship, tolerance: float) -> tuple[float, ...] | None:
     """The nearest drops that fill the ship and respect `min_drop`; None if there are none."""
     least, total, stops = ship.min_drop * ship.capacity, sum(sailing.tonnes), len(sailing.stops)
-    if least * stops > ship.capacity + TONNES_TOLERANCE:
+    if least * stops > ship.capacity + tolerance:
         return None
-    if abs(total - ship.capacity) <= TONNES_TOLERANCE and min(sailing.tonnes) >= least - TONNES_TOLERANCE:
+    if abs(total - ship.capacity) <= tolerance and min(sailing.tonnes) >= least - tolerance:
         return sailing.tonnes
     if stops == 1:
         return (ship.capacity,)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from carbonwake.report.blocks import Table
 from carbonwake.report.words import CI, CO2
-from scenarios.chain.schema import CI_TOLERANCE, TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import CI_TOLERANCE, Chain
 from sim.chain.tank import EMPTY
 
 AT_LIMIT = 5e-5  # a CI less than this share below its limit counts as at it
@@ -29,6 +29,7 @@ class Market:
     breach: np.ndarray
     origins: dict[str, np.ndarray]  # t CO2e sold, by the origin's name in deliveries.csv
     periods: np.ndarray  # the first day of the period over which the day's CI is averaged
+    tolerance: float  # tonnes that are only rounding
 
     @cached_property
     def judged_ci(self) -> np.ndarray:
@@ -63,7 +64,7 @@ class Market:
 
     @property
     def shortage(self) -> float:
-        return float(self.short.sum()) if self.short.max() > TONNES_TOLERANCE else 0.0
+        return float(self.short.sum()) if self.short.max() > self.tolerance else 0.0
 
     @property
     def mean_ci(self) -> float:
@@ -126,6 +127,7 @@ def _market(chain: Chain, name: str, rows: dict[str, np.ndarray]) -> Market:
         breach=rows["breach"] > 0,
         origins={origin: np.nan_to_num(ci * sold) for origin, ci in parts.items()},
         periods=np.array(chain.averaging_periods(spec)),
+        tolerance=chain.tolerance,
     )
 
 

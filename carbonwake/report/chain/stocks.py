@@ -8,7 +8,7 @@ from carbonwake.report.blocks import Chart, Key, Table
 from carbonwake.report.chain import days
 from carbonwake.report.charts import BLUE, GREEN, GREY, RED, chart, padded
 from carbonwake.report.words import CI, number
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import Chain
 
 
 class Stocks:
@@ -20,7 +20,7 @@ class Stocks:
         self.cis = {name: cis[rows[name]] for name in chain.tanks}
 
     def fullest(self, names: list[str], most: int) -> list[str]:
-        holding = [name for name in names if self.levels[name].max() > TONNES_TOLERANCE]
+        holding = [name for name in names if self.levels[name].max() > self.chain.tolerance]
         return sorted(holding, key=lambda name: (-self.levels[name].max(), name))[:most]
 
     def chart(self, name: str) -> Chart:

@@ -7,7 +7,7 @@ from carbonwake.report.blocks import KeyFigure, Tone, Verdict
 from carbonwake.report.chain.markets import Market
 from carbonwake.report.words import CI, CO2, count, number
 from carbonwake.result import Result
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import Chain
 
 CAVEAT = "“Compliant” means within this scenario's limits, by mass-averaged CI. It is no legal certificate."
 
@@ -57,7 +57,7 @@ def _kept(markets: list[Market]) -> str:
 
 def _over_cap(chain: Chain, covered: float) -> str:
     cap = chain.policy.hard_cap
-    if cap is None or covered <= cap + TONNES_TOLERANCE:
+    if cap is None or covered <= cap + chain.tolerance:
         return ""
     return f"Covered emissions are {number(covered)} {CO2} against a cap of {number(cap)}."
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from scenarios.chain.checks.delivery import tonnes
 from scenarios.chain.checks.ways import Way
 from scenarios.chain.layout import tank_depths
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain, Ship
+from scenarios.chain.schema import Chain, Ship
 from scenarios.errors import some
 from scenarios.fields import Fault, pick_from
 
@@ -14,7 +14,7 @@ from scenarios.fields import Fault, pick_from
 def cargoes_too_large(chain: Chain, ways: list[Way]) -> Iterator[Fault]:
     intake, stock = _daily_intake(chain, ways), _daily_stock(chain, ways)
     for name, ship in chain.ships.items():
-        if ship.capacity > stock[ship.home] + TONNES_TOLERANCE:
+        if ship.capacity > stock[ship.home] + chain.tolerance:
             found = f"its home {ship.home} can give at most {tonnes(stock[ship.home])} in a day"
             remedy = "use a smaller ship or a larger tank"
             yield (
@@ -22,19 +22,19 @@ def cargoes_too_large(chain: Chain, ways: list[Way]) -> Iterator[Fault]:
                 f"it sails full, with a cargo of {tonnes(ship.capacity)}, but {found}; {remedy}",
             )
         for position, route in enumerate(ship.routes):
-            if problem := _route_problem(ship, route, intake):
+            if problem := _route_problem(ship, route, intake, chain.tolerance):
                 yield ("ships", name, "routes", position), problem
     for position, row in enumerate(chain.arrivals):
-        if row.amount > intake[row.tank] + TONNES_TOLERANCE:
+        if row.amount > intake[row.tank] + chain.tolerance:
             yield ("arrivals", position), _no_room(row.amount, (row.tank,), intake[row.tank])
 
 
-def _route_problem(ship: Ship, route: tuple[str, ...], intake: dict[str, float]) -> str | None:
+def _route_problem(ship: Ship, route: tuple[str, ...], intake: dict[str, float], tolerance: float) -> str | None:
     least = ship.min_drop * ship.capacity
-    if least * len(route) > ship.capacity + TONNES_TOLERANCE:
+    if least * len(route) > ship.capacity + tolerance:
         return f"two drops of min_drop {ship.min_drop:g} are more than its cargo; lower min_drop to 0.5 or less"
     for cargo, stops in ((ship.capacity, route), *((least, (stop,)) for stop in route)):
-        if cargo > (room := sum(intake[stop] for stop in stops)) + TONNES_TOLERANCE:
+        if cargo > (room := sum(intake[stop] for stop in stops)) + tolerance:
             return _no_room(cargo, stops, room)
     return None
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from scenarios.chain.checks.ways import Way, total, truck_capacity
-from scenarios.chain.schema import TONNES_TOLERANCE, Chain
+from scenarios.chain.schema import Chain
 from scenarios.errors import some
 from scenarios.fields import Fault
 
@@ -56,7 +56,7 @@ class _Balance:
     def faults(self) -> Iterator[Fault]:
         for tank in self._downstream_first():
             need, most = self._need(tank), self.own[tank] + self._limit(self.into[tank])
-            if _above(need, most):
+            if self._above(need, most):
                 self.short.add(tank)
                 yield self._fault([tank], need, most, self._sources([tank], self.into[tank]))
             self._pass_upstream(tank)
@@ -122,7 +122,7 @@ class _Balance:
         for base, capacity in truck_capacity(self.chain).items():
             loads = [(self._forced(way.to, [way]), way) for way in roads[base]] if capacity < math.inf else []
             work, tonnes = sum(load * way.hours for load, way in loads), sum(load for load, _ in loads)
-            if work and _above(tonnes, most := tonnes * capacity * self.until / work):
+            if work and self._above(tonnes, most := tonnes * capacity * self.until / work):
                 yield self._fault([way.to for load, way in loads if load], tonnes, most, f"the trucks at {base}")
 
     def _shared_ships(self) -> Iterator[Fault]:
@@ -132,7 +132,7 @@ class _Balance:
             ports = list(dict.fromkeys(way.to for way in ways))
             need = sum(self._forced(port, [way for way in self.into[port] if way.section == "ships"]) for port in ports)
             most = {way.name: way.limit(self.until) for way in sorted(ways, key=lambda way: -way.delay)}
-            if _above(need, sum(most.values())):
+            if self._above(need, sum(most.values())):
                 yield self._fault(ports, need, sum(most.values()), some(f"ship {name}" for name in sorted(most)))
 
     def _pools(self) -> Iterator[Fault]:
@@ -141,7 +141,7 @@ class _Balance:
             made = [[way for way in self.into[tank] if way.section == "plants"] for tank in pool]
             need = sum(self.used[tank] + self.for_coproducts[tank] for tank in pool)
             most = sum(self.own[tank] for tank in pool) + sum(map(self._limit, made))
-            if _above(need, most) and self.short.isdisjoint(pool):
+            if self._above(need, most) and self.short.isdisjoint(pool):
                 tanks = [tank for tank in pool if self.used[tank] + self.for_coproducts[tank]]
                 yield self._fault(tanks, need, most, self._sources(pool, [way for ways in made for way in ways]))
 
@@ -162,13 +162,12 @@ class _Balance:
             tanks[0],
         ), f"{asker} needs {figures}; {_REMEDY}"
 
+    def _above(self, need: float, most: float) -> bool:
+        return need > most * (1 + 1e-9) + self.chain.tolerance
+
 
 def tonnes(amount: float) -> str:
     return f"{amount:,.0f} t" if amount >= 1000 else f"{amount:.4g} t"
-
-
-def _above(need: float, most: float) -> bool:
-    return need > most * (1 + 1e-9) + TONNES_TOLERANCE
 
 
 def _joined(pairs: Iterable[tuple[str, str]]) -> list[dict[str, None]]:
