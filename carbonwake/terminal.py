@@ -1,11 +1,12 @@
 """What the terminal shows: a short summary on stdout, and progress and warnings on stderr."""
 
+import os
 import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any, TextIO
 
 from carbonwake.kinds import KINDS
 from carbonwake.result import Result
@@ -116,7 +117,15 @@ def progress_display(warnings: Iterable[str], seconds: float | None) -> Iterator
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = TimeElapsedColumn(), BarColumn(20), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    with _own_stderr() as stream, Progress(*columns, console=Console(file=stream), transient=True) as bar:
         task = bar.add_task("starting", total=1.0)
         # Never quite full, since a full bar stops its timer.
         yield lambda doing, done: bar.update(task, description=line(doing, done), completed=min(done or 0.0, 0.999))
+
+
+def _own_stderr() -> AbstractContextManager[TextIO]:
+    """A second handle on the terminal, so that the bar moves on while standard error is diverted to quieten SCIP."""
+    try:
+        return open(os.dup(sys.stderr.fileno()), "w", encoding=sys.stderr.encoding, errors="backslashreplace")
+    except OSError:  # a stream that is no file, as in some editors
+        return nullcontext(sys.stderr)

@@ -30,6 +30,9 @@ class Program:
     integer: np.ndarray
     cost: np.ndarray
     offset: float = 0.0
+    # For each column, the amount that the solver should see as 1. A program whose numbers are in the user's units
+    # states these, and the solver wrapper then scales its rows too. None where they are known to be comfortable.
+    units: np.ndarray | None = None
 
     def with_rows(self, matrix: Any, low: Any, high: Any) -> "Program":
         rows = sparse.csr_array(matrix)
@@ -51,12 +54,15 @@ class Program:
             high=np.append(self.high, np.broadcast_to(high, count)),
             integer=np.append(self.integer, np.zeros(count, dtype=bool)),
             cost=np.append(self.cost, np.broadcast_to(cost, count)),
+            units=None if self.units is None else np.append(self.units, np.ones(count)),
         )
 
     def part(self, rows: np.ndarray, columns: np.ndarray) -> "Program":
         """These rows and columns alone, as if every other column were 0."""
         limits = self.row_low[rows], self.row_high[rows], self.low[columns], self.high[columns]
-        return Program(self.matrix[rows][:, columns], *limits, self.integer[columns], self.cost[columns], self.offset)
+        objective = self.cost[columns], self.offset
+        units = None if self.units is None else self.units[columns]
+        return Program(self.matrix[rows][:, columns], *limits, self.integer[columns], *objective, units)
 
     def fixing(self, columns: np.ndarray, values: np.ndarray) -> "Program":
         """Holds the chosen columns at what `values`, which has all columns, gives them."""

@@ -1,6 +1,7 @@
 """What a command asks of a kind, how long it may take, and what it gets back."""
 
 import math
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,6 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
+
+STRICT = "CARBONWAKE_STRICT"  # an environment variable, so that workers have it too; the tests set it
+AUDIT_TOLERANCE = 1e-4  # of a figure: a plan may pass its limits by a little, and so beat a true bound by a little
+SOLVER_TOLERANCE = 1e-6  # of a figure's size
+ROUNDING = 1e-9  # of a figure whose size is not known
+SOLVER_FAILED = (
+    "the solver gave up with a numerical error, which more time would not cure. "
+    "Look for numbers of very different sizes, such as 1e9 typed for no limit"
+)
+_FALSE_BOUND = "false_bound"  # carries a warning from `proven` to the `Outcome`; no summary keeps it
 
 
 @dataclass(frozen=True)
@@ -33,11 +44,27 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     failed: bool = False  # the command exits with 1, though it has results to show
 
+    def __post_init__(self) -> None:
+        if _FALSE_BOUND in self.summary:
+            self.summary = dict(self.summary)
+            self.warnings = [*self.warnings, self.summary.pop(_FALSE_BOUND)]
 
-def proven(value: float, bound: float | None) -> dict[str, float | None]:
-    """The `bound` and `gap` of a summary. A bound can pass the value by the solvers' tolerances alone."""
-    if bound is None or not math.isfinite(bound) or bound > value + 1e-4 * max(1.0, abs(value)):
+
+def proven(value: float, bound: float | None, size: float | None = None) -> dict[str, Any]:
+    """The `bound` and `gap` of a summary, for a plan whose audited figure is `value`.
+
+    `size` is the sum of the figure's parts without their signs, or a typical figure: it says what is rounding where
+    the value itself is about 0. A bound above the value is a fault of ours, of which the `Outcome` then warns.
+    """
+    if bound is None or not math.isfinite(bound):
         return {"bound": None, "gap": None}
+    rounding = ROUNDING if size is None else SOLVER_TOLERANCE * size
+    if bound > value + AUDIT_TOLERANCE * abs(value) + rounding:
+        fault = f"the bound of {bound:.10g} is above the audited plan's {value:.10g}, so it is wrong"
+        if os.environ.get(STRICT):
+            raise AssertionError(fault)
+        warning = f"{fault} and is left out. The plan holds, but a better one may exist; please report this"
+        return {"bound": None, "gap": None, _FALSE_BOUND: warning}
     bound = min(bound, value)
     return {"bound": bound, "gap": (value - bound) / max(1.0, abs(value))}
 

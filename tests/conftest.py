@@ -10,6 +10,7 @@ import yaml
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["CARBONWAKE_STRICT"] = "1"  # a bound above an audited cost raises, here and in any subprocess
 
 # The same examples on every run, and no deadline, so that a loaded machine fails nothing.
 settings.register_profile(

@@ -4,7 +4,7 @@ import math
 
 from opt.green_budget.planner import Planner
 from scenarios.green_budget.schema import GreenBudget
-from scenarios.job import Clock, Options, Outcome, proven
+from scenarios.job import SOLVER_FAILED, Clock, Options, Outcome, proven
 from sim.green_budget.audit import TOLERANCE, Audit
 
 USUAL_SECONDS = 30  # for a search with no --time-limit
@@ -28,8 +28,9 @@ def best(planner: Planner, weight: float, clock: Clock, usual_seconds: float = U
             faults.append(f"its {name} is {planned:.10g} as planned, but {summary[name]:.10g} as audited")
     if faults:
         raise RuntimeError(f"the plan fails its audit: {'; '.join(faults)}")
-    proof = proven(audit.objective, found.bound)
+    proof = proven(audit.objective, found.bound, summary["co2_without_investment"])
     closed = proof["bound"] is not None and audit.objective - proof["bound"] <= OPTIMAL_GAP * audit.objective + noise
     status = clock.cut_short if not found.complete else "optimal" if closed else "feasible"
     head = {"status": status, "method": planner.method, "minimize": "co2" if weight == 1 else "objective"}
-    return Outcome(head | {"co2_weight": weight} | summary | proof, audit.tables(), clock.advice(status, usual_seconds))
+    warnings = [f"the search ended early: {SOLVER_FAILED}"] if found.failed else clock.advice(status, usual_seconds)
+    return Outcome(head | {"co2_weight": weight} | summary | proof, audit.tables(), warnings)

@@ -20,11 +20,11 @@ def why_no_plan(network: Network, problem: Problem, limits: Limits, clock: Clock
     figure = "co2" if "co2" in limits else next(iter(limits))
     least = best_plan(problem, [figure], {}, clock)
     if least.x is None:
-        return _shortfall(network, clock) if least.complete else _unexplained()
+        return _shortfall(network, clock) if least.complete and not least.failed else _unexplained()
     value = problem.values(least.x)[figure]
     if value <= limits[figure]:
         return f"infeasible: no plan keeps {some(f'{name} at most {most:.10g}' for name, most in limits.items())}"
-    reached = f"{math.ceil(round(value * 1e4, 3)) / 1e4:.15g}"  # rounded up, so that it works as a cap
+    reached = _rounded_up(value)
     if not least.complete:
         reached = f"between {max(least.bound, limits[figure]):.10g} and {reached}"
     remedy = "raise the cap, or give it a trade_price or offset_price"
@@ -63,3 +63,9 @@ def _shortfall(network: Network, clock: Clock) -> str:
 
 def _unexplained() -> str:
     return "infeasible: no plan meets every rule; a longer --time-limit may show which demand falls short"
+
+
+def _rounded_up(value: float) -> str:
+    """So that it works as a cap: to four decimals, or to five digits of a figure below 1."""
+    step = 1e-4 * 10.0 ** min(0, math.floor(math.log10(abs(value) or 1.0)))
+    return f"{math.ceil(round(value / step, 3)) * step:.14g}"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from opt.network.ceiling import best_plan
 from opt.network.problem import Problem
 from opt.network.search import OPTIMAL_GAP
 from scenarios.errors import NoPlanError
-from scenarios.job import Clock, proven
+from scenarios.job import SOLVER_FAILED, Clock, proven
 from scenarios.network.schema import OBJECTIVES, Network
 from sim.network.accounts import Accounts
 from sim.network.rules import breaches
@@ -24,7 +25,8 @@ PATIENCE = 10  # times as long again, rather than end with no plan
 class Planned:
     accounts: Accounts
     status: str
-    proof: dict[str, float | None]  # the bound and gap of the first objective
+    proof: dict[str, Any]  # the bound and gap of the first objective
+    solver_failed: bool
 
 
 class Planning:
@@ -43,14 +45,18 @@ class Planning:
         if found.x is None and not (found.complete or clock.limited):
             found = best_plan(self.problem, order, limits, self._allowance(clock, PATIENCE), self.gap)
         if found.x is None:
+            if found.failed:
+                raise NoPlanError(f"no plan was found, though one may exist: {SOLVER_FAILED}")
             if found.complete:
                 raise NoPlanError(why_no_plan(self.network, self.problem, limits, self._allowance(clock, 1)))
             raise NoPlanError("no plan was found in the time allowed, though one may exist; give a longer --time-limit")
         accounts = self._audited(found.x)
-        proof = proven(getattr(accounts, order[0]), found.bound)
-        if not found.complete:
-            return Planned(accounts, clock.cut_short, proof)
-        return Planned(accounts, "feasible" if proof["gap"] is None or proof["gap"] > OPTIMAL_GAP else "optimal", proof)
+        value = getattr(accounts, order[0])
+        size = self.problem.size(order[0], value)
+        proof = proven(value, found.bound, size)
+        closed = proof["bound"] is not None and value - proof["bound"] <= OPTIMAL_GAP * size
+        status = clock.cut_short if not found.complete else "optimal" if closed else "feasible"
+        return Planned(accounts, status, proof, found.failed)
 
     def _allowance(self, clock: Clock, times: float) -> Clock:
         """A linear program has no plan to show until it is solved, so only the user's limit cuts it short."""

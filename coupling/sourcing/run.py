@@ -1,7 +1,6 @@
 """`run` for a sourcing scenario."""
 
 import math
-from typing import Any
 
 from opt.sourcing.goal import CLEANEST, Found, Goal
 from opt.sourcing.planner import GAP, HEURISTICS, Planner, require_within
@@ -10,6 +9,8 @@ from scenarios.sourcing.schema import Sourcing
 from sim.sourcing.audit import Audit
 
 USUAL_SECONDS = 60  # for a search with no --time-limit
+OPTIMAL_GAP = 5 * GAP  # the search's own gap, with room for the replay's rounding
+ROUNDING = 1e-10  # of a figure's size; a bound that is this near to the figure is the figure
 
 
 def run(sourcing: Sourcing, options: Options, clock: Clock) -> Outcome:
@@ -32,8 +33,11 @@ class Planning:
         found = self.planner.best(goal, search, settle_ties or goal is CLEANEST)
         require_within(cheapest, found)
         audit = self._audited(found)
-        proof = _proof(getattr(audit, minimize), found.bound - surcharge * audit.co2)
-        closed = proof["gap"] is not None and proof["gap"] <= (0 if found.method in HEURISTICS else 5 * GAP)
+        value, bound = getattr(audit, minimize), found.bound - surcharge * audit.co2
+        size = audit.co2 if minimize == "co2" else sum(map(abs, audit.costs.values()))
+        proof = proven(value, value if abs(value - bound) <= ROUNDING * size else bound, size)
+        allowed = 0 if found.method in HEURISTICS else OPTIMAL_GAP * abs(value)
+        closed = proof["bound"] is not None and value - proof["bound"] <= allowed
         ending = clock.cut_short if search.expired else "feasible"
         status = "optimal" if closed and found.settled else ending
         summary = {"status": status, "method": found.method, "minimize": minimize}
@@ -51,7 +55,3 @@ class Planning:
         if faults:
             raise RuntimeError(f"the plan fails its audit: {'; '.join(faults)}")
         return audit
-
-
-def _proof(value: float, bound: float) -> dict[str, Any]:
-    return proven(value, value if math.isclose(value, bound, rel_tol=1e-10) else bound)

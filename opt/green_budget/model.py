@@ -31,6 +31,7 @@ class Found:
     draft: Draft
     bound: float
     complete: bool = True  # False where the clock ended the search
+    failed: bool = False  # the solver gave up on a part of the search
 
 
 class Model:

@@ -12,7 +12,7 @@ from opt.solvers import solve
 from scenarios.errors import InputError, NoPlanError
 from scenarios.green_budget.checks import obstacles
 from scenarios.green_budget.schema import GreenBudget
-from scenarios.job import Clock
+from scenarios.job import SOLVER_FAILED, Clock
 
 SEARCHES = {"corners": corners.search, "global": whole.search}
 
@@ -56,6 +56,8 @@ def _first_plan(model: Model) -> Draft:
     low, high = program.low.copy(), program.high.copy()
     low[model.spare], cost[model.spare] = -np.inf, -1
     solution = solve(replace(program, low=low, cost=cost), Clock())
+    if solution.status == "failed":
+        raise NoPlanError(f"no plan was found, though one may exist: {SOLVER_FAILED}")
     if solution.x is None:
         high[model.short], cost[model.short], cost[model.spare] = np.inf, 1, 0
         raise NoPlanError(_why_lanes_fail(model, replace(program, low=low, high=high, cost=cost)))

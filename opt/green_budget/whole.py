@@ -29,15 +29,15 @@ def search(model: Model, program: Program, weight: float, start: Draft, gap: flo
     clock.report(f"proving the plan, whose objective is {best.value(weight):.6g}")
     solution = whole.solve(weight, best, clock.share(0.8))
     best = better(weight, best, _exact(router, weight, whole, solution, clock))
-    complete = solution.status == "optimal"
+    status = solution.status
     if weight == 1:
         best = _calmer(router, best, clock)
-        if complete:
+        if status == "optimal":
             calmest = whole.solve(0, best, clock, most_co2=best.co2)
             if rival := _exact(router, weight, whole, calmest, clock):
                 best = better(weight, best, _calmer(router, rival, clock))
-            complete = calmest.status != "stopped"
-    return Found(best, solution.bound, complete)
+            status = calmest.status
+    return Found(best, solution.bound, complete=status != "stopped", failed=status == "failed")
 
 
 def _exact(router: Router, weight: float, whole: "_Whole", solution: Solution, clock: Clock) -> Draft | None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from opt.network.problem import Limits, Problem, loosened
+from opt.network.problem import Limits, Problem
 from opt.network.search import Found, Search
 from opt.solvers import solve
 from scenarios.job import Clock
@@ -34,7 +34,7 @@ def best_plan(problem: Problem, order: Sequence[str], limits: Limits, clock: Clo
 
 def _most_made(problem: Problem, limits: Limits) -> float:
     """By all recipes together, in any plan within the limits."""
-    program = problem.ungoverned(problem.program("cost", loosened(limits, 1e-6)))
+    program = problem.ungoverned(problem.program("cost", problem.loosened(limits, 1e-6)))
     gain = np.zeros(len(program.low))
     gain[problem.makes] = -1.0
     found = solve(replace(program, cost=gain, offset=0.0), Clock())

@@ -8,6 +8,7 @@ from pyomo.core import quicksum
 
 from opt.network.model import Model
 from opt.program import Compiled, Program
+from opt.solvers.scaling import unit_of
 from scenarios.network.plan import NOTHING, Plan
 from scenarios.network.schema import Network
 
@@ -35,10 +36,33 @@ class Problem:
         self._columns = {name: (list(part), compiled.columns(part.values())) for name, part in parts.items()}
         self.makes, self._gates = self._columns["make"][1], np.array(model.gates, dtype=int)
         self.most = np.full(len(self._program.low), np.inf)  # for each column, the most that is worth using
+        self.nothing = NOTHING * network.mass_unit  # a smaller quantity is 0
+        self._program = replace(self._program, units=(units := self._column_units()))
+        # For each figure, what the solver sees as 1. Its tolerances are shares of that.
+        self.units = {name: unit_of(self.rates(name), units) for name in self.names}
         if len(self.switches):
             self.pools, _ = compiled.rows(model.pools)
             self.most[self.makes] = [model.bounds.make[name] for name in model.make]
             self.most[self._columns["flow"][1]] = [model.bounds.flow(link) for link in model.flow]
+
+    def _column_units(self) -> np.ndarray:
+        """Added hours and offsets are no masses, so they take their unit from the rule that sets them."""
+        units = np.full(len(self._program.low), self.network.mass_unit)
+        units[self.switches] = 1.0
+        needs, _ = self._needs
+        units[self._floors] = [unit_of(needs[[row]].toarray()[0], units) for row in range(len(self._floors))]
+        return units
+
+    def size(self, figure: str, value: float) -> float:
+        """What a relative tolerance on this value of a figure is a share of."""
+        return max(self.units[figure], abs(value))
+
+    def loosened(self, limits: Limits, relative: float, absolute: float = 0.0) -> dict[str, float]:
+        """`absolute` is in the solver's units."""
+        return {
+            figure: most + relative * self.size(figure, most) + absolute * self.units[figure]
+            for figure, most in limits.items()
+        }
 
     def rates(self, figure: str) -> np.ndarray:
         return self._rates[self.names.index(figure)]
@@ -59,8 +83,14 @@ class Problem:
 
     def harmless(self, figures: Iterable[str]) -> np.ndarray:
         """For each switch, whether it can be on with no effect on these figures."""
-        counts = [self.rates(figure)[self.switches] != 0 for figure in figures]
+        counts = [self._counts_for(figure)[self.switches] for figure in figures]
         return ~np.any([self.lots > 0, *counts], axis=0)
+
+    def _counts_for(self, figure: str) -> np.ndarray:
+        """For each column, whether it adds to the figure: itself, or as CO2 adds to cost through the offsets."""
+        charged = self.rates(figure) != 0
+        needs, _ = self._needs
+        return charged | (abs(needs).T @ charged[self._floors] > 0)
 
     def carried(self, x: np.ndarray) -> np.ndarray:
         """For each switch, the sum of the quantities that it governs."""
@@ -73,7 +103,7 @@ class Problem:
         """The same plan with nothing switched on, added or offset that its quantities do not need."""
         x = x.copy()
         self._lower_to_floors(x)
-        x[self.switches] = self.governed @ (x >= NOTHING) > 0
+        x[self.switches] = self.governed @ (x >= self.nothing) > 0
         self._lower_to_floors(x)  # offsets depend on what is built
         return x
 
@@ -84,12 +114,8 @@ class Problem:
 
     def quantities(self, part: str, x: np.ndarray) -> dict:
         keys, columns = self._columns[part]
-        return {key: tonnes for key, tonnes in zip(keys, x[columns].tolist(), strict=True) if tonnes >= NOTHING}
+        return {key: tonnes for key, tonnes in zip(keys, x[columns].tolist(), strict=True) if tonnes >= self.nothing}
 
     def plan(self, x: np.ndarray) -> Plan:
         flow = {(link.lane, link.material): tonnes for link, tonnes in self.quantities("flow", x).items()}
         return Plan(self.quantities("make", x), flow, self.quantities("surplus", x))
-
-
-def loosened(limits: Limits, relative: float, absolute: float = 0.0) -> dict[str, float]:
-    return {figure: most + relative * max(1.0, abs(most)) + absolute for figure, most in limits.items()}

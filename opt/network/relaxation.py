@@ -10,7 +10,6 @@ from opt.network.problem import Problem
 from opt.program import Program
 from opt.solvers import Highs
 from scenarios.job import Clock
-from scenarios.network.plan import NOTHING
 
 MOST_ROUNDS = 4  # of cuts; later rounds add next to nothing
 
@@ -35,11 +34,11 @@ class Relaxation:
 
     def with_whole_lots(self) -> np.ndarray | None:
         """Quantities in which every recipe makes its minimum lot or nothing; other switches can simply be turned on."""
-        x, lots = self.x, self.problem.lots
+        x, lots, nothing = self.x, self.problem.lots, self.problem.nothing
         while x is not None:
             made = self.problem.carried(x)
             undecided = (self._solver.low < self._solver.high)[self.problem.switches]
-            partial = np.flatnonzero(undecided & (made >= NOTHING) & (made < lots - NOTHING))
+            partial = np.flatnonzero(undecided & (made >= nothing) & (made < lots - nothing))
             if not len(partial):
                 break
             filled = made[partial] / lots[partial]

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opt.network.problem import Limits, Problem, loosened
+from opt.network.problem import Limits, Problem
 from opt.network.relaxation import Relaxation
 from opt.network.settle import settle
 from opt.program import Program
 from opt.solvers import QUICK_MILP, Highs
 from scenarios.job import Clock
-from scenarios.network.plan import NOTHING
 
 SAME = 1e-9  # figures that differ by less, relatively, are tied
 HOLD_SLACKS = (1e-9, 1e-8, 1e-7, 1e-6)
@@ -25,11 +24,12 @@ NEAR_GAP, NEAR_NODES = 1e-4, 500  # for the search near a known plan
 
 @dataclass(frozen=True)
 class Found:
-    """`x` is None if there is no plan, which is proven if the search is `complete`."""
+    """`x` is None if there is no plan, which is proven if the search is `complete` and has not `failed`."""
 
     x: np.ndarray | None
     bound: float  # on the first figure
     complete: bool  # no stage was cut short
+    failed: bool = False  # the solver gave up on a stage, so having no plan proves nothing
 
 
 class Search:
@@ -41,23 +41,25 @@ class Search:
         self.gap = (EXACT_GAP if self.small else LARGE_GAP) if gap is None else gap
         self.best: np.ndarray | None = None
         self.open = problem.harmless(order)  # the switches that the stage in hand has no reason to turn off
+        self.failed = False
         self.settling = 0.0  # the most seconds that settling a plan has taken
 
     def run(self, clock: Clock, start: np.ndarray | None = None) -> Found:
         """`start` is a plan within the limits, if one is known."""
         if not len(self.problem.switches):
             found = settle(self.problem, np.zeros(0), self.order, self.limits, clock)
-            return Found(found.x, found.bound, found.status != "stopped")
+            return Found(found.x, found.bound, found.status != "stopped", found.status == "failed")
         self.best = start
         bound, complete = self._stage(0, clock)
         if self.best is not None and self.gap > OPTIMAL_GAP:
             value = self.problem.values(self.best)[self.order[0]]
-            if value - bound > OPTIMAL_GAP * max(1.0, abs(value)):
-                return Found(self.best, bound, complete)  # a plan that is only near the best has no ties worth a search
+            # A plan that is only near the best has no ties worth a search.
+            if value - bound > OPTIMAL_GAP * self.problem.size(self.order[0], value):
+                return Found(self.best, bound, complete, self.failed)
         for stage in range(1, len(self.order)):
             if complete and self.best is not None:
                 _, complete = self._stage(stage, clock)
-        return Found(self.best, bound, complete)
+        return Found(self.best, bound, complete, self.failed)
 
     def _stage(self, stage: int, clock: Clock) -> tuple[float, bool]:
         """The stage's bound, and whether it ran to its end."""
@@ -66,17 +68,17 @@ class Search:
         held = {} if self.best is None else {name: problem.values(self.best)[name] for name in self.order[:stage]}
         self.open = problem.harmless([figure, *held, *self.limits])
         for slack in HOLD_SLACKS:
-            program = problem.program(figure, loosened({**self.limits, **held}, slack))
+            program = problem.program(figure, problem.loosened({**self.limits, **held}, slack))
             program = program.fixing(problem.switches[self.open], np.ones(len(program.low)))
-            program, relaxed = (program, -math.inf) if self.small else self._head_start(program, clock)
-            if self._within_gap(program, relaxed):
+            program, relaxed = (program, -math.inf) if self.small else self._head_start(program, figure, clock)
+            if self._within_gap(figure, relaxed):
                 return relaxed, True
             bound, complete = self._branch(program, figure, clock)
             if bound < math.inf or self.best is None:  # with a plan in hand, "infeasible" is a rounding error
                 return max(bound, relaxed), complete
         return -math.inf, True
 
-    def _head_start(self, program: Program, clock: Clock) -> tuple[Program, float]:
+    def _head_start(self, program: Program, figure: str, clock: Clock) -> tuple[Program, float]:
         """A tighter program and its bound. On the way it finds good plans far sooner than the solver would."""
         relaxation = Relaxation(self.problem, program, self._before_settling(clock))
         if relaxation.x is None:
@@ -84,20 +86,20 @@ class Search:
         program, switches = relaxation.program, self.problem.switches
         if (rounded := relaxation.with_whole_lots()) is not None:
             self._offer(self.problem.carried(rounded) > 0)
-        if (start := self._start(program)) is not None and not self._within_gap(program, relaxation.bound):
+        if (start := self._start(program)) is not None and not self._within_gap(figure, relaxation.bound):
             # The decisions on which the best plan and the relaxation agree are seldom wrong, and the rest are few.
             agreed = switches[np.abs(start - relaxation.x)[switches] < 1e-6]
             rest = Highs(program.fixing(agreed, start), options=QUICK_MILP)
             near = rest.solve(self._before_settling(clock).share(0.3), max(self.gap, NEAR_GAP), NEAR_NODES, start)
             if near.x is not None:
-                self._offer(self.problem.carried(near.x) >= NOTHING)
+                self._offer(self.problem.carried(near.x) >= self.problem.nothing)
         return program, relaxation.bound
 
-    def _within_gap(self, program: Program, bound: float) -> bool:
+    def _within_gap(self, figure: str, bound: float) -> bool:
         if self.best is None:
             return False
-        value = program.cost @ self.best + program.offset
-        return value - bound <= self.gap * max(1.0, abs(value))
+        value = self.problem.values(self.best)[figure]
+        return value - bound <= self.gap * self.problem.size(figure, value)
 
     def _before_settling(self, clock: Clock) -> Clock:
         return clock.within(clock.left - 1.5 * self.settling)
@@ -107,14 +109,15 @@ class Search:
         problem = self.problem
         solver = Highs(program, options=QUICK_MILP if self.small else {})
         found = solver.solve(self._before_settling(clock), self.gap, start=self._start(program))
+        self.failed |= found.status == "failed"
         if found.x is None:
-            return (math.inf, True) if found.status == "infeasible" else (found.bound, False)
+            return math.inf if found.status == "infeasible" else found.bound, found.status != "stopped"
         carried, on = problem.carried(found.x), found.x[problem.switches] > 0.5
         self._offer(on & (carried > 0))
         leaks = np.where(on | (program.high[problem.switches] == 0), 0.0, carried)
         reached = math.inf if self.best is None else problem.values(self.best)[figure]
-        if leaks.max() < NOTHING or reached <= found.value + LARGE_GAP * max(1.0, abs(found.value)):
-            return found.bound, found.status == "optimal"
+        if leaks.max() < problem.nothing or reached <= found.value + LARGE_GAP * problem.size(figure, found.value):
+            return found.bound, found.status != "stopped"
         self._offer(carried > 0)
         switch = int(leaks.argmax())
         column, everywhere = problem.switches[[switch]], np.ones(len(program.low))
@@ -138,6 +141,6 @@ class Search:
     def _beats(self, x: np.ndarray, other: np.ndarray) -> bool:
         ours, theirs = self.problem.values(x), self.problem.values(other)
         for figure in self.order:
-            if abs(ours[figure] - theirs[figure]) > SAME * max(1.0, abs(theirs[figure])):
+            if abs(ours[figure] - theirs[figure]) > SAME * self.problem.size(figure, theirs[figure]):
                 return ours[figure] < theirs[figure]
         return False

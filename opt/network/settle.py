@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from opt.network.problem import Limits, Problem, loosened
+from opt.network.problem import Limits, Problem
 from opt.program import Program
 from opt.solvers import Highs, Solution
+from opt.solvers.scaling import SMALL, Scaling
 from scenarios.job import Clock
 
 # A limit that was taken from a plan may be out of reach by a rounding error, or by the MILP solver's tolerance.
 SLACKS = ((0.0, 0.0), (1e-9, 0.0), (1e-9, 2e-6))  # relative, absolute
-NO_PRICE = 1e-9  # a smaller dual or reduced cost is rounding
+NO_PRICE = 1e-9  # a smaller dual or reduced cost is rounding, in the solver's units
 
 
 def settle(
@@ -22,7 +23,7 @@ def settle(
     decided = np.zeros(len(problem.rates(order[0])))
     decided[problem.switches] = on
     for slack in SLACKS if limits else SLACKS[:1]:
-        program = problem.program(order[0], loosened(limits, *slack)).fixing(problem.switches, decided)
+        program = problem.program(order[0], problem.loosened(limits, *slack)).fixing(problem.switches, decided)
         first = Highs(program, basis).solve(clock)
         if first.status != "infeasible":
             break
@@ -33,7 +34,7 @@ def settle(
             break
         program = replace(_ties(program, last), cost=rates)
         found = Highs(program, last.basis).solve(clock)
-        last = found if found.status == "optimal" else replace(last, status="stopped")
+        last = found if found.status == "optimal" else replace(last, status="stopped" if clock.expired else "failed")
     return replace(first, status=last.status, x=None if last.x is None else problem.tidy(last.x))
 
 
@@ -43,10 +44,11 @@ def _ties(program: Program, best: Solution) -> Program:
     Holding the objective with a row would need slack, which the next stage would spend on trickles.
     """
     assert best.x is not None and best.duals is not None and best.reduced_costs is not None
+    scaling = Scaling.of(program)
     size = np.abs(program.cost) + abs(program.matrix).T @ np.abs(best.duals)
-    columns = np.abs(best.reduced_costs) > NO_PRICE * np.maximum(size, 1e-3)
-    reach = abs(program.matrix).max(axis=1).toarray().ravel()
-    rows = np.abs(best.duals) * reach > NO_PRICE
+    columns = np.abs(best.reduced_costs) > NO_PRICE * np.maximum(size, SMALL * scaling.objective / scaling.columns)
+    reach = abs(program.matrix).multiply(scaling.columns).max(axis=1).toarray().ravel()
+    rows = np.abs(best.duals) * reach > NO_PRICE * scaling.objective
     activity = program.matrix @ best.x
     limit = np.where(activity - program.row_low < program.row_high - activity, program.row_low, program.row_high)
     rows &= np.isfinite(limit)

@@ -16,7 +16,7 @@ from scenarios.job import Clock
 
 MOST_STATES = 20_000_000  # periods x steps, which are kept in memory
 MOST_WORK = 200_000_000  # suppliers x periods x steps
-MOST_DECIMALS = 3
+MOST_DIGITS = 9  # of the largest demand, among which a common step is looked for
 TIE_WEIGHT = 1e-8  # of the second measure beside the first, so the plan is optimal to within this share
 
 
@@ -24,10 +24,11 @@ def step_of(problem: Problem) -> float | None:
     """The greatest common step, if there is one and the search is affordable."""
     if problem.repeating or not problem.keeps_for_ever or not problem.boxed.any():
         return None
-    amounts = np.append(problem.demand, problem.size[problem.boxed]) * 10**MOST_DECIMALS
-    if not np.allclose(amounts, amounts.round(), rtol=1e-13, atol=0):
+    last_digit = 10.0 ** (np.ceil(np.log10(problem.demand.max())) - MOST_DIGITS)
+    amounts = np.append(problem.demand, problem.size[problem.boxed]) / last_digit
+    if amounts.max() >= np.iinfo(np.int64).max or not np.allclose(amounts, amounts.round(), rtol=1e-13, atol=0):
         return None
-    step = np.gcd.reduce(amounts.round().astype(np.int64)) / 10**MOST_DECIMALS
+    step = np.gcd.reduce(amounts.round().astype(np.int64)) * last_digit
     states = problem.periods * problem.demand.sum() / step
     return float(step) if states <= min(MOST_STATES, MOST_WORK / len(problem.names)) else None
 

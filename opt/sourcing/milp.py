@@ -81,7 +81,7 @@ class Search:
             self.whole = self._model(ways)
         if self.whole is None or self.clock.expired:
             return False
-        return self._solve(self.whole, self.whole.tie_break(self.best), self.clock).status != "stopped"
+        return self._solve(self.whole, self.whole.tie_break(self.best), self.clock).status not in ("stopped", "failed")
 
     def _solve(self, model: Model, program: Program, clock: Clock, nodes: int | None = None) -> Solution:
         value = self.goal.value(self.best)

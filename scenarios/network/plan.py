@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-NOTHING = 1e-6  # a smaller quantity is 0
+NOTHING = 1e-6  # of a network's `mass_unit`; a smaller quantity is 0
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from scenarios.fields import (
     one_or_by_name,
     refers_to,
 )
+from scenarios.network.scale import unit_of_mass
 from scenarios.policy import Policy
 
 OBJECTIVES = ("cost", "co2", "lead_time")  # in the order in which they break ties
@@ -206,6 +207,11 @@ class Network(Scenario):
     def may_invest(self) -> bool:
         expandable: list[Site | Line | Recipe] = [*self.sites.values(), *self.lines.values(), *self.recipes.values()]
         return any(site.build for site in self.sites.values()) or any(entity.expansion for entity in expandable)
+
+    @property
+    def mass_unit(self) -> float:
+        """1, unless the quantities are tiny or huge, as when they are written in Mt or in grams."""
+        return unit_of_mass(row.quantity for row in self.demand)
 
     def site_of(self, recipe: Recipe) -> str:
         return self.lines[recipe.line].site

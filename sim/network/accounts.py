@@ -34,13 +34,14 @@ class Use(NamedTuple):
     used: float
     available: float | None
     expansion: Expansion | None
+    nothing: float  # a smaller excess is rounding
 
     @property
     def added(self) -> float:
         if self.expansion is None or self.available is None:
             return 0.0
         over = self.used - self.available
-        return min(over, self.expansion.limit) if over >= NOTHING + 1e-11 * self.available else 0.0
+        return min(over, self.expansion.limit) if over >= self.nothing + 1e-11 * self.available else 0.0
 
 
 class Accounts:
@@ -48,6 +49,7 @@ class Accounts:
 
     def __init__(self, network: Network, plan: Plan) -> None:
         self.network, self.plan = network, plan
+        self.scale = min(1.0, network.mass_unit)  # absolute tolerances shrink with tiny quantities, and never grow
         self.offers = {(offer.supplier, offer.material): offer for offer in network.offers}
         self.demand = {(row.market, row.material): row for row in network.demand}
         self.money: dict[tuple[str, str], float] = defaultdict(float)
@@ -118,12 +120,18 @@ class Accounts:
             self._book("waste", site, tonnes * network.treatments[name].cost, tonnes * network.treatment_co2(name))
 
     def _expand(self) -> list[Use]:
-        network = self.network
-        uses = [Use("site", n, n, self.made[n], site.capacity, site.expansion) for n, site in network.sites.items()]
-        uses += [Use("line", n, ln.site, self.hours[n], ln.hours, ln.expansion) for n, ln in network.lines.items()]
+        network, nothing = self.network, NOTHING * self.scale
+        uses = [
+            Use("site", n, n, self.made[n], site.capacity, site.expansion, nothing) for n, site in network.sites.items()
+        ]
+        uses += [
+            Use("line", n, ln.site, self.hours[n], ln.hours, ln.expansion, nothing) for n, ln in network.lines.items()
+        ]
         for name, tonnes in self.plan.make.items():
             recipe = network.recipes[name]
-            uses.append(Use("recipe", name, network.site_of(recipe), tonnes, recipe.maximum_lot, recipe.expansion))
+            uses.append(
+                Use("recipe", name, network.site_of(recipe), tonnes, recipe.maximum_lot, recipe.expansion, nothing)
+            )
         for use in uses:
             if use.expansion and use.added:
                 self._book("expansion", use.site, use.added * use.expansion.cost + use.expansion.fixed_cost)

@@ -15,8 +15,8 @@ def breaches(accounts: Accounts) -> list[str]:
     return [breach for check in (_quantities, _lanes, _balances, _limits) for breach in check(accounts)]
 
 
-def _above(amount: float, limit: float) -> bool:
-    return amount - limit > ABSOLUTE + RELATIVE * min(abs(amount), abs(limit))
+def _above(accounts: Accounts, amount: float, limit: float) -> bool:
+    return amount - limit > ABSOLUTE * accounts.scale + RELATIVE * min(abs(amount), abs(limit))
 
 
 def _quantities(accounts: Accounts) -> Iterator[str]:
@@ -25,7 +25,7 @@ def _quantities(accounts: Accounts) -> Iterator[str]:
         if not 0 < tonnes < math.inf:
             yield f"{key} has the quantity {tonnes}"
     for name, tonnes in plan.make.items():
-        if _above(network.recipes[name].minimum_lot, tonnes):
+        if _above(accounts, network.recipes[name].minimum_lot, tonnes):
             yield f"recipe {name} makes {tonnes:g} t, below its minimum lot"
     for site, material in plan.surplus:
         if network.materials[material].surplus is None or site not in network.sites:
@@ -65,16 +65,16 @@ def _balances(accounts: Accounts) -> Iterator[str]:
                 side[network.site_of(recipe), material] += tonnes * each
     for place, material in {**comes, **goes}:
         has, needs = comes[place, material], goes[place, material]
-        if _above(has, needs) or _above(needs, has):
+        if _above(accounts, has, needs) or _above(accounts, needs, has):
             yield f"{place} gets {has:g} t of {material} and needs {needs:g} t"
 
 
 def _limits(accounts: Accounts) -> Iterator[str]:
     for name, used, most in loads(accounts):
-        if _above(used, most):
+        if _above(accounts, used, most):
             yield f"{name} is at {used:g}, above its limit of {most:g}"
     cap = accounts.network.policy.hard_cap
-    if cap is not None and _above(accounts.co2, cap):
+    if cap is not None and _above(accounts, accounts.co2, cap):
         yield f"emissions are {accounts.co2:g} t CO2e, above the cap of {cap:g}"
 
 

@@ -1,14 +1,21 @@
 """The solver wrapper against each trap that it guards."""
 
+import os
 import threading
+import time
+from dataclasses import replace
 
+import highspy
 import numpy as np
+import pyscipopt
 import pytest
 from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Param, Var
 from scipy import sparse
 
 from opt.program import Compiled, Program
 from opt.solvers import QUICK_SCIP, Highs, solve, solve_with_products
+from opt.solvers.quiet import quiet_scip
+from opt.solvers.scaling import Scaling
 from scenarios.errors import InputError
 from scenarios.job import Clock, OutOfTime
 
@@ -114,3 +121,92 @@ def test_one_process_can_solve_more_non_linear_models_than_scip_has_room_for_thr
     quick = {**QUICK_SCIP, "presolving/maxrounds": 0}
     for _ in range(70):  # the greatest x times y, with x + 2y <= 4
         assert solve_with_products(program, [(2, 0, 1)], Clock(), 1e-4, options=quick).value == pytest.approx(-2, 1e-3)
+
+
+@pytest.mark.parametrize("money", [1e-12, 1, 1e12])
+@pytest.mark.parametrize("mass", [1e-9, 1, 1e12])
+def test_a_program_that_states_its_units_is_solved_at_any_scale(money, mass):
+    plain = Compiled(diet()).program
+    limits = {"row_low": plain.row_low * mass, "high": plain.high * mass}
+    highs = Highs(replace(plain, **limits, cost=plain.cost * money / mass, offset=7 * money, units=np.full(2, mass)))
+    found = highs.solve(Clock())
+    assert [found.value / money, found.bound / money, *found.x / mass] == pytest.approx([17, 17, 0, 2])
+    assert [*found.duals * mass / money, *found.reduced_costs * mass / money] == pytest.approx([2.5, 0.5, 0])
+    highs.add_rows(sparse.csr_array([[1.0, 0]]), 0.5 * mass, np.inf)
+    assert highs.solve(Clock()).value / money == pytest.approx(3 * 0.5 + 5 * 1.75 + 7)
+    highs.set_bounds(np.array([1]), 0, 1.6 * mass)
+    highs.set_cost(np.array([2e3, 1e3]) * money / mass)
+    assert highs.solve(Clock()).value / money == pytest.approx(2e3 * 0.8 + 1e3 * 1.6 + 7)
+
+
+@pytest.mark.parametrize("solver", [solve, lambda program, clock: solve_with_products(program, [], clock)])
+def test_tiny_prices_count_without_stated_units(solver):
+    program = Compiled(diet()).program
+    found = solver(replace(program, cost=np.array([2e-12, 5e-12]), offset=0.0), Clock())
+    assert (list(found.x), found.bound * 1e12) == (pytest.approx([1, 1.5]), pytest.approx(9.5))
+
+
+def test_comfortable_numbers_stay_as_they_are_beside_a_tie_break_and_a_tiny_bound():
+    program = replace(Compiled(diet()).program, cost=np.array([1e-9, 5]), high=np.array([1e-12, 9]))
+    scaling = Scaling.of(program)
+    assert {scaling.objective, *scaling.rows, *scaling.columns} == {1}
+
+
+def test_a_product_holds_in_columns_of_different_units():
+    limits = np.zeros(1), np.full(1, 4e-6), np.zeros(3), np.array([9e-6, 9e-6, 1e-10])
+    program = Program(sparse.csr_array([[1.0, 2, 0]]), *limits, np.zeros(3, dtype=bool), np.array([0, 0, -1.0]))
+    found = solve_with_products(replace(program, units=np.array([1e-6, 3e-7, 1e-12])), [(2, 0, 1)], Clock())
+    assert found.value * 1e12 == pytest.approx(-2, rel=1e-4)
+
+
+def test_highs_serves_the_users_own_model_with_other_threads_before_and_after_ours():
+    def theirs(threads):
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", threads)
+        highs.addVar(0, 1)
+        return highs.run()
+
+    assert theirs(2) == highspy.HighsStatus.kOk
+    assert solve(Compiled(diet()).program, Clock()).value == pytest.approx(17)
+    assert theirs(3) == highspy.HighsStatus.kOk
+
+
+def test_an_error_of_highs_is_a_failure_and_no_limit(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    assert solve(Compiled(diet()).program, Clock()).status == "failed"
+    assert solve(market_split(), Clock()).status == "failed"
+
+
+def test_an_error_of_scip_is_a_failure_and_no_limit(monkeypatch):
+    class Failing(pyscipopt.Model):
+        def optimizeNogil(self):
+            raise Exception("SCIP: error in LP solver!")
+
+    monkeypatch.setattr(pyscipopt, "Model", Failing)
+    assert solve_with_products(market_split(), [], Clock()).status == "failed"
+
+
+def test_an_interrupt_while_scip_sets_up_ends_the_solve_quietly(monkeypatch, capfd):
+    clock = Clock()
+
+    class SlowToSetUp(pyscipopt.Eventhdlr):
+        def eventinitsol(self):  # in this stage SCIP refuses to be interrupted
+            clock.interrupt()
+            time.sleep(0.3)
+
+    class Watched(pyscipopt.Model):
+        def optimizeNogil(self):
+            self.includeEventhdlr(SlowToSetUp(), "slow", "")
+            self.optimize()
+
+    monkeypatch.setattr(pyscipopt, "Model", Watched)
+    assert solve_with_products(market_split(), [], clock.within(2)).status == "stopped"
+    assert capfd.readouterr() == ("", "")
+
+
+def test_quietening_scip_loses_no_other_message(capfd):
+    with quiet_scip(), quiet_scip():
+        os.write(2, b"[solve.c:4216] ERROR: (node 7) unresolved numerical troubles\nthe user's own line\n")
+    os.write(2, b"later\n")
+    assert capfd.readouterr().err == "the user's own line\nlater\n"
