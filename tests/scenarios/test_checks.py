@@ -10,6 +10,7 @@ import carbonwake
 from scenarios.bundled import examples
 from scenarios.chain.sea import great_circle, sea_route
 
+CASES = Path(__file__).parent / "cases"
 POOLING = sorted((Path(__file__).parents[3] / "shared/cases/pooling").glob("*.yaml"))
 
 
@@ -45,7 +46,8 @@ markets: {a: {tank: a, demand: 10, price: 1}, b: {tank: b, demand: 10, price: 1}
         (["plants.works.capacity=39"], "needs 200 t at depot .* plant works .* at most 195 t"),
         (["plants.works.capacity=40"], None),
         (["supplies.field.rate=1", "tanks.well.initial=50"], "needs 100 t at well .* supply field .* at most 60 t"),
-        (["fleets.vans.trucks=1"], "needs 200 t at a and b .* the trucks at depot can deliver at most 166.7 t"),
+        # Of 20 trips to a and 20 to b, its 100 hours allow the 20 of 2 hours and 15 of 4.
+        (["fleets.vans.trucks=1"], "needs 200 t at a and b .* the trucks at depot can deliver at most 175 t"),
         (["fleets.vans.trucks=1.2"], None),
         (["tanks.port.initial=0"], "needs 40 t at port on day 1, .* at most 0 t"),
         (["roads.1=null"], "markets.b: nothing reaches its tank 'b'"),
@@ -53,7 +55,9 @@ markets: {a: {tank: a, demand: 10, price: 1}, b: {tank: b, demand: 10, price: 1}
         (["markets.a.ci_limit=2"], r"2 is below 2.1, .*supply field -> well -> ship s \(slow\) -> port -> plant works"),
         (["markets.a.ci_limit=2.1"], None),
         (["markets.a.ci_limit=2", "tanks.a.initial=100"], None),
-        (["markets.a.ci_limit=2", "tanks.a.initial=5"], "cleaner opening stocks are less than its demand"),
+        # Its 100 t would be 10 t CO2e over the limit, and each tonne of carbon-free stock takes 2.1 off.
+        (["markets.a.ci_limit=2", "tanks.a.initial=4.7"], "cleaner opening stocks are too small"),
+        (["markets.a.ci_limit=2", "tanks.a.initial=4.8"], None),
         (["tanks.port={capacity: 50}", "plants.works.capacity=49"], "cargo of 100 t can never land: .* at most 99 t"),
         (["tanks.port={capacity: 50, initial: 50}", "plants.works.capacity=50"], None),
         (["tanks.well={capacity: 10}", "supplies.field.rate=80"], "its home well can give at most 90 t"),
@@ -66,6 +70,28 @@ markets: {a: {tank: a, demand: 10, price: 1}, b: {tank: b, demand: 10, price: 1}
 def test_check_warns_just_past_what_can_work(write, settings, message):
     found = warned(write(CHAIN), *settings)
     assert re.search(message, found) if message else found == ""
+
+
+def test_trucks_deliver_the_most_by_serving_the_nearest_first():
+    # 900 t nearby take 90 of the 100 hours, and the other 10 make one far trip of 10 t.
+    assert "can deliver at most 910 t" in warned(CASES / "trucks-can-deliver-more.yaml")
+
+
+def test_a_small_stock_of_catalyst_opens_a_clean_path():
+    assert warned(CASES / "catalyst.yaml") == ""
+    assert "is below 0.1, " in warned(CASES / "catalyst.yaml", "markets.m.ci_limit=0.09")
+
+
+def test_product_that_may_go_by_a_link_or_a_plant_is_counted_once(write):
+    plant = {"capacity": 1, "modes": {"split": {"inputs": {"a": 1}, "outputs": {"b": 0.5, "waste": 0.5}}}}
+    chain = {"format": 1, "days": 1, "tanks": {"a": {"initial": 100}, "b": {}, "waste": {}}, "plants": {"p": plant}}
+    chain |= {"links": {"pipe": {"from": "a", "to": "b"}}, "markets": {"m": {"tank": "b", "demand": 100, "price": 1}}}
+    assert warned(write(chain)) == ""
+
+
+def test_an_arrival_that_does_not_fit_lands_over_several_days(write):
+    found = warned(write(CHAIN), "tanks.a.capacity=5", "arrivals=[{tank: a, day: 1, amount: 50}]")
+    assert "50 t cannot land in one day: a can take at most 15 t" in found
 
 
 def test_ports_that_share_ships_or_sources_are_added_up():

@@ -18,7 +18,7 @@ MOST_OF_A_KIND = 10
 
 def warnings(chain: Chain) -> Iterator[Fault]:
     ways = all_ways(chain)
-    cleanest = cleanest_paths(chain, ways, with_stocks=True)
+    cleanest = cleanest_paths(chain, ways)
     unreached = chain.tanks.keys() - cleanest.keys()
     for faults in (
         odd_units(chain),

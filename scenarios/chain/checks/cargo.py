@@ -26,7 +26,7 @@ def cargoes_too_large(chain: Chain, ways: list[Way]) -> Iterator[Fault]:
                 yield ("ships", name, "routes", position), problem
     for position, row in enumerate(chain.arrivals):
         if row.amount > intake[row.tank] + chain.tolerance:
-            yield ("arrivals", position), _no_room(row.amount, (row.tank,), intake[row.tank])
+            yield ("arrivals", position), _no_room(row.amount, "cannot land in one day", (row.tank,), intake[row.tank])
 
 
 def _route_problem(ship: Ship, route: tuple[str, ...], intake: dict[str, float], tolerance: float) -> str | None:
@@ -35,13 +35,13 @@ def _route_problem(ship: Ship, route: tuple[str, ...], intake: dict[str, float],
         return f"two drops of min_drop {ship.min_drop:g} are more than its cargo; lower min_drop to 0.5 or less"
     for cargo, stops in ((ship.capacity, route), *((least, (stop,)) for stop in route)):
         if cargo > (room := sum(intake[stop] for stop in stops)) + tolerance:
-            return _no_room(cargo, stops, room)
+            return _no_room(cargo, "can never land", stops, room)
     return None
 
 
-def _no_room(cargo: float, stops: tuple[str, ...], room: float) -> str:
+def _no_room(cargo: float, fate: str, stops: tuple[str, ...], room: float) -> str:
     found = f"{some(stops)} can take at most {tonnes(room)}, with all that can leave on the day"
-    return f"a cargo of {tonnes(cargo)} can never land: {found}; raise the tank's capacity, or send less"
+    return f"a cargo of {tonnes(cargo)} {fate}: {found}; raise the tank's capacity, or send less"
 
 
 def _daily_intake(chain: Chain, ways: list[Way]) -> dict[str, float]:

@@ -1,10 +1,10 @@
 """Markets that nothing reaches, and CI limits below the cleanest path to a market."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from scenarios.chain.checks.ways import Way, total
+from scenarios.chain.checks.ways import Way
 from scenarios.chain.schema import CI_TOLERANCE, Chain, Market
 from scenarios.fields import Fault, pick_from, spread
 
@@ -25,15 +25,18 @@ class Path(NamedTuple):
         return " -> ".join(steps[::-1] if len(steps) <= 12 else [*steps[:-7:-1], "...", *steps[5::-1]])
 
 
-def cleanest_paths(chain: Chain, ways: list[Way], with_stocks: bool) -> dict[str, Path]:
-    """For each tank that anything reaches. Mixing, waiting and losses can only raise a CI from there."""
+def cleanest_paths(chain: Chain, ways: list[Way], stocked: Collection[str] | None = None) -> dict[str, Path]:
+    """For each tank that anything reaches. Mixing, waiting and losses can only raise a CI from there.
+
+    Opening stocks and arrivals count as sources in the `stocked` tanks, which by default are all.
+    """
     leaving: dict[str, list[Way]] = defaultdict(list)
     for way in ways:
         for origin in way.takes:
             leaving[origin].append(way)
     best: dict[str, Path] = {}
     visits: dict[str, int] = defaultdict(int)
-    offers = deque(_sources(chain, ways, with_stocks))
+    offers = deque(_sources(chain, ways, chain.tanks if stocked is None else stocked))
     while offers:
         tank, path = offers.popleft()
         if tank in best and path.ci >= best[tank].ci - 1e-12:
@@ -48,11 +51,10 @@ def cleanest_paths(chain: Chain, ways: list[Way], with_stocks: bool) -> dict[str
     return best
 
 
-def _sources(chain: Chain, ways: list[Way], with_stocks: bool) -> list[tuple[str, Path]]:
+def _sources(chain: Chain, ways: list[Way], stocked: Collection[str]) -> list[tuple[str, Path]]:
     found = [(one.tank, pick_from(one.ci, min), f"supply {name}") for name, one in chain.supplies.items()]
     found += [(way.to, way.co2, way.label) for way in ways if not way.takes]
-    if with_stocks:
-        found += [(tank, ci, "opening stock") for tank, _, ci in _stocks(chain)]
+    found += [(tank, ci, "opening stock") for tank, _, ci in _stocks(chain) if tank in stocked]
     return [(tank, Path(ci, f"{step} -> {tank}")) for tank, ci, step in sorted(found, key=lambda source: source[1])]
 
 
@@ -62,19 +64,41 @@ def _stocks(chain: Chain) -> list[tuple[str, float, float]]:
 
 
 def limits_out_of_reach(chain: Chain, ways: list[Way], cleanest: dict[str, Path]) -> Iterator[Fault]:
-    fresh = cleanest_paths(chain, ways, with_stocks=False)
-    clean_stock = sum(tonnes for tank, tonnes, ci in _stocks(chain) if tank not in fresh or ci < fresh[tank].ci)
+    lasting, relief = _without_opening_stocks(chain, ways)
     for name, market in chain.markets.items():
         limit = _tightest_limit(market, chain.days)
         if limit is None or market.tank not in cleanest:
             continue
-        outcome = "it can buy nothing" if market.excess_cost is None else "every sale pays excess_cost"
-        path, scope = cleanest[market.tank], f"so {outcome} under that limit"
-        if _meets(path, limit) and market.demand is not None and clean_stock < total(market.demand, chain.days):
-            path, scope = fresh.get(market.tank, path), "and cleaner opening stocks are less than its demand"
-        if not _meets(path, limit):
-            found = f"{limit:g} is below {path.ci:.4g}, the CI of the cleanest path ({path})"
-            yield ("markets", name, "ci_limit"), f"{found}, {scope}; raise it, or add a cleaner source"
+        if not _meets(path := cleanest[market.tank], limit):
+            outcome = "it can buy nothing" if market.excess_cost is None else "every sale pays excess_cost"
+            scope = f"so {outcome} under that limit"
+        elif market.demand is not None and _excess_of_demand(chain, market, path := lasting[market.tank]) > relief:
+            scope = "and cleaner opening stocks are too small to bring all its demand within that limit"
+        else:
+            continue
+        found = f"{limit:g} is below {path.ci:.4g}, the CI of the cleanest path ({path})"
+        yield ("markets", name, "ci_limit"), f"{found}, {scope}; raise it, or add a cleaner source"
+
+
+def _without_opening_stocks(chain: Chain, ways: list[Way]) -> tuple[dict[str, Path], float]:
+    """The cleanest paths once the stocks are used up, and the t CO2e by which all stocks together are cleaner.
+
+    No plan's sales carry less carbon than those paths give, less that amount. A stock that nothing refills, such
+    as a catalyst, may serve any amount of product, so it stays a source.
+    """
+    never_refilled = chain.tanks.keys() - cleanest_paths(chain, ways, stocked=()).keys()
+    lasting = cleanest_paths(chain, ways, stocked=never_refilled)
+    return lasting, sum(tonnes * max(0.0, lasting[tank].ci - ci) for tank, tonnes, ci in _stocks(chain))
+
+
+def _excess_of_demand(chain: Chain, market: Market, path: Path) -> float:
+    """The t CO2e above the limit, if all of the market's demand came by this path."""
+    ci = path.ci - CI_TOLERANCE * max(1.0, path.ci)
+    excess: dict[int, float] = defaultdict(float)
+    limits, demands = spread(market.ci_limit, chain.days), spread(market.demand, chain.days)
+    for period, limit, demand in zip(chain.averaging_periods(market), limits, demands, strict=True):
+        excess[period] += (ci - limit) * demand
+    return sum(max(0.0, carbon) for carbon in excess.values())
 
 
 def _tightest_limit(market: Market, days: int) -> float | None:

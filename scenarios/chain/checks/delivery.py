@@ -45,7 +45,8 @@ class _Balance:
         # `used` leaves for good, to markets, plants and final stocks; `sent` goes on to other tanks as it is.
         self.used = {name: tank.final * (until == chain.days) for name, tank in chain.tanks.items()}
         self.sent: dict[str, float] = defaultdict(float)
-        self.for_coproducts: dict[str, float] = defaultdict(float)
+        self.used_for_coproducts: dict[str, float] = defaultdict(float)
+        self.sent_for_coproducts: dict[str, float] = defaultdict(float)  # or by a link or truck beside the plant
         self.markets: dict[str, set[str]] = defaultdict(set)
         for name, market in chain.markets.items():
             if market.demand is not None and market.tank not in unreached:
@@ -72,7 +73,7 @@ class _Balance:
             return list(feeders)[::-1]
 
     def _need(self, tank: str) -> float:
-        return self.used[tank] + self.sent[tank] + self.for_coproducts[tank]
+        return self.used[tank] + self.sent[tank] + max(self.used_for_coproducts[tank], self.sent_for_coproducts[tank])
 
     def _limit(self, ways: Iterable[Way]) -> float:
         """What ways into one tank can bring together. A plant's modes share its day, or its capacity."""
@@ -107,9 +108,11 @@ class _Balance:
             if not tonnes:
                 continue
             self.markets[origin].update(sorted(self.markets[tank])[:_NAMED])
+            consumed = all(way.section == "plants" for way in ways)
             if not all(way.alone for way in ways):  # one run makes them all, so only the greatest need counts
-                self.for_coproducts[origin] = max(self.for_coproducts[origin], tonnes)
-            elif all(way.section == "plants" for way in ways):
+                needs = self.used_for_coproducts if consumed else self.sent_for_coproducts
+                needs[origin] = max(needs[origin], tonnes)
+            elif consumed:
                 self.used[origin] += tonnes
             else:
                 self.sent[origin] += tonnes
@@ -121,8 +124,8 @@ class _Balance:
                 roads[way.name].append(way)
         for base, capacity in truck_capacity(self.chain).items():
             loads = [(self._forced(way.to, [way]), way) for way in roads[base]] if capacity < math.inf else []
-            work, tonnes = sum(load * way.hours for load, way in loads), sum(load for load, _ in loads)
-            if work and self._above(tonnes, most := tonnes * capacity * self.until / work):
+            tonnes, most = sum(load for load, _ in loads), _most_hauled(loads, capacity * self.until)
+            if self._above(tonnes, most):
                 yield self._fault([way.to for load, way in loads if load], tonnes, most, f"the trucks at {base}")
 
     def _shared_ships(self) -> Iterator[Fault]:
@@ -139,10 +142,10 @@ class _Balance:
         moves = ((origin, way.to) for way in self.ways if way.section != "plants" for origin in way.takes)
         for pool in _joined(moves):
             made = [[way for way in self.into[tank] if way.section == "plants"] for tank in pool]
-            need = sum(self.used[tank] + self.for_coproducts[tank] for tank in pool)
+            need = sum(self.used[tank] + self.used_for_coproducts[tank] for tank in pool)
             most = sum(self.own[tank] for tank in pool) + sum(map(self._limit, made))
             if self._above(need, most) and self.short.isdisjoint(pool):
-                tanks = [tank for tank in pool if self.used[tank] + self.for_coproducts[tank]]
+                tanks = [tank for tank in pool if self.used[tank] + self.used_for_coproducts[tank]]
                 yield self._fault(tanks, need, most, self._sources(pool, [way for ways in made for way in ways]))
 
     def _sources(self, tanks: Iterable[str], ways: list[Way]) -> str:
@@ -164,6 +167,16 @@ class _Balance:
 
     def _above(self, need: float, most: float) -> bool:
         return need > most * (1 + 1e-9) + self.chain.tolerance
+
+
+def _most_hauled(loads: list[tuple[float, Way]], tonne_hours: float) -> float:
+    """The most of these loads that trucks can carry, which they do by taking the shortest round trips first."""
+    hauled = 0.0
+    for load, way in sorted(loads, key=lambda pair: pair[1].hours):
+        if load * way.hours > tonne_hours:
+            return hauled + tonne_hours / way.hours
+        hauled, tonne_hours = hauled + load, tonne_hours - load * way.hours
+    return hauled
 
 
 def tonnes(amount: float) -> str:
