@@ -1,9 +1,8 @@
 """Puts a candidate plan to the simulator, which has the last word on what it is worth."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from opt.chain.explain.shadow_prices import ShadowPrices
-from opt.chain.model.problem import Goal
+from opt.chain.model.goal import Goal
 from scenarios.chain.plan import Plan, Step
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State, opening_state
@@ -25,15 +24,6 @@ class Past:
         return Past(opening_state(chain), Ledger(), under_way=False)
 
 
-@dataclass
-class Draft:
-    """A plan as the optimizer hands it over."""
-
-    plan: Plan
-    prices: ShadowPrices = field(default_factory=ShadowPrices)
-    warnings: list[str] = field(default_factory=list)
-
-
 @dataclass(frozen=True)
 class AuditedPlan:
     """A plan for the days after a past, and the audit of the whole horizon."""
@@ -50,8 +40,13 @@ class AuditedPlan:
 
     def rank(self, near: float = 0.0) -> tuple[bool, float, float, float]:
         """Lower is better. A compliant plan wins over one that is cheaper by less than the share `near`."""
-        value = self.value + self.tie_break + (not self.audit.compliant) * near * max(1.0, abs(self.value))
-        return not self.sound, round(sum(self.faults.values()), 2), value, self.audit.cost
+        value = self.value + self.tie_break + (not self.audit.compliant) * near * abs(self.value)
+        return (
+            not self.sound,
+            round(sum(self.faults.values()) / (10 * self.audit.chain.tolerance)),
+            value,
+            self.audit.cost,
+        )
 
 
 def audited(chain: Chain, past: Past, plan: Plan, goal: Goal) -> AuditedPlan:

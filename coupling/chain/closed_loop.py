@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from coupling.chain.audited_plan import Past, audited, executed_steps
 from coupling.chain.planning import Planned
-from opt.chain.model.problem import Goal
+from opt.chain.model.goal import Goal
 from scenarios.chain.daily import Path, changed
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Reality
@@ -91,7 +91,7 @@ class ClosedLoop:
         else:
             chain, state = _with_slow_ships(known, self.past.state)
             planned = self.planner(chain, replace(self.past, state=state), clock, kept.plan)
-            self.warnings += [f"planning again on day {day}: {warning}" for warning in planned.warnings]
+            self.warnings += [f"planning again on day {day}: {warning}" for warning in planned.remarks]
             best = audited(known, self.past, planned.best.plan, self.goal)
             if state != self.past.state and self.goal.minimize == "cost" and kept.rank() < best.rank():
                 best = kept

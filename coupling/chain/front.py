@@ -8,7 +8,7 @@ from coupling.chain.planning import Planned, Planning
 from coupling.chain.reuse import plan_in
 from coupling.chain.run import cleanest_goal, outcome
 from coupling.front import Front, FrontSearch, efficient, even_limits
-from opt.chain.model.problem import Goal
+from opt.chain.model.goal import Goal
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome
 
@@ -27,7 +27,7 @@ def front(chain: Chain, options: Options, search: FrontSearch) -> Front:
     (cheapest,) = solve([Goal()], [], end_share)
     assert cheapest
     proof = audited(chain, Past.nothing(chain), plan_in(cheapest.tables["plan"]), Goal())
-    least_co2 = cleanest_goal(Planned(proof, float("-inf"), []))
+    least_co2 = cleanest_goal(Planned(proof))
     (cleanest,) = solve([least_co2], [cheapest], end_share / (1 - end_share))
     if cleanest is None:
         return Front([cheapest], warnings=warnings)

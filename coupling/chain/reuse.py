@@ -7,7 +7,7 @@ import pandas as pd
 from coupling.chain.audited_plan import Past, audited
 from coupling.chain.planning import Planned
 from coupling.chain.run import outcome
-from opt.chain.model.problem import Goal
+from opt.chain.model.goal import Goal
 from scenarios.chain.plan import Plan, Step
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome
@@ -28,10 +28,10 @@ def reuse(chain: Chain, options: Options, own: dict[str, Any], table: pd.DataFra
         return None
     if "cost" in own:
         gain = GAIN_FOR_A_BREACH if own["compliant"] and not proof.audit.compliant else LEAST_GAIN
-        if proof.value > own["cost"] - gain * max(1.0, abs(own["cost"])):
+        if proof.value > own["cost"] - gain * abs(own["cost"]):
             return None
     bound = own.get("bound")
-    return outcome(Planned(proof, float("-inf") if bound is None else bound, []), options, Clock())
+    return outcome(Planned(proof, float("-inf") if bound is None else bound), options, Clock())
 
 
 def plan_in(table: pd.DataFrame) -> Plan:

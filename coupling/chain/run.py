@@ -1,24 +1,26 @@
 """`run` for a chain."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
 from coupling.chain.audited_plan import Past
+from coupling.chain.causes import shortfalls
 from coupling.chain.closed_loop import ClosedLoop, Replan, replan_days, time_share
 from coupling.chain.planning import Planned, Planning
-from opt.chain.model.problem import Goal
+from opt.chain.model.goal import Goal
 from scenarios.chain.margin import tightened
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Prospects, Reality
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome, proven
 from sim.chain.audit import Audit
-from sim.chain.bottlenecks import bottlenecks
 from sim.chain.tables import tables
 
 OPTIMAL_GAP = 1e-5
+EXPLAINING_SECONDS = 0.5  # for shadow prices and causes, even when the time has run out
 TIE_BREAK = 1e-5  # the weight of the cheapest plan's costs beside its emissions, when emissions are minimized
 
 
@@ -42,6 +44,8 @@ def best_plan(
     if options.minimize != "co2":
         return planning.best(Goal(), clock, known)
     cheapest = planning.best(Goal(), clock.share(0.5), known)
+    if cheapest.failure:
+        return replace(cheapest, bound=-math.inf)
     return planning.best(cleanest_goal(cheapest, planning.past.state.day), clock, (cheapest.best.plan,))
 
 
@@ -60,21 +64,35 @@ def cleanest_goal(cheapest: Planned, first_day: int = 1) -> Goal:
     audit = cheapest.best.audit
     sales = {name: float(sales.sold[first_day - 1 :].sum()) for name, sales in audit.sales.items()}
     money = sum(abs(cost) for cost in audit.costs.values())
-    return Goal("co2", sales, tie_break=TIE_BREAK * max(1.0, audit.co2) / max(1.0, money))
+    return Goal("co2", sales, tie_break=TIE_BREAK * (abs(audit.co2) or audit.chain.typical_tonnes) / (money or 1.0))
 
 
 def outcome(planned: Planned, options: Options, clock: Clock) -> Outcome:
-    best = planned.best
-    proof = proven(best.value, planned.bound)
-    if proof["gap"] is not None and proof["gap"] <= OPTIMAL_GAP:
-        status = "optimal"
-    else:
-        status = clock.cut_short if clock.left < 1 else "feasible"
-    summary = {"status": status, "method": options.method, "minimize": options.minimize or "cost"}
+    best, minimize = planned.best, options.minimize or "cost"
+    status = _status(planned, minimize, clock)
+    summary = {"status": status, "method": options.method, "minimize": minimize} | best.audit.summary()
+    summary |= proven(best.value, planned.bound)
     results = tables(best.audit, best.plan)
-    if planned.shadow_prices:
-        results["shadow_prices"] = pd.DataFrame(planned.shadow_prices.items(), columns=["market", "shadow_price"])
-    return Outcome(summary | best.audit.summary() | proof, results, planned.warnings + bottlenecks(best.audit))
+    if planned.failure:
+        return Outcome(summary | {"failure": planned.failure}, results, planned.remarks, status == "search_failed")
+    clock = clock if clock.left > EXPLAINING_SECONDS else Clock(EXPLAINING_SECONDS)
+    draft = planned.draft if minimize == "cost" else None  # the model's prices are otherwise not money
+    if draft and (prices := draft.shadow_prices(clock)):
+        rows = [(name, prices[name]) for name in best.audit.chain.markets if name in prices]
+        results["shadow_prices"] = pd.DataFrame(rows, columns=["market", "shadow_price"])
+    return Outcome(summary, results, planned.warnings + shortfalls(best.audit, draft, clock))
+
+
+def _status(planned: Planned, minimize: str, clock: Clock) -> str:
+    """A value near 0 may be a difference of large sums, so it is judged against a small share of those too."""
+    audit, value = planned.best.audit, planned.best.value
+    parts = audit.emissions if minimize == "co2" else audit.costs
+    size = max(abs(value), 1e-3 * sum(map(abs, parts.values())), 1e-3 * audit.chain.tolerance * (not value))
+    if not planned.failure and abs(value - planned.bound) <= OPTIMAL_GAP * size:
+        return "optimal"
+    if clock.left < 1:
+        return clock.cut_short
+    return "search_failed" if planned.failure else "feasible"
 
 
 def _steered_outcome(first: Planned, loop: ClosedLoop, audit: Audit, options: Options, clock: Clock) -> Outcome:
@@ -88,8 +106,8 @@ def _steered_outcome(first: Planned, loop: ClosedLoop, audit: Audit, options: Op
     summary["first_plan"] = {key: calm.summary[key] for key in ("cost", "co2", "bound", "gap")}
     summary |= {"replans": len(loop.replans), "broken_rules": broken}
     results = tables(audit, loop.done) | {"replans": pd.DataFrame(loop.replans, columns=Replan._fields)}
-    warnings = [*first.warnings, *loop.warnings, *(f"a hard rule was broken: {rule}" for rule in broken)]
-    return Outcome(summary, results | {"first_plan": calm.tables["plan"]}, warnings)
+    warnings = [*first.remarks, *loop.warnings, *(f"a hard rule was broken: {rule}" for rule in broken)]
+    return Outcome(summary, results | {"first_plan": calm.tables["plan"]}, warnings, calm.failed)
 
 
 def _broken_rules(audit: Audit) -> Iterator[str]:

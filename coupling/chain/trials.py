@@ -89,4 +89,6 @@ def _plan(shared: tuple[Chain, Options], margin: float, clock: Clock) -> dict[st
         planned = best_plan(tightened(Prospects(chain).forecast, margin), options, clock)
     except NoPlanError as error:
         return {"error": str(error)}
+    if planned.failure:
+        return {"error": planned.failure}
     return {"plan": planned.best.plan, "warnings": planned.warnings}

@@ -5,11 +5,11 @@ import signal
 from pathlib import Path
 
 import pytest
+from opt.chain.flows.window import Window
 
 import carbonwake
 from benchmarks.chain_generator import generate, shuffled
 from coupling.chain.run import run
-from opt.chain.flows.window import Window
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options
 

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from opt.chain.whole import WholePlanner
 
 import carbonwake
 from coupling.chain.replay import replay
@@ -10,7 +11,6 @@ from opt.chain.model import formulations
 from opt.chain.model.coarse import Periods, equal_periods, summed
 from opt.chain.model.problem import Goal, Problem
 from opt.chain.model.steps import plan_of
-from opt.chain.whole import WholePlanner
 from opt.solvers import solve
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state

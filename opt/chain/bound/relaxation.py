@@ -1,4 +1,4 @@
-"""Proven lower bounds for chains too large for their own relaxed form."""
+"""Proven lower bounds from the relaxed form."""
 
 import math
 from typing import NamedTuple
@@ -8,26 +8,37 @@ from opt.chain.model.coarse import Periods, equal_periods, summed
 from opt.chain.model.pooling import PoolingProgram
 from opt.chain.model.structure import Structure
 from opt.chain.ships.schedule import Schedule, schedule_in
-from opt.solvers import QUICK_MILP, Highs
+from opt.chain.tuning import TUNING
+from opt.solvers import QUICK_MILP, Highs, Solution
+from scenarios.errors import InputError
 from scenarios.job import Clock
-
-WHOLE_SHIPS_UP_TO = 1200  # possible voyages
 
 
 class Bound(NamedTuple):
-    value: float
-    schedule: Schedule | None  # the relaxation's own ships, where they are whole
+    value: float  # infinite if even the relaxation has no plan
+    schedule: Schedule | None = None  # the relaxation's own ships, where they are whole
 
 
 def lower_bound(pooling: PoolingProgram, structure: Structure, clock: Clock) -> Bound:
-    """The optimum of the relaxed form with its rows added up over periods; infinite if even that has no plan."""
-    last = structure.days
-    whole_ships = pooling.columns.among("sail").sum() <= WHOLE_SHIPS_UP_TO
-    periods = Periods(equal_periods(pooling, 9), ships=last if whole_ships else 0)
-    coarse = summed(pooling, structure, periods)
-    program = formulations.relaxed(coarse)
+    """With modes mixing freely, and with the rows added up over periods where all days would take too long."""
+    voyages = int(pooling.columns.among("sail").sum())
+    whole_ships = 0 < voyages <= TUNING.whole_voyages
+    if voyages or len(pooling.rows) > TUNING.daily_rows:
+        periods = Periods(equal_periods(pooling, TUNING.bound_periods), ships=structure.days * whole_ships)
+        pooling = summed(pooling, structure, periods)
+    program = formulations.relaxed(pooling) if whole_ships else formulations.relaxed(pooling).continuous()
     # With crossover, the interior point method ends at a vertex whose optimality the solver has checked.
-    options = QUICK_MILP | {"mip_lp_solver": "ipm"} if program.integer.any() else {"solver": "ipm"}
-    found = Highs(program, options=options).solve(clock, 5e-4, min(300, 100_000 // max(1, program.integer.sum())))
-    schedule = schedule_in(coarse, found.x) if whole_ships and found.x is not None else None
-    return Bound(math.inf if found.status == "infeasible" else found.bound, schedule)
+    options = QUICK_MILP | {"mip_lp_solver": "ipm"} if whole_ships else {"solver": "ipm"}
+    nodes = min(TUNING.bound_nodes, TUNING.bound_work // max(1, voyages))
+    found = Highs(program, options=options).solve(clock, TUNING.near_if_large, nodes)
+    schedule = schedule_in(pooling, found.x) if whole_ships and found.x is not None else None
+    return Bound(bound_of(found), schedule)
+
+
+def bound_of(found: Solution) -> float:
+    return math.inf if found.status == "infeasible" else found.bound
+
+
+def refuse_if_unbounded(found: Solution) -> None:
+    if found.status == "unbounded":
+        raise InputError("the plan could earn without limit; give each supply a rate, or each market a demand")

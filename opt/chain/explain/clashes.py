@@ -7,43 +7,50 @@ import numpy as np
 
 from opt.chain.flows.recursion import Recursion
 from opt.chain.model import formulations
-from opt.chain.model.builder import Key
 from opt.chain.model.coarse import Periods, equal_periods, summed
-from opt.chain.model.pooling import PoolingProgram
+from opt.chain.model.pooling import Key, PoolingProgram
+from opt.chain.model.problem import Problem
 from opt.chain.model.slack import softened
-from opt.chain.model.structure import Structure
+from opt.chain.tuning import TUNING
 from opt.solvers import solve
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock
 
-MOST_ROWS = 6000  # larger problems are explained on a summed view
 MOST_SHOWN = 12
 
 
-def clashes(chain: Chain, pooling: PoolingProgram, structure: Structure, clock: Clock) -> list[str]:
-    """One line for each rule that gives in the plan that breaks the rules least. Empty if that breaks none."""
+def clashes(problem: Problem, pooling: PoolingProgram, tonne: float, clock: Clock) -> list[str]:
+    """One line for each rule that gives in the plan that breaks the rules least. Empty if that breaks none.
+
+    `tonne` is the model's unit of mass, in the user's.
+    """
     program, excess = pooling.program, pooling.columns.among("excess")
     hard = excess & (program.high == 0)
     # A slack on a CI limit is dearest, so that it shows only where selling less would not do.
     program = replace(program, cost=np.where(hard, 5.0, 0.0), high=np.where(hard, np.inf, program.high), offset=0.0)
     soft = softened(pooling.using(program), 1.0)
-    if coarse := len(soft.rows) > MOST_ROWS:
-        soft = summed(soft, structure, Periods(equal_periods(pooling, 36)))
-    x = solve(formulations.relaxed(soft), clock.within(30), 1e-4, 2000).x
+    if coarse := len(soft.rows) > TUNING.daily_rows:
+        soft = summed(soft, problem.structure, Periods(equal_periods(pooling, 36)))
+    relaxed = formulations.relaxed(soft)
+    if len(soft.rows) > TUNING.one_window_rows:
+        relaxed = relaxed.continuous()
+    x = solve(relaxed, clock.within(TUNING.milp_seconds), 1e-4, TUNING.relaxed_nodes).x
     if x is None:
         return []
     if not coarse and hard.any():
         recursion = Recursion(soft)
-        point = recursion.settle(recursion.judge(x), soft.program.integer, clock.within(10))
+        point = recursion.settle(
+            recursion.judge(x), relaxed.integer[: len(soft.columns)], clock.within(TUNING.scip_seconds)
+        )
         x = x if point is None else point.x
     given: dict[Key, dict[int, float]] = defaultdict(dict)
     for at, key, day in soft.columns.entries((soft.program.cost > 0) & (x[: len(soft.columns)] > 1e-4)):
-        given[key][day] = given[key].get(day, 0.0) + x[at]
-    lines = [_line(chain, key, days) for key, days in given.items()]
+        given[key][day] = given[key].get(day, 0.0) + x[at] * tonne
+    lines = [_line(problem.chain, key, days, tonne) for key, days in given.items()]
     return lines[:MOST_SHOWN] + [f"and {len(lines) - MOST_SHOWN} more"] * (len(lines) > MOST_SHOWN)
 
 
-def _line(chain: Chain, key: Key, days: dict[int, float]) -> str:
+def _line(chain: Chain, key: Key, days: dict[int, float], tonne: float) -> str:
     total, most, name = sum(days.values()), max(days.values()), key[-1]
     when = f"on day {min(days)}" if len(days) == 1 else f"on {len(days)} days from {min(days)} to {max(days)}"
     if key[0] == "excess":
@@ -57,10 +64,10 @@ def _line(chain: Chain, key: Key, days: dict[int, float]) -> str:
     if key[1] == "mass":
         return f"tanks.{name}.capacity: {_tonnes(total)} that arrive {when} do not fit; raise it, or add an outlet"
     if key[1] == "cap":
-        least = (chain.policy.cap or 0.0) + total
+        least = (chain.policy.cap or 0.0) * tonne + total
         return f"policy.cap: least CO2 found is {_tonnes(least)}, {_tonnes(total)} above it; raise it, or add offsets"
     return f"{' of '.join(key[1:])}: missed by {_tonnes(total)}"
 
 
 def _tonnes(amount: float) -> str:
-    return f"{amount:,.3f}".rstrip("0").rstrip(".") + " t"
+    return (f"{amount:,.3f}".rstrip("0").rstrip(".") if amount >= 1 else f"{amount:.4g}") + " t"

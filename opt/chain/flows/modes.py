@@ -5,42 +5,56 @@ from dataclasses import replace
 
 import numpy as np
 
-from opt.chain.flows.recursion import Point, Recursion
+from opt.chain.flows.point import Point
+from opt.chain.flows.recursion import Recursion
 from opt.chain.model.pooling import PoolingProgram
+from opt.chain.model.slack import softened
+from opt.chain.tuning import TUNING
 from opt.solvers import QUICK_MILP, Highs
 from scenarios.chain.schema import Chain, Plant
 from scenarios.job import Clock
-
-TOLERATED_LOSS = 5e-4  # share of the cost that rounding may add before a MILP tries to do better
-REPAIR_DAYS = 3
 
 
 def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
     """The best plan found from a rough start; None if none fits, or time ran out first."""
     switches = recursion.pooling.program.integer
     if not switches.any():
-        return _settled(recursion, start, clock, tolerance)
+        return settled(recursion, start, clock, tolerance)
     mixed = recursion.settle(start, np.zeros_like(switches), clock.share(0.4), 3, 100 * tolerance, rough=True)
     if mixed is None and (mixed := recursion.settle(start, np.zeros_like(switches), clock, 1)) is None:
         return None
     ideal = recursion.value
     best: Point | None = None
     flawed = np.zeros(0)
-    for lag, tolerated in ((0.0, min(TOLERATED_LOSS, 5 * tolerance)), (0.5, max(TOLERATED_LOSS, 20 * tolerance))):
-        found = _settled(
+    for lag, tolerated in (
+        (0.0, min(TUNING.rounding_loss, 5 * tolerance)),
+        (0.5, max(TUNING.rounding_loss, 20 * tolerance)),
+    ):
+        found = settled(
             recursion, replace(mixed, x=round_modes(chain, recursion.pooling, mixed.x, lag)), clock, tolerance
         )
         best = found if found and found.beats(best) else best
         if best and not best.hard_excess:
             flawed = _flawed_days(recursion, mixed, best)
-            if not len(flawed) and best.cost - ideal <= tolerated * recursion.turnover(best):
+            if not len(flawed) and best.cost - ideal <= tolerated * recursion.turnover(best.x):
                 return best
-    repaired = _repair(recursion, best or mixed, best is not None, flawed, clock.share(0.6))
-    found = repaired and _settled(recursion, repaired, clock, tolerance)
+    repaired = choose_modes(recursion, best or mixed, best is not None, flawed, clock.share(0.6))
+    found = repaired and settled(recursion, repaired, clock, tolerance)
     return found if found and found.beats(best) else best
 
 
-def _settled(recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
+def plan_softly(chain: Chain, recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
+    """Where no plan keeps every rule, the one that breaks them least."""
+    if clock.expired:
+        return None
+    soft = softened(recursion.pooling)
+    x = np.pad(start.x, (0, len(soft.columns) - len(start.x)))
+    ci = np.pad(start.ci, (0, len(soft.rows) - len(start.ci)))
+    found = plan_modes(chain, Recursion(soft, recursion.near, recursion.last_day), Point.guess(x, ci), clock, tolerance)
+    return found and recursion.judge(found.x, found.ci[: len(start.ci)])
+
+
+def settled(recursion: Recursion, start: Point, clock: Clock, tolerance: float) -> Point | None:
     found = recursion.settle(start, recursion.pooling.program.integer, clock, tolerance=tolerance)
     return found and recursion.polished(found, clock, tolerance)
 
@@ -97,7 +111,7 @@ def _round_day(
     return amounts
 
 
-def _repair(recursion: Recursion, point: Point, is_whole: bool, flawed: np.ndarray, clock: Clock) -> Point | None:
+def choose_modes(recursion: Recursion, point: Point, is_whole: bool, flawed: np.ndarray, clock: Clock) -> Point | None:
     """A MILP over the modes of the days around the flawed ones, or of all days if none stands out."""
     program = recursion.linearized(point, recursion.hard_price)
     if recursion.is_nearly_compliant(point):
@@ -106,10 +120,10 @@ def _repair(recursion: Recursion, point: Point, is_whole: bool, flawed: np.ndarr
     if start is not None and len(flawed):
         days = recursion.pooling.columns.day
         far = np.flatnonzero(
-            recursion.pooling.program.integer & (abs(days[:, None] - flawed).min(axis=1) > REPAIR_DAYS)
+            recursion.pooling.program.integer & (abs(days[:, None] - flawed).min(axis=1) > TUNING.repair_days)
         )
         program = program.fixing(far, start)
     # Without a start, the solver's own heuristics are needed to find any plan.
-    options = {"mip_abs_gap": 5e-5 * recursion.turnover(point)} | (QUICK_MILP if is_whole else {})
-    found = Highs(program, options=options).solve(clock.within(60), 0.0, 100, start)
+    options = {"mip_abs_gap": 5e-5 * recursion.turnover(point.x)} | (QUICK_MILP if is_whole else {})
+    found = Highs(program, options=options).solve(clock.within(TUNING.milp_seconds), 0.0, TUNING.mode_nodes, start)
     return None if found.x is None else recursion.judge(found.x, point.ci)

@@ -1,45 +1,18 @@
 """Distributed recursion: with the yes/no decisions held, repeats the linearized LP until the CI settles."""
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from opt.chain.flows.point import Judge, Point
 from opt.chain.model import formulations
 from opt.chain.model.pooling import EMPTY, PoolingProgram, scaled_rows
+from opt.chain.model.slack import dearest_carbon
+from opt.chain.tuning import TUNING
 from opt.program import Program
-from opt.solvers import INTERIOR_POINT, Highs
-from scenarios.chain.schema import CI_TOLERANCE
+from opt.solvers import Highs, Solution
 from scenarios.job import Clock
-
-LEAST_FLOW = 1e-6  # tonnes; less is left out of a plan
-MARGIN = 2e-5  # share of a limit by which large problems aim below it, so that they settle in fewer rounds
-CLOSING_STEP = 0.02
-INSISTENCE = 30, 300  # least and most, in times the price
-LARGE = 1500  # rows
-
-
-@dataclass(frozen=True)
-class Point:
-    """Flows, judged by the CI that they really give."""
-
-    x: np.ndarray
-    ci: np.ndarray
-    cost: float
-    hard_excess: float  # tonnes of CO2e above hard limits
-    breaches: np.ndarray  # for each limit, hard or priced
-    handicap: float = 0.0  # what a plan with a breach must save to win over one without
-
-    @staticmethod
-    def guess(x: np.ndarray, ci: np.ndarray) -> "Point":
-        return Point(x, ci, np.inf, 0.0, np.zeros(0, dtype=bool))
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        return self.hard_excess, self.cost + self.handicap
-
-    def beats(self, other: "Point | None", by: float = 0.0) -> bool:
-        return other is None or (self.rank[0], self.rank[1] + by * max(1.0, abs(self.cost))) < other.rank
 
 
 class _Trust:
@@ -83,69 +56,53 @@ class _Trust:
             self._setbacks = 1
 
 
-class Recursion:
+class Recursion(Judge):
     """Hard limits get a price here too, a very high one, so that every LP is feasible."""
 
     def __init__(self, pooling: PoolingProgram, near: float = 0.0, last_day: float = np.inf) -> None:
-        """A compliant plan wins over one that is cheaper by less than the share `near`.
-
-        Limits after `last_day` are only foresight, so a small breach of them need not be worked off.
-        """
-        self.near = near
-        self.pooling, program = pooling, pooling.program
-        self.excess = np.flatnonzero(pooling.columns.among("excess"))
-        entries = program.matrix[:, self.excess].tocsc()
-        self.limits, self.unit = entries.indices, -entries.data
-        self.hard = program.high[self.excess] == 0
-        self.is_limit = program.low[self.excess] == 0  # the others price the carbon that leaves this part of a chain
-        self.binding = self.is_limit & (pooling.rows.day[self.limits] <= last_day)
+        super().__init__(pooling, near, last_day)
         self._shares_pool = np.bincount(pooling.pool, minlength=1)[pooling.pool] > 1
-        self._limit_rows = program.matrix[self.limits], pooling.carry[self.limits]
-        self.usual_ci = np.where(np.isfinite(pooling.ci_high), (pooling.ci_low + pooling.ci_high) / 2, pooling.ci_low)
         self._sales = pooling.columns.among("sell") & (pooling.columns.day <= last_day)
-        self._rewarded = pooling.columns.among("sell", "buy") & (program.cost < 0)
-        self.first_price = self._first_price()
-        self.hard_price = 1e3 * self.first_price
-        self.margin = MARGIN if len(pooling.rows) > LARGE else 0.0
-        self.aimed = self._with_margin()
+        self.first_price = dearest_carbon(pooling)
+        self.hard_price = TUNING.hard_price * self.first_price
+        self.aimed = self._with_margin(TUNING.margin if len(pooling.rows) > TUNING.margin_rows else 0.0)
         self.basis: Any = None
         self.work = 0  # rows x solves: a measure of effort that is the same on every run
         self.value = np.inf  # of the last LP
+        self.duals = np.zeros(len(pooling.rows))
+        self.latest: Point | None = None
 
-    def judge(self, x: np.ndarray, usual: np.ndarray | None = None) -> Point:
-        pooling, (direct, carry) = self.pooling, self._limit_rows
-        x = x[: len(pooling.columns)].copy()
-        x[self.excess] = 0.0
-        ci, masses = pooling.mix(x, self.usual_ci if usual is None else usual), pooling.draws @ x
-        carbon, sold = carry @ (ci[pooling.pool] * masses), carry @ masses
-        over = direct @ x + carbon - pooling.program.row_high[self.limits]
-        breach = self.binding & (over > CI_TOLERANCE / 4 * np.maximum(sold, carbon)) & (sold >= LEAST_FLOW / 2)
-        x[self.excess] = np.where(self.hard, 0.0, np.maximum(over / self.unit, pooling.program.low[self.excess]))
-        cost = float(pooling.program.cost @ x + pooling.program.offset)
-        point = Point(x, ci, cost, float(over[breach & self.hard].sum()), breach)
-        return replace(point, handicap=self.near * self.turnover(point)) if breach.any() else point
+    def solve(self, program: Program, clock: Clock) -> Solution:
+        """One LP of this pooling, from the last one's basis."""
+        cold = self.basis is None and len(self.pooling.rows) > TUNING.interior_point_rows
+        solution = Highs(program.continuous(), self.basis, {"solver": "ipm"} if cold else None).solve(clock)
+        self.work += len(self.pooling.rows)
+        if solution.duals is not None:
+            self.basis, self.value, self.duals = solution.basis, solution.value, solution.duals
+        return solution
 
-    def turnover(self, point: Point) -> float:
-        """The size of the costs at stake. What an unmet demand would cost is no part of it."""
-        money, sales = self.pooling.program.cost * point.x, self._rewarded
-        return max(1.0, float(np.abs(money[~sales]).sum()), 1e-3 * float(np.abs(money[sales]).sum()))
-
-    def linearized(self, point: Point, price: float, masses: np.ndarray | None = None) -> Program:
+    def linearized(
+        self, point: Point, price: float, masses: np.ndarray | None = None, with_margin: bool = True
+    ) -> Program:
         """The program around a point, with hard limits at a price."""
-        program = formulations.linearized(
-            self.aimed, point.ci, self.pooling.draws @ point.x if masses is None else masses
-        )
+        masses = self.pooling.draws @ point.x if masses is None else masses
+        program = formulations.linearized(self.aimed if with_margin else self.pooling, point.ci, masses)
         hard = self.excess[self.hard]
         program.high[hard], program.cost[hard] = np.inf, price * self.unit[self.hard]
         return program
+
+    def held_at(self, point: Point, with_margin: bool = True) -> Program:
+        """The LP that is exact at a plan, with its yes/no decisions held."""
+        program = self.linearized(point, self.hard_price, with_margin=with_margin)
+        return program.fixing(program.integer, np.pad(point.x, (0, len(program.cost) - len(point.x))))
 
     def settle(
         self,
         start: Point,
         held: np.ndarray,
         clock: Clock,
-        rounds: int = 40,
-        tolerance: float = 1e-7,
+        rounds: int = TUNING.rounds,
+        tolerance: float = TUNING.small_tolerance,
         rough: bool = False,
         step: float = np.inf,
         insist: bool = False,
@@ -160,25 +117,23 @@ class Recursion:
         trust, best = _Trust(start, step, self.first_price, extra), None
         masses = self.pooling.draws @ start.x
         for _ in range(rounds):
-            self.work += len(self.pooling.rows)
             masses = self._latest_masses(trust.point, masses)
             program = self._within(self.linearized(trust.point, self.hard_price, masses), trust.point, held, trust.step)
             program.cost[: len(extra)] += extra
-            solution = Highs(program.continuous(), self.basis).solve(clock)
+            solution = self.solve(program, clock)
             if solution.x is None or solution.duals is None:
                 break
-            self.basis, self.value = solution.basis, solution.value
-            point = self.judge(solution.x, trust.point.ci)
+            point = self.latest = self.judge(solution.x, trust.point.ci)
             best = point if point.beats(best) else best
             taken = solution.x[self.excess] * self.unit  # excess that the LP itself took on
             unavoidable = self.hard & (taken > 1e-7)
             worth = np.abs(solution.duals[self.limits[self.hard & ~unavoidable]]).max(initial=0.0)
             trust.reprice(self.hard_price / 2 if (unavoidable & point.breaches).any() else worth)
             promised = solution.value - (self.hard_price - trust.price) * taken[self.hard].sum()
-            still = trust.is_still(point, promised, tolerance * self.turnover(point))
+            still = trust.is_still(point, promised, tolerance * self.turnover(point.x))
             clean = not (point.breaches & (taken <= 1e-7)).any()
             trust.move(point, promised, still)
-            if not self.is_limit.any() or (still and (rough or clean)) or trust.step < 1e-9:
+            if not len(self.limits) or (still and (rough or clean)) or trust.step < 1e-9:
                 break
         return best
 
@@ -188,11 +143,11 @@ class Recursion:
         for step in (np.inf, np.inf, 0.3, 0.1):
             masses = self._latest_masses(point, masses)
             program = self._within(self.linearized(point, price, masses), point, held, step)
-            solution = Highs(program.continuous(), self.basis).solve(clock)
+            solution = self.solve(program, clock)
             if solution.x is None:
                 return None
-            self.basis, point, price = solution.basis, self.judge(solution.x, point.ci), 2 * price
-            if abs(solution.value - last) <= 1e-4 * self.turnover(point):
+            point, price = self.judge(solution.x, point.ci), 2 * price
+            if abs(solution.value - last) <= 1e-4 * self.turnover(point.x):
                 break
             last = solution.value
         return point
@@ -216,7 +171,7 @@ class Recursion:
         """Works off a slight breach, or a shortage so slight that `settle` may have stopped before it."""
         program, sales = self.pooling.program, self._sales & np.isfinite(self.pooling.program.high)
         forgone = -program.cost[sales] @ (program.high - point.x)[sales]
-        if not (self.is_nearly_compliant(point) or 1e-3 < forgone <= self.near * self.turnover(point)):
+        if not (self.is_nearly_compliant(point) or 1e-3 < forgone <= self.near * self.turnover(point.x)):
             return point
         other = self.settle(point, self.pooling.program.integer, clock, tolerance=tolerance, step=0.5, insist=True)
         return other if other and other.beats(point) and self.sold(other) >= self.sold(point) - 1e-4 else point
@@ -229,7 +184,7 @@ class Recursion:
         weighed = self._sales.copy()
         weighed[self.excess] = self.binding
         return (
-            np.clip(2 * point.handicap / max(self._paid(point), 1e-9), *INSISTENCE)
+            np.clip(2 * point.handicap / max(self._paid(point), 1e-9), *TUNING.insistence)
             * weighed
             * self.pooling.program.cost
         )
@@ -245,42 +200,17 @@ class Recursion:
             reach = step * np.where(size > 0, size, typical)[series]
             reach[self.excess] = reach[self.pooling.program.integer] = np.inf
             low[:], high[:] = np.clip(x - reach, low, high), np.clip(x + reach, low, high)
-        if step < CLOSING_STEP:  # the first tonnes into an empty pool are the one thing that no small step makes exact
+        if (
+            step < TUNING.closing_step
+        ):  # the first tonnes into an empty pool are the one thing that no small step makes exact
             closed = (self._in_empty_pool(self.pooling.draws @ x) & self._shares_pool) @ self.pooling.draws > 0
             high[closed] = np.clip(x, low, high)[closed]
         low[held] = high[held] = np.round(x[held])
         return program
 
-    def _first_price(self) -> float:
-        """A guess at what a tonne of CO2e could be worth: the dearest tonne of product, over a usual CI."""
-        pooling = self.pooling
-        tonnes = np.abs(pooling.draws).sum(axis=0)
-        per_tonne = np.abs(pooling.program.cost[tonnes > 0]) / tonnes[tonnes > 0]
-        ci = self.usual_ci[pooling.pool]
-        return 2 * max(1e-3, float(per_tonne.max(initial=0))) / max(1e-3, float(np.median(ci)) if len(ci) else 1.0)
-
-    def _with_margin(self) -> PoolingProgram:
+    def _with_margin(self, margin: float) -> PoolingProgram:
+        """A hard limit needs less, since the recursion goes on until it is met."""
         factors = np.ones(len(self.pooling.rows))
-        factors[self.limits[self.is_limit]] += self.margin * np.where(self.hard, 0.1, 1.0)[self.is_limit]
+        factors[self.limits[self.is_limit]] += margin * np.where(self.hard, 0.1, 1.0)[self.is_limit]
+        factors[~self.pooling.rows.among("ci limit")] = 1.0
         return replace(self.pooling, carry=scaled_rows(self.pooling.carry, factors))
-
-
-class Rough(NamedTuple):
-    point: Point
-    value: float
-    duals: np.ndarray
-
-
-def rough_solution(pooling: PoolingProgram, clock: Clock, rounds: int) -> Rough | None:
-    """Fractional flows and prices for a coarse view, from its relaxed form and then a few rounds of recursion."""
-    recursion, rough = Recursion(pooling), None
-    x = Highs(formulations.relaxed(pooling).continuous(), options=INTERIOR_POINT).solve(clock).x
-    point = None if x is None else recursion.judge(x)
-    while point and rounds:
-        program = recursion.linearized(point, 8 * recursion.first_price).continuous()
-        found = Highs(program, options=INTERIOR_POINT).solve(clock)
-        if found.x is None or found.duals is None:
-            break
-        point, rounds = recursion.judge(found.x, point.ci), rounds - 1
-        rough = Rough(point, found.value, found.duals)
-    return rough

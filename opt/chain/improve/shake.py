@@ -4,17 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from opt.chain.flows.recursion import Point, Recursion
+from opt.chain.flows.point import Point
+from opt.chain.flows.recursion import Recursion
 from opt.chain.model import formulations
+from opt.chain.tuning import TUNING
 from opt.program import Program
 from opt.solvers import QUICK_MILP, Highs
 from scenarios.job import Clock
 
-MOST_FREE = 60  # yes/no decisions reopened at a time
-WANDER = 3e-3  # share of the cost by which the search may step back to get round a ridge
 
-
-class Search:
+class LocalSearch:
     def __init__(self, recursion: Recursion, seed: int, tolerance: float) -> None:
         self.tolerance = tolerance
         self.recursion, self.pooling, self.random = recursion, recursion.pooling, np.random.default_rng(seed)
@@ -30,6 +29,10 @@ class Search:
     def is_useful(self) -> bool:
         return bool(len(self.mixing) or self.integer.any())
 
+    def is_spent(self, small: bool) -> bool:
+        """Whether it has had its usual effort. Small chains get twice as much, since their LPs are so quick."""
+        return self.fruitless >= TUNING.fruitless_shakes or self.recursion.work > TUNING.settling_work * (1 + small)
+
     def step(self, best: Point, clock: Clock) -> Point | None:
         """One try. Returns a plan only if it beats the best."""
         if self.current is None or self.tries % 40 == 0:
@@ -40,12 +43,12 @@ class Search:
             start = self.recursion.roam(start, self.integer, self._price(), clock)
         found = start and self.recursion.settle(start, self.integer, clock, 8, 1e-4, rough=True)
         hoped = min(found.cost, self.recursion.value) if found else np.inf
-        if found is None or (hoped > self.current.cost + WANDER * abs(best.cost) and not best.hard_excess):
+        if found is None or (hoped > self.current.cost + TUNING.wander * abs(best.cost) and not best.hard_excess):
             return None
         if hoped < best.cost - 1e-6 * abs(best.cost) or best.hard_excess or found.hard_excess:
             found = self.recursion.settle(found, self.integer, clock, tolerance=self.tolerance, step=0.05) or found
             found = self.recursion.polished(found, clock, self.tolerance)
-        if not found.hard_excess and found.cost < best.cost + WANDER * abs(best.cost):
+        if not found.hard_excess and found.cost < best.cost + TUNING.wander * abs(best.cost):
             self.current = found
         self.fruitless *= not found.beats(best, by=1e-4)
         return found if found.beats(best, by=1e-9) else None
@@ -71,7 +74,7 @@ class Search:
         distance = (
             abs(columns.day[decisions] - self.random.choice(columns.day)) + self.random.random(len(decisions))
         ) * weight
-        held = decisions[np.argsort(distance)[int(share * MOST_FREE) :]]
+        held = decisions[np.argsort(distance)[int(share * TUNING.shaken_decisions) :]]
         program.low[held] = program.high[held] = np.round(point.x[held])
         return replace(program, integer=program.integer & (program.low < program.high))
 

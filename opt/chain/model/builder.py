@@ -8,11 +8,12 @@ from pyomo.core import ConcreteModel, Constraint, Integers, Reals, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from opt.chain.model.fleet import passages
+from opt.chain.model.pooling import Key
+from opt.chain.model.structure import tracked_tanks
 from scenarios.chain.schema import Chain
 from scenarios.fields import Series, spread
 from scenarios.job import Clock
 
-Key = tuple[Any, ...]  # a family, then names: ("run", plant, mode). With all its days, it is a *series*
 Days = dict[int, Any]
 
 
@@ -27,6 +28,7 @@ class Builder:
     def __init__(self, chain: Chain, first_day: int, clock: Clock) -> None:
         self.chain, self.clock, self.days = chain, clock, range(first_day, chain.days + 1)
         self.model = ConcreteModel()
+        self.tracked = tracked_tanks(chain)
         self.passages = list(passages(chain))
         self.columns: dict[Key, Any] = {}  # by series: an indexed variable
         self.rows: dict[Key, Any] = {}
@@ -42,6 +44,10 @@ class Builder:
     def daily(self, value: Series | None) -> tuple[float, ...]:
         """A value indexed by the day itself."""
         return (math.nan, *spread(value, self.chain.days))
+
+    def ignores(self, key: Key) -> bool:
+        """Carbon that can reach no customer who asks about it need not be followed."""
+        return key[0] == "carbon" and key[1] not in self.tracked
 
     def variable(self, key: Key, days: Any, high: Series | None = None, low: float = 0.0, whole: bool = False) -> Days:
         self.clock.check()
@@ -68,13 +74,15 @@ class Builder:
         rates, share, policy = self.daily(co2), self.chain.policy.covered(category), self.chain.policy
         emitting = {day: amount for day, amount in amounts.items() if rates[day]}
         self.co2 += [_term(rates[day], amount) for day, amount in emitting.items()]
-        if policy.cap is not None or policy.tax:
+        if policy.cap is not None or policy.tax or policy.trade_price:
             for day, amount in emitting.items():
                 self.covered.append(_term(share * rates[day], amount))
                 self.costs.append(_term(share * rates[day] * (self.tax[day] + (policy.trade_price or 0.0)), amount))
 
     def add(self, key: Key, amounts: Days, factor: Series = 1.0, delay: int = 0) -> None:
         """Adds `factor x amount` to each day's sum of that key, `delay` days later."""
+        if self.ignores(key):
+            return
         sums, factors, last = self.sums[key], self.daily(factor), self.chain.days - delay
         for day, amount in amounts.items():
             if day <= last and (rate := factors[day]):
@@ -82,6 +90,8 @@ class Builder:
 
     def draw(self, key: Key, pool: Key, amounts: Days, mass: float, into: dict[Key, float], delay: int = 0) -> None:
         """Takes carbon from a balance and passes it on. Calls with one key share a draw, and so its destinations."""
+        if self.ignores(pool):
+            return
         if key not in self.draws:
             carbon = self.variable(("carbon of", *key), list(amounts), low=-math.inf)
             self.draws[key], self.drawn[key] = (pool, self.columns["carbon of", *key]), defaultdict(list)

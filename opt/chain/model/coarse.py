@@ -11,6 +11,7 @@ from scipy import sparse
 
 from opt.chain.model.pooling import Labels, PoolingProgram, picker, scaled_rows
 from opt.chain.model.structure import Structure
+from opt.chain.tuning import TUNING
 from opt.program import Program
 
 SHIP_FAMILIES = ("sail", "split", "full load")
@@ -32,19 +33,10 @@ class Coarse:
     row: np.ndarray  # the coarse row of each fine one
 
 
-def equal_periods(pooling: PoolingProgram, count: int, longest: int = 45) -> np.ndarray:
+def equal_periods(pooling: PoolingProgram, count: int, longest: int = TUNING.longest_period) -> np.ndarray:
     """The pooling's days in `count` periods, or in more where those would be longer than `longest`."""
     eve, last = pooling.rows.day.min() - 1, pooling.rows.day.max()
     return np.unique(np.linspace(eve, last, max(count, -((eve - last) // longest)) + 1)[1:].round().astype(int))
-
-
-def growing_periods(first: int, last: int) -> np.ndarray:
-    """Each period is longer than the one before: the far future needs little detail."""
-    ends, length = [first - 1], 6
-    while ends[-1] < last:
-        ends.append(last if ends[-1] + 1.5 * length > last else ends[-1] + length)
-        length += (length + 2) // 3
-    return np.array(ends[1:], dtype=int)
 
 
 def steady(pooling: PoolingProgram, structure: Structure, periods: Periods) -> Coarse:
@@ -57,18 +49,33 @@ def steady(pooling: PoolingProgram, structure: Structure, periods: Periods) -> C
     weight = np.where(np.isfinite(program.high), program.high, 1.0)
     weight = np.where(np.isinf(program.high), pooling.columns.each(lambda key: structure.weight.get(key, 1.0)), weight)
     weight = np.where(np.bincount(column, weight, count)[column] > 0, weight, 1.0)
-    weight /= np.bincount(column, weight, count)[column]
-    used = weight > 0
+    # A coarse flow is the total of its period, and a coarse stock that of its last day.
+    counted = ~pooling.columns.among("stock") | (pooling.columns.day == columns.day[column])
+    weight /= np.bincount(column, weight * counted, count)[column]
+    used = (weight > 0) & counted
     low, high = np.full(count, -np.inf), np.full(count, np.inf)
     np.maximum.at(low, column[used], program.low[used] / weight[used])
     np.minimum.at(high, column[used], program.high[used] / weight[used])
-    spread = scaled_rows(picker(column, count), weight)
+    spread = _with_stocks_sloping(pooling.columns, column, columns, weight)
     integer = np.bincount(column, program.integer, count).astype(bool) & (np.bincount(column) == 1)
     integer &= (columns.day <= periods.detail) | (columns.among("sail") & (columns.day <= periods.ships))
     merged = _with_rows_added(pooling, row, rows)
     program = replace(merged.program, matrix=merged.program.matrix @ spread, cost=program.cost @ spread)
     program = replace(program, low=np.minimum(low, high), high=high, integer=integer)
     return Coarse(replace(merged, program=program, columns=columns, draws=merged.draws @ spread), spread, row)
+
+
+def _with_stocks_sloping(fine: Labels, column: np.ndarray, coarse: Labels, weight: np.ndarray) -> sparse.csr_array:
+    """Daily columns by coarse ones. Flows are even in a period, so a stock moves evenly from one end to the next.
+
+    That is what lets losses and holding costs fall on the stock that is really there.
+    """
+    follows = np.append(False, coarse.series[1:] == coarse.series[:-1])  # it is not the first period of its series
+    before = np.where(follows[column], column - 1, column)
+    length = np.maximum(1, coarse.day[column] - coarse.day[before])
+    to_go = np.where(fine.among("stock") & follows[column], (coarse.day[column] - fine.day) / length, 0.0)
+    own = scaled_rows(picker(column, len(coarse)), weight * (1 - to_go))
+    return sparse.csr_array(own + scaled_rows(picker(before, len(coarse)), weight * to_go))
 
 
 def summed(pooling: PoolingProgram, structure: Structure, periods: Periods) -> PoolingProgram:
@@ -86,17 +93,17 @@ def summed(pooling: PoolingProgram, structure: Structure, periods: Periods) -> P
 
 
 def _period_ends(pooling: PoolingProgram, structure: Structure, periods: Periods) -> np.ndarray:
-    """By quay (0 for all else) and day, the last day of the day's period.
+    """By port (0 for all else) and day, the last day of the day's period.
 
     A port's stock peaks and dips only where a ship calls, so those days and their eves end a period there.
     """
     is_end = np.zeros((max(structure.port_of.values(), default=0) + 1, structure.days + 1), dtype=bool)
     is_end[:, : periods.detail + 1] = is_end[:, periods.ends] = is_end[:, -1] = True
-    quay = pooling.rows.each(lambda key: structure.port_of.get(key, 0))
+    port = pooling.rows.each(lambda key: structure.port_of.get(key, 0))
     dated = pooling.columns.among(*SHIP_FAMILIES) & (pooling.columns.day <= periods.ships)
     given = (pooling.program.row_low != 0) & np.isfinite(pooling.program.row_low) & (pooling.rows.day <= periods.ships)
-    calls = (quay > 0) & ((abs(pooling.program.matrix) @ dated > 0) | given)
-    is_end[quay[calls], pooling.rows.day[calls]] = is_end[quay[calls], pooling.rows.day[calls] - 1] = True
+    calls = (port > 0) & ((abs(pooling.program.matrix) @ dated > 0) | given)
+    is_end[port[calls], pooling.rows.day[calls]] = is_end[port[calls], pooling.rows.day[calls] - 1] = True
     days = np.where(is_end, np.arange(structure.days + 1), structure.days)
     return np.minimum.accumulate(days[:, ::-1], axis=1)[:, ::-1]
 

@@ -81,6 +81,7 @@ def _ships(b: Builder) -> None:
 def _cargo(b: Builder, number: int, passage: Passage, sail: Days) -> None:
     """A milk run's cargo is a mix of its two extreme splits."""
     loads = [sail]
+    shares_by_distance = bool(passage.tonne_miles) and not b.tracked.isdisjoint(passage.stops)
     if len(passage.splits) > 1:
         loads = [b.variable(("split", number, side), list(sail)) for side in range(len(passage.splits))]
         b.constrain(("full load", number), {day: (0, loads[0][day] + loads[1][day] - sail[day], 0) for day in sail})
@@ -90,10 +91,12 @@ def _cargo(b: Builder, number: int, passage: Passage, sail: Days) -> None:
             # Cargo that leaves together and arrives together is one draw, whatever its route or speed.
             b.take(("cargo", passage.home, stop, days, len(load)), passage.home, load, split[index], into, days)
             b.give(stop, load, split[index], 0.0 if passage.tonne_miles else burdens[index], days)
-            if passage.tonne_miles:  # emissions are then shared out like a tank's carbon, over tonne-miles
+            if (
+                passage.tonne_miles and shares_by_distance
+            ):  # emissions are then shared out like a tank's carbon, over tonne-miles
                 tonne_miles = split[index] * passage.tonne_miles[index] / max(passage.tonne_miles)
                 b.draw(("burden", number, index), ("voyage carbon", number), load, tonne_miles, into, days)
-    if passage.tonne_miles:
+    if shares_by_distance:
         b.add(("voyage carbon", number), sail, passage.co2)
         b.hold_sums(("voyage carbon", number), 0.0, 0.0)
 

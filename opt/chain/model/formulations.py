@@ -1,4 +1,4 @@
-"""Three ways to tie a draw's carbon to its mass. Each program begins with the rows and columns that it was given."""
+"""The ways to tie a draw's carbon to its mass. Each program begins with the rows and columns that it was given."""
 
 from dataclasses import replace
 
@@ -36,6 +36,16 @@ def linearized(pooling: PoolingProgram, ci: np.ndarray, masses: np.ndarray) -> P
     shares = scaled_rows(membership, weights / (membership @ (weights @ membership)))
     matrix = pooling.program.matrix + pooling.carry @ scaled_rows(pooling.draws, ci[pooling.pool])
     return replace(pooling.program, matrix=matrix).with_columns(pooling.carry @ shares, -np.inf, np.inf)
+
+
+def no_dirtier(pooling: PoolingProgram, ci: np.ndarray) -> Program:
+    """`carbon = ci x mass`, where no pool may take in more carbon than that lets out.
+
+    Real CI is then at most `ci` everywhere, so every solution really keeps its limits.
+    """
+    matrix = pooling.program.matrix + pooling.carry @ scaled_rows(pooling.draws, ci[pooling.pool])
+    row_low = np.where(pooling.holds_carbon, -np.inf, pooling.program.row_low)
+    return replace(pooling.program, matrix=matrix, row_low=row_low)
 
 
 class Exact:

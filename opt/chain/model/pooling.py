@@ -9,10 +9,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from opt.chain.model.builder import Key
 from opt.program import Program
 
+Key = tuple[Any, ...]  # a family, then names: ("run", plant, mode). With all its days, it is a *series*
+
 EMPTY = 1e-7  # tonnes
+LEAST_FLOW = 1e-6  # tonnes; less is left out of a plan
+CARBON_FAMILIES = ("carbon", "voyage carbon", "hold carbon", "ballast carbon", "ci limit", "credit")
 
 
 @dataclass(frozen=True)
@@ -43,10 +46,15 @@ class Labels:
         return np.array([of_key(key) for key in self.keys])[self.series]
 
     def among(self, *families: str) -> np.ndarray:
-        return self.each(lambda key: key[0] in families).astype(bool)
+        return np.array([key[0] in families for key in self.keys], dtype=bool)[self.series]
 
     def named(self, key: Key) -> np.ndarray:
         return self.each(lambda other: other == key)
+
+    def positions(self, some: "Labels") -> np.ndarray:
+        """Where a selection of these labels stands among them. Labels are in the order of series, then day."""
+        days = int(self.day.max()) + 1
+        return np.searchsorted(self.series * days + self.day, some.series * days + some.day)
 
     def entries(self, chosen: np.ndarray) -> Iterable[tuple[int, Key, int]]:
         """The position, key and day of the chosen ones."""
@@ -75,15 +83,17 @@ class PoolingProgram:
     def using(self, program: Program) -> "PoolingProgram":
         return replace(self, program=program)
 
-    def part(self, rows: np.ndarray, columns: np.ndarray) -> "PoolingProgram":
-        """The rows and columns of two masks, as if every other column were 0, with the draws on those rows' pools."""
-        masses = self.draws[:, columns]
-        kept = rows[self.pool] & (np.diff(masses.indptr) > 0)
-        pool = (np.cumsum(rows) - 1)[self.pool[kept]]
+    def part(self, rows: np.ndarray, columns: np.ndarray, draws: np.ndarray | None = None) -> "PoolingProgram":
+        """These rows and columns, as if every other column were 0. By default, with the draws on those rows' pools."""
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        position = np.full(len(self.rows), -1)
+        position[rows] = np.arange(len(rows))
+        kept = np.flatnonzero(position[self.pool] >= 0 if draws is None else draws)
+        masses = self.draws[kept][:, columns]
+        used = np.diff(masses.indptr) > 0
+        carry, pool = self.carry[rows][:, kept[used]], position[self.pool[kept[used]]]
         labels, ranges = (self.rows[rows], self.columns[columns]), (self.ci_low[rows], self.ci_high[rows])
-        return PoolingProgram(
-            self.program.part(rows, columns), *labels, self.carry[rows][:, kept], masses[kept], pool, *ranges
-        )
+        return PoolingProgram(self.program.part(rows, columns), *labels, carry, masses[used], pool, *ranges)
 
     def with_rows(self, labels: Labels, matrix: Any, low: Any, high: Any, carry: Any = None) -> "PoolingProgram":
         none = np.zeros(len(labels))
@@ -97,12 +107,33 @@ class PoolingProgram:
             ci_high=np.append(self.ci_high, none),
         )
 
-    def with_slack(self, family: str, rows: np.ndarray, sign: float, cost: Any, low: float = 0.0) -> "PoolingProgram":
+    def with_slack(
+        self, family: str, rows: np.ndarray, sign: float, cost: Any, low: float = 0.0, high: float = np.inf
+    ) -> "PoolingProgram":
         """Adds a column to each of these rows, named as the row is, after `family`."""
-        labels = replace(self.rows[rows], keys=tuple((family, *key) for key in self.rows.keys))
-        program = self.program.with_columns(sign * picker(rows, len(self.rows)).T, low, np.inf, cost)
+        used, series = np.unique(self.rows.series[rows], return_inverse=True)
+        labels = Labels(tuple((family, *self.rows.keys[one]) for one in used), series, self.rows.day[rows])
+        program = self.program.with_columns(sign * picker(rows, len(self.rows)).T, low, high, cost)
         draws = sparse.hstack([self.draws, sparse.csr_array((len(self.pool), len(rows)))], format="csr")
         return replace(self, program=program, columns=self.columns + labels, draws=draws)
+
+    def activity(self, x: np.ndarray, ci: np.ndarray) -> np.ndarray:
+        """The sum of each row."""
+        return self.program.matrix @ x + self.carry @ (ci[self.pool] * (self.draws @ x))
+
+    @cached_property
+    def magnitudes(self) -> sparse.csr_array:
+        return abs(self.program.matrix)
+
+    @cached_property
+    def holds_carbon(self) -> np.ndarray:
+        """For each row, whether it is a balance of carbon or a limit on it, and so depends on CI."""
+        return self.rows.among(*CARBON_FAMILIES) | (np.diff(self.carry.indptr) > 0)
+
+    @property
+    def usual_ci(self) -> np.ndarray:
+        """For a pool that a plan leaves empty."""
+        return np.where(np.isfinite(self.ci_high), (self.ci_low + self.ci_high) / 2, self.ci_low)
 
     @cached_property
     def pools(self) -> np.ndarray:

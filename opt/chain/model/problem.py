@@ -1,8 +1,7 @@
-"""Compiles the chain's model once, and poses it from any state."""
+"""Compiles the chain's model for the days after a state, once, and poses it for any goal."""
 
-import gc
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from pyomo.core.expr import LinearExpression
@@ -12,62 +11,38 @@ from opt.chain.model.builder import Builder, Key
 from opt.chain.model.ci_ranges import UNBOUNDED, ci_ranges
 from opt.chain.model.equations import build
 from opt.chain.model.fleet import ship_groups
+from opt.chain.model.goal import CO2_SCALE, Goal
 from opt.chain.model.pooling import Labels, PoolingProgram
 from opt.chain.model.structure import find_structure
 from opt.program import Compiled
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import Cargo, State, Stock, Voyage
 from scenarios.fields import spread
+from scenarios.gc_pause import collector_paused
 from scenarios.job import Clock
-
-CO2_SCALE = 1e3  # lifts the tie-breaking costs of a least-CO2 plan above the solver's tolerance
-SMALL = 800  # rows; up to here the relaxed form is solved whole, and SCIP can help
-# A compliant plan wins over one that is cheaper by less than this share: rounding on small chains, where optima
-# are proven, and far less than the proven gap on large ones.
-NEAR_IF_SMALL, NEAR_IF_LARGE = 1e-6, 5e-4
-
-
-@dataclass(frozen=True)
-class Goal:
-    """What to minimize over the days that remain, and what to hold meanwhile."""
-
-    minimize: str = "cost"
-    sales: dict[str, float] | None = None  # tonnes that each market must still buy
-    co2_limit: float | None = None  # tonnes that may still be emitted
-    tie_break: float = 0.0  # with "co2": the tonnes of CO2e that one unit of money counts as
-
-    @property
-    def scale(self) -> float:
-        return CO2_SCALE if self.minimize == "co2" else 1.0
 
 
 class Problem:
-    """A chain's model for the days from a first state on."""
+    """A chain's model for the days from a state on. The state may name more entities than the chain has."""
 
     def __init__(self, chain: Chain, state: State, clock: Clock) -> None:
-        self.chain, self.groups, self.structure = chain, ship_groups(chain), find_structure(chain)
-        collecting = gc.isenabled()
-        gc.disable()  # its sweeps over Pyomo's many small objects would double the time
-        try:
+        self.chain, self.state = chain, state
+        self.groups, self.structure = ship_groups(chain), find_structure(chain)
+        with collector_paused():  # its sweeps over Pyomo's many small objects would double the time
             builder = build(chain, state.day, clock)
             self.whole, self.co2 = _compile(builder, clock)
-        finally:
-            if collecting:
-                gc.enable()
-        self.passages, self.fixed_cost = builder.passages, np.array(builder.fixed_cost)
+        self.passages, self.fixed_cost = builder.passages, sum(builder.fixed_cost)
         self._row = {(key, day): at for at, key, day in self.whole.rows.entries(np.ones(len(self.whole.rows)))}
-        self._set_ci_ranges(state)
-        self.near = NEAR_IF_SMALL if len(self.whole.rows) <= SMALL else NEAR_IF_LARGE
+        self._set_ci_ranges()
 
-    def posed(self, state: State, goal: Goal) -> PoolingProgram:
-        """The problem of the days that remain."""
-        whole, policy, emitted = self.whole, self.chain.policy, self._holding_co2(state)
+    def posed(self, goal: Goal) -> PoolingProgram:
+        whole, state, policy, emitted = self.whole, self.state, self.chain.policy, self._holding_co2()
         covered = emitted * policy.covered("storage")
         given = np.zeros(len(whole.rows))
-        for key, amount in self._given(state, state.covered_co2 + covered):
+        for key, amount in self._given(state.covered_co2 + covered):
             if key in self._row:
                 given[self._row[key]] += amount
-        offset = self.fixed_cost[state.day :].sum() + covered * spread(policy.tax, self.chain.days)[state.day - 1]
+        offset = self.fixed_cost + covered * spread(policy.tax, self.chain.days)[state.day - 1]
         offset += (policy.trade_price or 0.0) * (state.covered_co2 + covered - (policy.cap or 0.0))
         high = whole.program.row_high - given
         high = np.where(whole.rows.among("berths"), np.floor(high.clip(min=0) + 1e-9), high)
@@ -75,16 +50,14 @@ class Problem:
         if goal.minimize == "co2":
             cost = CO2_SCALE * (self.co2 + goal.tie_break * program.cost)
             program = replace(program, cost=cost, offset=CO2_SCALE * (emitted + goal.tie_break * offset))
-        pooling = self._holding(whole.using(program), goal, emitted)
-        return pooling.part(
-            (pooling.rows.day >= state.day) & self._needed(pooling.rows), pooling.columns.day >= state.day
-        )
+        return self._holding(whole.using(program), goal, emitted)
 
-    def voyages(self, state: State) -> list[Voyage]:
+    def voyages(self) -> list[Voyage]:
         """The voyages under way, with the waits for a berth that can be foreseen."""
         calls: Counter[tuple[str, int]] = Counter()
-        result = []
-        for voyage in sorted(state.voyages, key=lambda voyage: voyage.drops[0].due if voyage.drops else 0):
+        state, result = self.state, []
+        own = [voyage for voyage in state.voyages if voyage.ship in self.chain.ships]
+        for voyage in sorted(own, key=lambda voyage: voyage.drops[0].due if voyage.drops else 0):
             drops, waited = [], 0
             for index, drop in enumerate(voyage.drops):
                 berths = spread(self.chain.tanks[drop.tank].berths, self.chain.days)
@@ -98,41 +71,43 @@ class Problem:
             result.append(Voyage(voyage.ship, tuple(drops), voyage.back + waited))
         return result
 
-    def free_days(self, state: State) -> dict[str, int]:
+    def free_days(self) -> dict[str, int]:
         """The first day on which each ship can load."""
-        back = {voyage.ship: voyage.back for voyage in self.voyages(state)}
-        return {name: max(state.day, ship.available, back.get(name, 0)) for name, ship in self.chain.ships.items()}
+        back = {voyage.ship: voyage.back for voyage in self.voyages()}
+        return {name: max(self.state.day, ship.available, back.get(name, 0)) for name, ship in self.chain.ships.items()}
 
-    def _given(self, state: State, covered_co2: float) -> list[tuple[tuple[Key, int], float]]:
+    def _given(self, covered_co2: float) -> list[tuple[tuple[Key, int], float]]:
         """What the state adds to each row."""
+        state = self.state
         given: list[tuple[tuple[Key, int], float]] = [((("cap",), self.chain.days), covered_co2)]
-        stocks = [(tank, state.day, *stock) for tank, stock in self._aged(state).items()]
-        for tank, day, mass, carbon in [*stocks, *(cargo[:4] for cargo in self._cargo(state))]:
+        stocks = [(tank, state.day, *stock) for tank, stock in self._aged().items()]
+        for tank, day, mass, carbon in [*stocks, *(cargo[:4] for cargo in self._cargo())]:
             given += [((("mass", tank), day), mass), ((("carbon", tank), day), carbon)]
-        given += [((("berths", drop.tank), drop.due), 1.0) for voyage in self.voyages(state) for drop in voyage.drops]
-        free = self.free_days(state)
+        given += [((("berths", drop.tank), drop.due), 1.0) for voyage in self.voyages() for drop in voyage.drops]
+        free = self.free_days()
         given += [((("at home", group), free[ship]), 1.0) for group, ships in self.groups.items() for ship in ships]
-        for name, over in state.over_limit.items():
-            periods = self.chain.averaging_periods(self.chain.markets[name])
+        for name in state.over_limit.keys() & self.chain.markets.keys():
+            over, periods = state.over_limit[name], self.chain.averaging_periods(self.chain.markets[name])
             last = max(day for day, period in enumerate(periods, 1) if period == periods[state.day - 1])
             given.append(((("ci limit", name), last), over))
         return given
 
-    def _aged(self, state: State) -> dict[str, Stock]:
+    def _aged(self) -> dict[str, Stock]:
         """The stocks after the first morning's loss and holding emissions. Rounding dust is dropped."""
         aged = {}
-        for name, (mass, carbon) in state.stocks.items():
-            tank = self.chain.tanks[name]
+        for name, tank in self.chain.tanks.items():
+            mass, carbon = self.state.stocks[name]
             if mass > 1e-7 and tank.room:
                 aged[name] = Stock(min(mass, tank.room) * (1 - tank.loss), carbon + tank.holding_co2 * mass)
         return aged
 
-    def _cargo(self, state: State) -> list[Cargo]:
-        landed_late = (cargo._replace(due=max(cargo.due, state.day)) for cargo in state.transit)
-        return [*landed_late, *(drop for voyage in self.voyages(state) for drop in voyage.drops)]
+    def _cargo(self) -> list[Cargo]:
+        own = (cargo for cargo in self.state.transit if cargo.tank in self.chain.tanks)
+        landed_late = (cargo._replace(due=max(cargo.due, self.state.day)) for cargo in own)
+        return [*landed_late, *(drop for voyage in self.voyages() for drop in voyage.drops)]
 
-    def _holding_co2(self, state: State) -> float:
-        return sum(self.chain.tanks[name].holding_co2 * max(0.0, stock.mass) for name, stock in state.stocks.items())
+    def _holding_co2(self) -> float:
+        return sum(tank.holding_co2 * max(0.0, self.state.stocks[name].mass) for name, tank in self.chain.tanks.items())
 
     def _holding(self, pooling: PoolingProgram, goal: Goal, emitted: float) -> PoolingProgram:
         last = [self.chain.days]
@@ -150,12 +125,10 @@ class Problem:
             )
         return pooling
 
-    def _needed(self, rows: Labels) -> np.ndarray:
-        """With no CI limit anywhere, carbon need not be tracked, and the problem is linear."""
-        return rows.among("ci limit").any() | ~rows.among("carbon", "voyage carbon")
-
-    def _set_ci_ranges(self, state: State) -> None:
-        ranges = ci_ranges(self.chain, self.passages, state.day, self._aged(state), self._cargo(state))
+    def _set_ci_ranges(self) -> None:
+        if not len(self.whole.pool):
+            return
+        ranges = ci_ranges(self.chain, self.passages, self.state.day, self._aged(), self._cargo())
         for key, days in ranges.items():
             for day, (low, high) in days.items():
                 if (row := self._row.get((key, day))) is not None:

@@ -6,24 +6,44 @@ import numpy as np
 
 from opt.chain.model.pooling import PoolingProgram, picker
 
+LEAST_PRICE = 1e-3  # stands in where a chain has no prices, or no carbon
 
-def softened(pooling: PoolingProgram, price: float) -> PoolingProgram:
-    """Lets stock fall below its floor, cargo go unlanded and whole-horizon limits be passed, at a price a tonne."""
+
+def softened(pooling: PoolingProgram, price: float | None = None) -> PoolingProgram:
+    """Lets stock fall below its floor, cargo go unlanded and limits on totals be passed, at a price a tonne.
+
+    By default that price outweighs any real cost of a tonne.
+    """
     program, columns, rows = pooling.program, pooling.columns, pooling.rows
+    price = price or 100 * max(1.0, dearest_tonne(pooling))
     floors = np.flatnonzero(columns.among("stock") & (program.low > 0))
-    by_ship = program.matrix[:, columns.among("sail", "split")].maximum(0).sum(axis=1) > 0
+    by_ship = program.matrix[:, columns.among("sail", "split", "drop")].maximum(0).sum(axis=1) > 0
     landings = np.flatnonzero(rows.among("mass") & (by_ship | (program.row_high < 0)))
     lowered = program.low.copy()
     lowered[floors] = 0.0
     labels = replace(columns[floors], keys=tuple(("floor", *key[1:]) for key in columns.keys))
     soft = pooling.using(replace(program, low=lowered))
     soft = soft.with_rows(labels, picker(floors, len(columns)), program.low[floors], np.inf)
-    soft = soft.with_slack("short of", np.flatnonzero(soft.rows.among("floor", "sales")), 1.0, price)
-    soft = soft.with_slack("over", np.flatnonzero(soft.rows.among("cap", "co2 limit", "sales")), -1.0, price / 10)
+    least, most = (
+        soft.rows.among("floor", "sales", "contract"),
+        soft.rows.among("cap", "co2 limit", "sales", "contract"),
+    )
+    soft = soft.with_slack("short of", np.flatnonzero(least), 1.0, price)
+    # Emissions give way first, and cargo last: the simulator would keep a ship waiting, which upsets all that follows.
+    soft = soft.with_slack("over", np.flatnonzero(most), -1.0, price / 10)
     return soft.with_slack("over", landings, -1.0, 10 * price)
 
 
-def dear(pooling: PoolingProgram) -> float:
-    """A price a tonne that outweighs any real cost of a tonne."""
-    flows = ~pooling.columns.among("sail", "short of", "over")
-    return 100 * max(1.0, float(np.abs(pooling.program.cost[flows]).max(initial=0.0)))
+def dearest_tonne(pooling: PoolingProgram) -> float:
+    """The most money that hangs on one tonne of any flow."""
+    flows = pooling.columns.among("buy", "run", "truck", "move", "sell", "stock", "excess", "offsets", "shortfall")
+    return max(LEAST_PRICE, float(np.abs(pooling.program.cost[flows]).max(initial=0.0)))
+
+
+def dearest_carbon(pooling: PoolingProgram) -> float:
+    """A guess at what a tonne of CO2e could be worth: the dearest tonne of product, over a usual CI."""
+    tonnes = np.abs(pooling.draws).sum(axis=0)
+    per_tonne = np.abs(pooling.program.cost[tonnes > 0]) / tonnes[tonnes > 0]
+    ci = np.abs(pooling.usual_ci[pooling.pool])
+    usual_ci = float(np.median(ci)) if len(ci) else 1.0
+    return 2 * max(LEAST_PRICE, float(per_tonne.max(initial=0))) / max(LEAST_PRICE, usual_ci)

@@ -2,27 +2,25 @@
 
 import numpy as np
 
-from opt.chain.flows.recursion import LEAST_FLOW
-from opt.chain.model.pooling import PoolingProgram
+from opt.chain.model.pooling import LEAST_FLOW, PoolingProgram
 from opt.chain.model.problem import Problem
 from scenarios.chain.plan import Plan, Step
-from scenarios.chain.state import State
 
 ACTIONS = ("buy", "sail", "run", "truck", "move", "sell")
 
 
-def plan_of(problem: Problem, state: State, pooling: PoolingProgram, x: np.ndarray, last_day: int) -> Plan:
+def plan_of(problem: Problem, pooling: PoolingProgram, x: np.ndarray) -> Plan:
     columns = pooling.columns
-    used = (x[: len(columns)] >= LEAST_FLOW) & (columns.day <= last_day)
-    steps = _sailings(problem, state, pooling, x, used)
+    used = x[: len(columns)] >= LEAST_FLOW
+    steps = _sailings(problem, pooling, x, used)
     for at, (action, asset, *more), day in columns.entries(used & columns.among("buy", "run", "truck", "move", "sell")):
         option, to = ("", *more) if action == "truck" else (*more, "", "")[:2]
-        steps.append(Step(day, action, asset, option, to, round(float(x[at]), 9)))
+        steps.append(Step(day, action, asset, option, to, round(float(x[at]), 10)))
     return tuple(sorted(steps, key=lambda step: (step.day, ACTIONS.index(step.action))))
 
 
-def _sailings(problem: Problem, state: State, pooling: PoolingProgram, x: np.ndarray, used: np.ndarray) -> list[Step]:
-    columns, free, steps = pooling.columns, problem.free_days(state), []
+def _sailings(problem: Problem, pooling: PoolingProgram, x: np.ndarray, used: np.ndarray) -> list[Step]:
+    columns, free, steps = pooling.columns, problem.free_days(), []
     second = {(key[1], day): x[at] for at, key, day in columns.entries(used & columns.among("split")) if key[2]}
     for at, (_, number), day in sorted(columns.entries(used & columns.among("sail")), key=lambda entry: entry[2]):
         passage, count = problem.passages[number], round(x[at])
@@ -31,5 +29,5 @@ def _sailings(problem: Problem, state: State, pooling: PoolingProgram, x: np.nda
             free[ship] = day + passage.days
             mix = min(1.0, second.get((number, day), 0.0) / count)
             for stop, one, other in zip(passage.stops, passage.splits[0], passage.splits[-1], strict=True):
-                steps.append(Step(day, "sail", ship, passage.speed, stop, round(float(one + (other - one) * mix), 9)))
+                steps.append(Step(day, "sail", ship, passage.speed, stop, round(float(one + (other - one) * mix), 10)))
     return steps

@@ -3,13 +3,11 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from opt.chain.model.builder import Key
 from opt.chain.model.fleet import ship_groups
-from scenarios.chain.layout import same_day_flows, tank_depths
+from opt.chain.model.pooling import Key
+from scenarios.chain.layout import same_day_flows
 from scenarios.chain.schema import Chain
 from scenarios.fields import spread
-
-MOST_HOPS = 12
 
 
 @dataclass(frozen=True)
@@ -26,13 +24,13 @@ def find_structure(chain: Chain) -> Structure:
         port for ship in chain.ships.values() for route in ship.routes for port in (ship.home, *route)
     )
     number = {port: position for position, port in enumerate(ports, 1)}
-    quay: dict[Key, int] = {(family, port): number[port] for port in ports for family in ("mass", "stock", "berths")}
-    quay |= {("buy", name): number[supply.tank] for name, supply in chain.supplies.items() if supply.tank in ports}
+    port_of: dict[Key, int] = {(family, port): number[port] for port in ports for family in ("mass", "stock", "berths")}
+    port_of |= {("buy", name): number[supply.tank] for name, supply in chain.supplies.items() if supply.tank in ports}
     for position, group in enumerate(ship_groups(chain), len(ports) + 1):
-        quay |= {("at home", group): position, ("idle", group): position}
+        port_of |= {("at home", group): position, ("idle", group): position}
     averaged = [name for name, market in chain.markets.items() if market.ci_average != "day"]
     series = frozenset((family, name) for name in averaged for family in ("ci limit", "excess"))
-    return Structure(chain.days, quay, *_merged_customers(chain, set(ports)), series)
+    return Structure(chain.days, port_of, *_merged_customers(chain, set(ports)), series)
 
 
 def _merged_customers(chain: Chain, ports: set[str]) -> tuple[dict[Key, Key], dict[Key, float]]:
@@ -68,13 +66,19 @@ def _like_customers(chain: Chain, ports: set[str]) -> list[list[str]]:
     return [names for names in alike.values() if len(names) > 1]
 
 
-def lead_time(chain: Chain) -> int:
-    """The most days that product spends on links in a row, each link counted once."""
-    ways = [(origin, to, 0) for origin, to in same_day_flows(chain)]
-    ways += [(link.origin, link.to, link.days) for link in chain.links.values() if link.days]
-    depths, most = tank_depths(chain), sum(link.days for link in chain.links.values())
-    lead = dict.fromkeys(chain.tanks, 0)
-    for _ in range(min(MOST_HOPS, 2 * sum(bool(link.days) for link in chain.links.values()))):
-        for origin, to, days in sorted(ways, key=lambda way: depths[way[0]]):
-            lead[to] = max(lead[to], min(most, lead[origin] + days))
-    return max(lead.values())
+def tracked_tanks(chain: Chain) -> set[str]:
+    """The tanks whose CI matters: those of markets that limit it, and all upstream of them."""
+    feeders = defaultdict(set)
+    for origin, to in same_day_flows(chain):
+        feeders[to].add(origin)
+    for link in chain.links.values():
+        feeders[link.to].add(link.origin)
+    for ship in chain.ships.values():
+        for stop in (stop for route in ship.routes for stop in route):
+            feeders[stop].add(ship.home)
+    tracked: set[str] = set()
+    waiting = {market.tank for market in chain.markets.values() if market.ci_limit is not None}
+    while waiting:
+        tracked |= waiting
+        waiting = {origin for tank in waiting for origin in feeders[tank]} - tracked
+    return tracked

@@ -9,7 +9,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from opt.chain.flows.recursion import Recursion, rough_solution
+from opt.chain.flows.foresight import rough_solution
+from opt.chain.flows.recursion import Recursion
 from opt.chain.model.coarse import SHIP_FAMILIES, Coarse, Periods, equal_periods, steady
 from opt.chain.model.pooling import Labels, PoolingProgram
 from opt.chain.model.structure import Structure

@@ -5,18 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from opt.chain.flows.coarse_plan import CoarsePlan, look_ahead
+from opt.chain.flows.foresight import coarse_foresight, first_periods
 from opt.chain.model import formulations
 from opt.chain.model.coarse import Periods, equal_periods, steady
 from opt.chain.model.pooling import PoolingProgram
 from opt.chain.model.problem import Problem
-from opt.chain.model.slack import dear, softened
+from opt.chain.model.slack import softened
 from opt.chain.ships.anneal import Annealer
 from opt.chain.ships.port_prices import Pricing
-from opt.chain.ships.schedule import Schedule, schedule_in, ships_of
+from opt.chain.ships.schedule import Schedule, sailing, schedule_in, ships_of
 from opt.solvers import QUICK_MILP, Highs
-from scenarios.chain.state import State
-from scenarios.job import Clock
+from scenarios.job import Clock, Options
 
 MILP_ALONE_UP_TO = 500  # possible voyages
 MILP_UP_TO = 2000
@@ -25,24 +24,34 @@ ROUNDS = 4  # of annealing, unless a time limit allows more
 REHEAT = 0.15
 
 
+def schedules(problem: Problem, pooling: PoolingProgram, options: Options, clock: Clock) -> Iterator[Schedule]:
+    """The schedules that are worth planning in detail, most promising first."""
+    if not pooling.columns.among("sail").any():
+        yield {}
+        return
+    clock.report("scheduling the ships")
+    yield Scheduler(problem, pooling, options.seed or 0).improve(ROUNDS, clock.share(0.3)) or {}
+
+
 class Scheduler:
     """A MILP where the voyages are few; otherwise rounds of annealing, and a MILP to polish where it can."""
 
-    def __init__(self, problem: Problem, state: State, pooling: PoolingProgram, seed: int) -> None:
-        self.problem, self.state, self.pooling, self.seed = problem, state, pooling, seed
+    def __init__(self, problem: Problem, pooling: PoolingProgram, seed: int) -> None:
+        self.problem, self.state, self.pooling, self.seed = problem, problem.state, pooling, seed
         self.choices = int(pooling.columns.among("sail").sum())
         self.anneals = self.choices > MILP_ALONE_UP_TO
-        self.best: CoarsePlan | None = None
+        self.best: Schedule | None = None
         self._pricing = Pricing(problem.chain, pooling, problem.structure)
         self._annealer: Annealer | None = None
         self._last: Schedule | None = None
 
-    def improve(self, rounds: int, clock: Clock, overtime: Clock) -> CoarsePlan | None:
-        """The best coarse_plan after some more rounds. Only a first one may run into `overtime`."""
+    def improve(self, rounds: int, clock: Clock) -> Schedule | None:
+        least = float("inf")
         for schedule in self._schedules(rounds, clock):
-            coarse_plan = look_ahead(self.pooling, self.problem.structure, schedule, clock if self.best else overtime)
-            if coarse_plan and (self.best is None or coarse_plan.cost < self.best.cost):
-                self.best = coarse_plan
+            fixed, _ = sailing(self.pooling, schedule)
+            foresight = coarse_foresight(fixed, self.problem.structure, first_periods(fixed), clock)
+            if self.best is None or (foresight and foresight.promised < least):
+                self.best, least = schedule, foresight.promised if foresight else least
         return self.best
 
     def _schedules(self, rounds: int, clock: Clock) -> Iterator[Schedule]:
@@ -60,7 +69,7 @@ class Scheduler:
                 self._pricing = Pricing(problem.chain, self._soft(), problem.structure)
                 if (prices := self._pricing.around(None, clock)) is None:
                     return None
-            free = problem.free_days(self.state)
+            free = problem.free_days()
             fleets = {group: [free[ship] for ship in ships] for group, ships in problem.groups.items()}
             self._annealer = Annealer(prices, problem.passages, fleets, self.seed)
         elif clock.expired:
@@ -75,13 +84,13 @@ class Scheduler:
         return self._last
 
     def _soft(self) -> PoolingProgram:
-        return softened(self.pooling, dear(self.pooling))
+        return softened(self.pooling)
 
     def _by_milp(self, clock: Clock) -> Schedule:
         periods = Periods(equal_periods(self.pooling, 15), ships=self.problem.chain.days)
         for soft in (False, True):
             coarse = steady(self._soft() if soft else self.pooling, self.problem.structure, periods).pooling
-            start = self.best and np.append(ships_of(coarse, self.best.schedule), np.zeros(len(coarse.pool)))
+            start = np.append(ships_of(coarse, self.best), np.zeros(len(coarse.pool))) if self.best else None
             nodes = 2000 if start is None else 100
             found = Highs(formulations.relaxed(coarse), options=QUICK_MILP).solve(clock.within(60), 1e-4, nodes, start)
             if found.x is not None:

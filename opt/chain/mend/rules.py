@@ -1,0 +1,86 @@
+"""Repairs a plan that misses a hard rule, by planning ever longer stretches around the fault again."""
+
+import numpy as np
+
+from opt.chain.flows.excerpt import of_days
+from opt.chain.flows.modes import plan_modes, plan_softly, settled
+from opt.chain.flows.parts import SHARED, stages_of, with_cargoes_fixed
+from opt.chain.flows.planning import Flows
+from opt.chain.flows.point import Point
+from opt.chain.flows.recursion import Recursion
+from opt.chain.model import formulations
+from opt.chain.tuning import TUNING
+from opt.solvers import Highs
+from scenarios.chain.schema import Chain
+from scenarios.job import Clock
+
+
+def mend_rules(flows: Flows, clock: Clock) -> None:
+    """Ends with the whole horizon, so a plan stays unsound only if no flows were found that fit its ships."""
+    reach = TUNING.mend_days
+    while not flows.point.sound and not clock.expired:
+        clock.report("mending the plan")
+        replan_around(flows, broken_rows(flows), reach, clock)
+        if reach >= flows.problem.chain.days:
+            break
+        reach *= 4
+
+
+def broken_rows(flows: Flows) -> np.ndarray:
+    """A mask of the rows that are broken, or that hold a stock which is."""
+    recursion, point = flows.recursion, flows.point
+    rows, columns = recursion.misses(point.x)
+    broken = (rows > 0) | ((flows.pooling.magnitudes @ (columns > 0) > 0) & flows.pooling.rows.among("mass"))
+    broken[recursion.limits[point.breaches & recursion.hard]] = True
+    return broken
+
+
+def replan_around(flows: Flows, trouble: np.ndarray, reach: int, clock: Clock) -> None:
+    """Plans the days within `reach` of these rows again, part by part if the chain is large."""
+    pooling, parts = flows.pooling, [np.ones(len(trouble), dtype=bool)]
+    shared = pooling.rows.among(*SHARED)
+    if flows.is_large and reach < flows.problem.chain.days and not (trouble & shared).any():
+        pooling = with_cargoes_fixed(pooling, flows.point.x)
+        parts = [part for stage in stages_of(pooling) for part in stage]
+    for part in parts:
+        for first, last in _spans(pooling.rows.day[trouble & part], reach):
+            x, ci = flows.point.x.copy(), flows.point.ci.copy()
+            excerpt = of_days(pooling, first, last, x, ci, part).held_firm()
+            recursion = Recursion(excerpt.pooling, flows.recursion.near)
+            if found := _replanned(flows.problem.chain, recursion, excerpt.start, clock):
+                excerpt.write(found, x, ci)
+                flows.offer(flows.recursion.judge(x, ci))
+
+
+def _spans(days: np.ndarray, reach: int) -> list[tuple[int, int]]:
+    spans: list[tuple[int, int]] = []
+    for day in np.unique(days).tolist():
+        joins = bool(spans) and day - reach <= spans[-1][1]
+        spans.append((spans.pop()[0] if joins else day - reach, day + reach))
+    return spans
+
+
+def _replanned(chain: Chain, recursion: Recursion, start: Point, clock: Clock) -> Point | None:
+    """Tries the cheapest remedy first: other flows, then other modes, then selling less."""
+    tolerance = TUNING.whole_tolerance
+    best = settled(recursion, start, clock, tolerance)
+    if not (best and best.sound) and recursion.pooling.program.integer.any():
+        found = plan_modes(chain, recursion, best or start, clock, tolerance)
+        best = found if found and found.beats(best) else best
+    if best is None:
+        return plan_softly(chain, recursion, start, clock, tolerance)
+    if best.hard_excess and (safe := _surely_compliant(recursion, best, clock)):
+        found = recursion.settle(safe, recursion.pooling.program.integer, clock, step=TUNING.closing_step)
+        best = min(filter(None, (best, safe, found)), key=lambda point: point.rank)
+    return best
+
+
+def _surely_compliant(recursion: Recursion, point: Point, clock: Clock) -> Point | None:
+    """The best plan in which no tank is dirtier than now, so that no approximation is left to go wrong."""
+    pooling = recursion.pooling
+    program = formulations.no_dirtier(pooling, point.ci)
+    held = program.fixing(program.integer, point.x)
+    found = Highs(held).solve(clock)
+    if found.x is None and program.integer.any():
+        found = Highs(program).solve(clock.within(TUNING.milp_seconds), TUNING.rounding_loss, TUNING.mode_nodes)
+    return None if found.x is None else recursion.judge(found.x, point.ci)

@@ -1,0 +1,129 @@
+"""The way into the chain planner: splits a chain into pieces, plans each, and puts the plans together."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from opt.chain.explain.causes import Cause, cause_of_excess, cause_of_shortage
+from opt.chain.explain.clashes import clashes
+from opt.chain.explain.shadow_prices import shadow_prices
+from opt.chain.flows.planning import Flows
+from opt.chain.model.goal import Goal
+from opt.chain.model.problem import Problem
+from opt.chain.model.steps import plan_of
+from opt.chain.pipeline import Pipeline
+from opt.chain.reduce.pieces import Piece, pieces
+from scenarios.chain.plan import Plan
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import State
+from scenarios.job import Clock, Options, OutOfTime
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A plan as the optimizer hands it over, in the user's units, and the means to explain it."""
+
+    parts: list[tuple[Piece, Flows]]
+
+    @property
+    def plan(self) -> Plan:
+        plans = (piece.units.users_plan(plan_of(f.problem, f.pooling, f.point.x)) for piece, f in self.parts)
+        return tuple(sorted((step for plan in plans for step in plan), key=lambda step: step.day))
+
+    @property
+    def near(self) -> float:
+        """The share of its cost by which a compliant plan may be dearer than another, and still win."""
+        return max(flows.recursion.near for _, flows in self.parts)
+
+    @property
+    def unplanned_days(self) -> list[tuple[int, int]]:
+        """The first and last day of each window that only follows the foresight."""
+        return sorted({(window.first, window.commit) for _, flows in self.parts for window in flows.unplanned})
+
+    def shadow_prices(self, clock: Clock) -> dict[str, float]:
+        found = {}
+        for piece, flows in self.parts:
+            prices = flows.prices or shadow_prices(flows.recursion, flows.point, clock)
+            found |= {name: price * piece.units.money / piece.units.mass for name, price in prices.per_tonne().items()}
+        return found
+
+    def cause(self, market: str, of_shortage: bool, clock: Clock) -> Cause | None:
+        """None where it could not be established, as on a chain that is too large to ask."""
+        for piece, flows in self.parts:
+            if market in piece.chain.markets and not flows.is_large:
+                return (cause_of_shortage if of_shortage else cause_of_excess)(flows, market, clock)
+        return None
+
+
+@dataclass(frozen=True)
+class Search:
+    """What came of planning each piece for one goal."""
+
+    results: list[tuple[Piece, list[Flows]]]  # ever better plans; none where the search failed
+    bound: float
+
+    @property
+    def is_complete(self) -> bool:
+        return all(found for _, found in self.results)
+
+    def drafts(self) -> Iterator[Draft]:
+        """The best first. The others are there in case the audit refuses it."""
+        for back in range(1, max(len(found) for _, found in self.results) + 1):
+            yield Draft([(piece, found[max(0, len(found) - back)]) for piece, found in self.results if found])
+
+
+class Planner:
+    """Plans the days after a state. One object serves many goals, and builds each model once."""
+
+    def __init__(self, chain: Chain, state: State, options: Options) -> None:
+        self.chain, self.state, self.options = chain, state, options
+        self._pieces: dict[bool, list[Piece]] = {}
+        self._problems: dict[int, Problem] = {}
+
+    def search(self, goal: Goal, clock: Clock, forgiving: bool = False) -> Search:
+        """If `forgiving`, a piece that cannot keep its hard rules gets the plan that breaks them least."""
+        todo = self._pieces_for(goal)
+        # One or two hard pieces get the full effort each, and more share that.
+        effort = min(1.0, 2 / max(1, sum(piece.is_hard for piece in todo)))
+        results, bounds = [], []
+        for number, piece in enumerate(todo):
+            share = piece.weight / sum(later.weight for later in todo[number:])
+            found, bound = self._plan(piece, piece.goal(goal), effort, forgiving, clock.share(share))
+            results.append((piece, found))
+            bounds.append(piece.users_value(bound, goal))
+        return Search(results, math.inf if math.inf in bounds else sum(bounds))
+
+    def clashes(self, goal: Goal, search: Search, clock: Clock) -> list[str]:
+        """What would have to give, in each piece that has no sound plan."""
+        lines = []
+        for piece, found in search.results:
+            if not (found and found[-1].point.sound):
+                problem = self._problem(piece, clock)
+                lines += clashes(problem, problem.posed(piece.goal(goal)), piece.units.mass, clock)
+        return lines
+
+    def _plan(
+        self, piece: Piece, goal: Goal, effort: float, forgiving: bool, clock: Clock
+    ) -> tuple[list[Flows], float]:
+        with suppress(OutOfTime):
+            pipeline = Pipeline(self._problem(piece, clock), goal, self.options, effort)
+            pipeline.run(clock)
+            if pipeline.is_sound or not forgiving:
+                return pipeline.found, pipeline.bound
+            soft = Pipeline(pipeline.problem, goal, self.options, effort, soft=True)
+            soft.run(clock)
+            return pipeline.found + soft.found, -math.inf
+        return [], -math.inf
+
+    def _pieces_for(self, goal: Goal) -> list[Piece]:
+        limits_co2 = goal.co2_limit is not None
+        if limits_co2 not in self._pieces:
+            self._pieces[limits_co2] = pieces(self.chain, self.state, limits_co2)
+        return self._pieces[limits_co2]
+
+    def _problem(self, piece: Piece, clock: Clock) -> Problem:
+        if id(piece) not in self._problems:
+            clock.report("building the model")
+            self._problems[id(piece)] = Problem(piece.chain, piece.state, clock)
+        return self._problems[id(piece)]

@@ -1,0 +1,79 @@
+"""Puts a chain's entities in an order that their figures and connections decide, and their names do not.
+
+A search breaks ties by position, so this is what gives a renamed or shuffled chain the same plan.
+"""
+
+import hashlib
+from collections import defaultdict
+from typing import Any
+
+from opt.chain.reduce.mentions import ONE_TANK, RECIPES, SECTIONS, SEVERAL_TANKS, entities, mentions
+from scenarios.chain.schema import Chain
+from scenarios.fields import Frozen, Record
+
+_NAMING = frozenset((*ONE_TANK, *SEVERAL_TANKS, *RECIPES, "routes", "material", "running", "ship"))
+ROUNDS = 4  # each tells tanks apart by neighbours one step further off
+
+
+def in_standard_order(chain: Chain) -> Chain:
+    marks = _tank_marks(chain)
+    tanks = sorted(chain.tanks, key=marks.__getitem__)
+    rank = {tank: position for position, tank in enumerate(tanks)}
+    ordered: dict[str, Any] = {"tanks": Frozen({tank: chain.tanks[tank] for tank in tanks})}
+    for section in SECTIONS:
+        found = _sorted(entities(chain, section), rank)
+        ordered[section] = found if isinstance(getattr(chain, section), dict) else tuple(found.values())
+    return chain.model_copy(update=ordered)
+
+
+def _tank_marks(chain: Chain) -> dict[str, str]:
+    """A fingerprint of each tank and its surroundings (colour refinement)."""
+    marks = {name: _figures(tank) for name, tank in chain.tanks.items()}
+    users = [entity for section in (*SECTIONS, "sea_distances") for entity in entities(chain, section).values()]
+    uses = [(_figures(entity), list(mentions(entity))) for entity in users]
+    for _ in range(ROUNDS):
+        seen = defaultdict(list)
+        for figures, touched in uses:
+            mark = _digest(figures, sorted((repr(role), marks[tank]) for tank, role in touched))
+            for tank, role in touched:
+                seen[tank].append((mark, repr(role)))
+        marks = {tank: _digest(mark, sorted(seen[tank])) for tank, mark in marks.items()}
+    return marks
+
+
+def _sorted(named: dict[Any, Record], rank: dict[str, int]) -> Frozen[Record]:
+    def place(name: Any) -> tuple[Any, ...]:
+        touched = sorted((rank[tank], repr(role)) for tank, role in mentions(named[name]))
+        return touched, _figures(named[name])
+
+    return Frozen({name: _sorted_within(named[name], rank) for name in sorted(named, key=place)})
+
+
+def _sorted_within(entity: Record, rank: dict[str, int]) -> Record:
+    parts: dict[str, Any] = {}
+    for key, value in entity:
+        if not value:
+            continue
+        if key in ("modes", "speeds"):
+            parts[key] = _sorted(value, rank)
+        elif key in RECIPES and isinstance(value, dict):
+            parts[key] = Frozen({tank: value[tank] for tank in sorted(value, key=rank.__getitem__)})
+        elif key in SEVERAL_TANKS:
+            parts[key] = tuple(sorted(value, key=rank.__getitem__))
+        elif key == "routes":
+            parts[key] = tuple(sorted(value, key=lambda route: [rank[stop] for stop in route]))
+    return entity.model_copy(update=parts)
+
+
+def _figures(entity: Record) -> str:
+    """A fingerprint of all that is not a name."""
+    parts = [
+        sorted(map(_figures, value.values())) if key in ("modes", "speeds") else value
+        for key, value in entity
+        if key not in _NAMING
+    ]
+    return _digest(parts)
+
+
+def _digest(*parts: Any) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()

@@ -1,0 +1,97 @@
+"""Splits a chain into pieces that share nothing, each in standard units and standard order."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any
+
+from scipy.cluster.hierarchy import DisjointSet
+
+from opt.chain.model.goal import Goal
+from opt.chain.reduce.mentions import SECTIONS, entities, mentions
+from opt.chain.reduce.order import in_standard_order
+from opt.chain.reduce.units import Units
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import State
+from scenarios.fields import Frozen
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`chain` and `state` are in standard units. The state may also name entities of other pieces."""
+
+    chain: Chain
+    state: State
+    units: Units
+
+    @property
+    def is_hard(self) -> bool:
+        """Whether it may need more than one LP."""
+        chain = self.chain
+        return bool(
+            chain.ships or chain.plants or any(market.ci_limit is not None for market in chain.markets.values())
+        )
+
+    @property
+    def weight(self) -> float:
+        """Its claim on the time. What it leaves goes to the pieces after it."""
+        return len(self.chain.tanks) * (10 if self.is_hard else 1)
+
+    def goal(self, goal: Goal) -> Goal:
+        """This piece's part of a goal, in standard units."""
+        mass = self.units.mass
+        sales = {name: goal.sales[name] / mass for name in self.chain.markets} if goal.sales else None
+        co2_limit = None if goal.co2_limit is None else goal.co2_limit / mass
+        return replace(goal, sales=sales, co2_limit=co2_limit, tie_break=goal.tie_break * self.units.money / mass)
+
+    def users_value(self, value: float, goal: Goal) -> float:
+        """A value of the model's objective, as the user's money or tonnes of CO2e."""
+        return value / goal.scale * (self.units.mass if goal.minimize == "co2" else self.units.money)
+
+
+def pieces(chain: Chain, state: State, limits_co2: bool) -> list[Piece]:
+    """Lightest first. With a limit on emissions, all that can emit is one piece."""
+    policy = chain.policy
+    limits_co2 |= policy.cap is not None and policy.trade_price is None
+    *others, last = _groups(chain, state, limits_co2)
+    # What the whole chain has, once, goes to one piece: the cap, and the emissions that count against it.
+    uncapped = policy.model_copy(update={"cap": None, "offset_price": None})
+    found = [_piece(_within(chain, tanks, policy=uncapped), replace(state, covered_co2=0.0)) for tanks in others]
+    return sorted([*found, _piece(_within(chain, last), state)], key=lambda piece: piece.weight)
+
+
+def _piece(chain: Chain, state: State) -> Piece:
+    units = Units.of(chain)
+    return Piece(in_standard_order(units.standard_chain(chain)), units.standard_tonnes(state), units)
+
+
+def _groups(chain: Chain, state: State, limits_co2: bool) -> list[set[str]]:
+    """Sets of tanks. Those that nothing touches are one set, and are left out if they have and need no stock."""
+    joined, used = DisjointSet(chain.tanks), set()
+    for section in SECTIONS:
+        for entity in entities(chain, section).values():
+            first, *rest = [mention.tank for mention in mentions(entity)] or [None]
+            used.update([first, *rest])
+            for tank in rest:
+                joined.merge(first, tank)
+    groups: dict[Any, set[str]] = defaultdict(set)
+    for name, tank in chain.tanks.items():
+        if limits_co2 and (name in used or (tank.holding_co2 and state.stocks[name].mass)):
+            groups["emitting"].add(name)
+        elif name in used:
+            groups["joined to", joined[name]].add(name)
+        elif state.stocks[name].mass or tank.minimum or tank.final:
+            groups["idle"].add(name)
+    emitting = groups.pop("emitting", None)
+    return [*sorted(groups.values(), key=len), *filter(None, [emitting])] or [set(chain.tanks)]
+
+
+def _within(chain: Chain, tanks: set[str], **changes: Any) -> Chain:
+    changes["tanks"] = Frozen({name: tank for name, tank in chain.tanks.items() if name in tanks})
+    for section in (*SECTIONS, "sea_distances"):
+        kept = {}
+        for name, entity in entities(chain, section).items():
+            touched = {mention.tank for mention in mentions(entity)}
+            if touched and touched <= tanks:
+                kept[name] = entity
+        changes[section] = Frozen(kept) if isinstance(getattr(chain, section), dict) else tuple(kept.values())
+    return chain.model_copy(update=changes | {"surprises": (), "uncertainty": ()})

@@ -1,0 +1,86 @@
+"""Every value that steers the chain planner's search, with its reason.
+
+None of them changes what a plan costs or whether it keeps the rules: the simulator decides that. Sizes are in rows
+of the daily model, of which a tank has one or two a day. Effort is counted in rounds, nodes and moves rather than
+seconds, so that one input gives one plan on any machine.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Tuning:
+    # How much is planned at once
+    tiny_rows: int = 150  # SCIP often proves these sooner than the local search would end
+    small_rows: int = 800  # the relaxed MILP, with ships and modes whole, is solved in about a second
+    one_window_rows: int = 6500  # a MILP over all days' modes is still affordable
+    daily_rows: int = 30_000  # an LP of all days is still affordable; beyond, foresight is coarse
+    window: int = 36  # days planned in detail at a time: a month, and a week in which to absorb the seam
+    commit: int = 30
+
+    # Foresight
+    periods: int = 18  # of the first coarse view; more cost time, and are added where the check asks for them
+    longest_period: int = 45  # days; seasons are lost in longer ones
+    refinements: int = 4  # times that the coarse view is checked against its days and split
+    tolerated_drift: float = 0.1  # share of a period's flow by which a tank may leave its limits; windows absorb this
+    tolerated_regret: float = 0.01  # share of turnover by which a roll may miss its promise before it is done again
+    foresight_rounds: int = 6  # of recursion on the daily model; by then the cost has settled, if not every limit
+    price_doubt: float = 0.25  # a dual holds only near its plan, so leaving that plan costs this share more
+    seam_price: float = 0.05  # and this share of the dearest tonne: enough to stay close, too little to run short
+
+    # Recursion
+    rounds: int = 40  # at most; it nearly always settles in under 15
+    hard_price: float = 1e3  # times the guessed worth of a tonne of CO2e, for passing a hard limit
+    rough_price: float = 8  # the same in a coarse view, whose duals would be useless at the full price
+    margin: float = 2e-5  # share of a limit by which large problems aim below it, to settle in fewer rounds
+    margin_rows: int = 1500  # smaller ones aim at the limit itself, since their optima may be proven
+    interior_point_rows: int = 5000  # from here a first solve is quicker by interior point than by simplex
+    closing_step: float = 0.02  # below this step, empty tanks stay empty
+    insistence: tuple[float, float] = (30, 300)  # least and most times its price, to work off a slight excess
+    # Settled when the LP promises less than this share of turnover.
+    small_tolerance: float = 1e-7
+    whole_tolerance: float = 3e-6
+    improving_tolerance: float = 2e-5
+    window_tolerance: float = 1e-4
+    hurried_tolerance: float = 1e-2
+    # A compliant plan wins over one that is cheaper by less than this share: rounding on small chains, where optima
+    # are proven, and far less than the proven gap on large ones.
+    near_if_small: float = 1e-6
+    near_if_large: float = 5e-4
+
+    # Plant modes
+    rounding_loss: float = 5e-4  # share of turnover that rounding may add before a MILP tries to do better
+    repair_days: int = 3  # on either side of a day that rounding spoilt
+    mode_nodes: int = 100  # nearly all of a MILP's gain comes from its first nodes
+
+    # Mending and improving
+    mend_days: int = 20  # on either side of a broken rule; four times as many after each failure
+    stretch_days: int = 40  # whose modes are chosen anew at a time; the MILP slows sharply beyond
+    stretch_margin: int = 10  # days on either side whose flows may make way for those modes
+    stretch_passes: int = 2  # later ones gain under 0.05%
+    improving_step: float = 0.3  # of each flow's size; a plan that is already good needs no leaps
+    few_short: float = 0.02  # share of the promised sales up to which a shortage is worth a second try
+    free_voyages: int = 400  # that a MILP may reconsider, when the ships' schedule breaks a rule
+    shake_work: int = 12_000  # tries x rows of the local search, with no time limit
+    settling_work: int = 150_000  # and its LPs x rows
+    most_shakes: int = 100
+    fruitless_shakes: int = 25  # in a row, after which more seldom help
+    shaken_decisions: int = 60  # yes/no decisions reopened at a time
+    wander: float = 3e-3  # share of the cost by which the local search may step back, to get round a ridge
+
+    # Bounds
+    relaxed_nodes: int = 3000
+    bound_periods: int = 9  # of a large chain's summed view; more tighten the bound very little
+    bound_nodes: int = 300
+    bound_work: int = 100_000  # nodes x possible voyages
+    whole_voyages: int = 1200  # up to this many possible voyages, the bound keeps ships whole
+    tiny_scip_nodes: int = 200
+    scip_nodes: int = 600  # closes most gaps that SCIP can close at all
+    # Backstops for a solver that stalls between nodes. Only these, and --time-limit, depend on the machine.
+    scip_seconds: float = 20
+    milp_seconds: float = 60
+    exact_seconds: float = 120  # for --method exact with no time limit
+    grace_seconds: float = 3.0  # after the time has run out, to finish the windows roughly
+
+
+TUNING = Tuning()
