@@ -6,7 +6,7 @@ from pathlib import Path
 from carbonwake.command import Command, Settings, Source
 from carbonwake.examples import example_files
 from carbonwake.output import write_files
-from carbonwake.result import Result
+from carbonwake.public_result import Result
 from scenarios import bundled
 from scenarios.errors import InputError, suggest
 from scenarios.job import Outcome

@@ -10,7 +10,7 @@ import typer
 
 import carbonwake
 from carbonwake.kinds import KINDS
-from carbonwake.result import Result
+from carbonwake.public_result import Result
 from carbonwake.terminal import result_text, say, warn
 from scenarios.errors import CarbonwakeError, InputError
 
@@ -205,8 +205,12 @@ def example(
 
 
 def _show(result: Result, out: Path | None) -> None:
-    warn(result.warnings)
-    say(result_text(result))
+    if "failure" in result.summary:  # nothing may come before that
+        say(result_text(result))
+        warn(result.warnings)
+    else:
+        warn(result.warnings)
+        say(result_text(result))
     if out:
         say(f"  {'report':<15}{out / 'report.html'}")
     if not result.ok:

@@ -18,7 +18,8 @@ from typing import Any
 from carbonwake import kinds
 from carbonwake.leftovers import leftovers
 from carbonwake.output import check_folder, file_names
-from carbonwake.result import Result
+from carbonwake.public_result import Result
+from carbonwake.terminal import progress_display
 from scenarios.errors import InputError, NoPlanError, suggest
 from scenarios.fields import FORMAT
 from scenarios.job import Clock, Options, Outcome
@@ -60,8 +61,6 @@ class Command:
     @contextmanager
     def clock(self, time_limit: float | None, progress: bool) -> Iterator[Clock]:
         """The time left for the work itself. The first Ctrl-C ends it early, and the second at once."""
-        from carbonwake.terminal import progress_display
-
         if time_limit is not None and not 0 < time_limit < math.inf:
             raise InputError(f"--time-limit: must be a number of seconds above 0, but is {time_limit}")
         seconds = None if time_limit is None else self._working_seconds(time_limit)

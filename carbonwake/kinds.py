@@ -21,6 +21,7 @@ class Kind:
     objectives: tuple[str, ...]
     simulate: str | None = None  # (scenario, plan's path, Options) -> Outcome
     figures: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # for the terminal; summary key: label, unit
+    wholes: Mapping[str, str] = field(default_factory=dict)  # summary key: the key beside which it may be mere noise
     stress: str | None = None  # (scenario, plan's path, runs, replan, target, Options, Batch, Clock) -> Outcome
     rolling: bool = False  # takes --window and --commit
     pages: Mapping[str, str] = field(default_factory=dict)  # command: like `report`, where the kind has its own page
@@ -54,6 +55,7 @@ KINDS = {
             "excess_co2": ("excess carbon", " t CO2e"),
             "deviations": ("deviations", ""),
         },
+        wholes={"shortage": "sold", "excess_co2": "sold", "co2": "sold", "sold": "shortage"},
         rolling=True,
         front="coupling.chain.front:front",
         front_columns=(
@@ -94,6 +96,7 @@ KINDS = {
         methods=("auto", "dp", "full-load", "milp"),
         objectives=("cost", "co2"),
         figures={"deliveries": ("deliveries", ""), "tonnes_lost": ("lost", " t"), "shortage": ("shortage", " t")},
+        wholes={"tonnes_lost": "tonnes_by_mode", "shortage": "tonnes_by_mode"},
         front="coupling.sourcing.front:front",
         front_methods=("weighted",),
         front_columns=("status", "method", "minimize", "bound", "gap", "deliveries", "tonnes_lost"),
@@ -108,6 +111,7 @@ KINDS = {
         methods=("auto", "corners", "global"),
         objectives=("co2",),
         figures={"unspent": ("unspent", ""), "congestion": ("congestion", " t^2"), "objective": ("objective", "")},
+        wholes={"unspent": "costs"},
         front="coupling.green_budget.front:front",
         front_objectives=("co2", "congestion"),
         front_columns=("co2_weight", "objective", "status", "method", "bound", "gap"),

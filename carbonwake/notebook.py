@@ -1,19 +1,17 @@
 """How a result shows in a notebook."""
 
 from html import escape
-from typing import TYPE_CHECKING
 
+from carbonwake.result import Result
 from carbonwake.terminal import summary_parts
 
-if TYPE_CHECKING:
-    from carbonwake.result import Result
 
-
-def result_html(result: "Result") -> str:
+def result_html(result: Result) -> str:
     """The terminal's summary, the warnings, and each table folded away. A lone table is open."""
     head, figures = summary_parts(result.summary)
     rows = "".join(f"<tr><th>{escape(label)}</th><td>{escape(text)}</td></tr>" for label, text in figures.items())
-    parts = [f"<p><b>{escape(head)}</b></p>", f"<table>{rows}</table>" * bool(rows)]
+    parts = [f"<p><b>{escape(line)}</b></p>" for line in (result.summary.get("failure"), head) if line]
+    parts += [f"<table>{rows}</table>" * bool(rows)]
     parts += [f"<p>Warning: {escape(warning)}</p>" for warning in result.warnings]
     for name, table in result.tables.items():
         title = f"<code>tables[{escape(repr(name))}]</code>: {len(table):,} row{'s' * (len(table) != 1)}"

@@ -1,8 +1,11 @@
-"""What every command returns."""
+"""A result as data, which is all that the terminal, the report and the file writer need.
+
+Commands return its subclass in `public_result`, which calls those three. So none of them imports its own caller.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from scenarios.reader import Loaded
 
@@ -12,17 +15,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """`summary` is what `summary.json` holds, and `tables` has a DataFrame for each CSV file.
-
-    Their entries are attributes too: `result.cost`, `result.deliveries`. Where both have a name, the summary's wins.
-    """
+    """`summary` is what `summary.json` holds, and `tables` has a DataFrame for each CSV file."""
 
     summary: dict[str, Any]
     tables: dict[str, "pd.DataFrame"]
     warnings: list[str]
     ok: bool  # False where the command exits with 1
     # Of a sweep, front or comparison: the plan of each row of its table, or None where the row has none.
-    plans: tuple["Result | None", ...] = field(kw_only=True, default=())
+    plans: tuple[Self | None, ...] = field(kw_only=True, default=())
     _plan_pages: bool = field(kw_only=True, default=False)  # whether each of them gets a report
     _loaded: Loaded | None = field(kw_only=True, default=None)
     _inputs: tuple[Path, ...] = field(kw_only=True, default=())
@@ -33,21 +33,5 @@ class Result:
                 return entries[name]
         raise AttributeError(f"a result has no '{name}'; see its summary and tables")
 
-    def __repr__(self) -> str:
-        from carbonwake.terminal import result_text
-
-        return result_text(self)
-
-    def _repr_html_(self) -> str:
-        from carbonwake.notebook import result_html
-
-        return result_html(self)
-
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.summary, *self.tables]
-
-    def save(self, out: str | Path, *, excel: bool = False) -> None:
-        """Writes `summary.json`, the tables and `report.html` into a folder, and with `excel` also `results.xlsx`."""
-        from carbonwake.output import write_result
-
-        write_result(self, Path(out), excel)

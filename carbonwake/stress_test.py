@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from carbonwake.command import Command, Settings, Source
-from carbonwake.result import Result
+from carbonwake.public_result import Result
 from scenarios.errors import InputError
 
 RUNS, REPLANNED_RUNS, MOST_RUNS = 1000, 20, 1_000_000

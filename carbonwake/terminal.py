@@ -8,13 +8,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TextIO
 
+from carbonwake.figures import bound_text, figure, gap_text, money, name_and_unit, without_noise
 from carbonwake.kinds import KINDS
+from carbonwake.listing import listing
 from carbonwake.result import Result
 
 PLAIN_PROGRESS_SECONDS = 10
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _warned: set[str] = set()
-_TOTALS = {"cost": ("cost", ""), "co2": ("emissions", " t CO2e")}  # key of the summary: label, unit
 
 
 def say(text: str, error: bool = False) -> None:
@@ -33,44 +34,45 @@ def warn(warnings: Iterable[str]) -> None:
             say(f"warning: {warning}", error=True)
 
 
-def figure(value: float) -> str:
-    """A number as a planner reads it: thousands apart, and no more digits than matter."""
-    if isinstance(value, int):
-        return f"{value:,}"
-    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.2f}" if abs(value) >= 100 else f"{value:.5g}"
-
-
 def result_text(result: Result) -> str:
     """The summary, and the main columns of a study's table."""
-    if not result.plans:
-        return summary_text(result.summary)
-    from carbonwake.studies.listing import listing
-
-    return "\n".join([summary_text(result.summary), *listing(result)])
+    return "\n".join([summary_text(result.summary), *(listing(result) if result.plans else ())])
 
 
 def summary_text(summary: dict[str, Any]) -> str:
+    """A search that has no plan of its own says so first."""
     head, rows = summary_parts(summary)
-    return "\n".join([head, *(f"  {label:<15}{text}" for label, text in rows.items())])
+    lines = [summary.get("failure"), head, *(f"  {label:<15}{text}" for label, text in rows.items())]
+    return "\n".join(line for line in lines if line is not None)
 
 
 def summary_parts(summary: dict[str, Any]) -> tuple[str, dict[str, str]]:
     """The headline, and each figure by its label."""
-    verdict = {True: "compliant", False: "NOT compliant", None: None}[summary.get("compliant")]
+    summary, failed = without_noise(summary), "failure" in summary
+    verdict = "no plan" if failed else {True: "compliant", False: "NOT compliant", None: None}[summary.get("compliant")]
     states = ", ".join(state.replace("_", " ") for state in (summary.get("status"), verdict) if state)
-    own = KINDS[summary["kind"]].figures if "kind" in summary else {}
-    shown = {**_TOTALS, **own, "bound": ("proven bound", "")}
-    rows = {label: figure(summary[key]) + unit for key, (label, unit) in shown.items() if summary.get(key) is not None}
-    if "compliance_probability" in summary:
-        rows = _risk_rows(summary, shown)
-    if summary.get("gap") is not None:
-        rows["proven gap"] = f"{summary['gap']:.2%}"
+    if failed or "kind" not in summary:
+        rows = {}
+    else:
+        rows = _risk_rows(summary) if "compliance_probability" in summary else _figure_rows(summary)
     if summary.get("method"):
         rows["method"] = f"{summary['method']}, {summary['seconds']:.1f} s"
     return f"{summary.get('name') or 'scenario'}: {states}" if states else summary.get("command", ""), rows
 
 
-def _risk_rows(summary: dict[str, Any], labels: dict[str, tuple[str, str]]) -> dict[str, str]:
+def _figure_rows(summary: dict[str, Any]) -> dict[str, str]:
+    rows = {}
+    for key in ("cost", "co2", *KINDS[summary["kind"]].figures):
+        if (value := summary.get(key)) is not None:
+            label, unit = name_and_unit(summary, key)
+            label, value = money(value) if key == "cost" else (label, value)
+            rows[label] = figure(value) + unit
+    if summary.get("bound") is not None:
+        rows |= {"proven bound": bound_text(summary), "proven gap": gap_text(summary)}
+    return rows
+
+
+def _risk_rows(summary: dict[str, Any]) -> dict[str, str]:
     low, high = summary["compliance_interval"]
     share = f"{summary['compliance_probability']:.1%} of {summary['runs']:,} rollouts"
     rows = {"compliance": f"{share} (95% interval {low:.1%} to {high:.1%})"}
@@ -78,8 +80,10 @@ def _risk_rows(summary: dict[str, Any], labels: dict[str, tuple[str, str]]) -> d
         rows["target"] = f"{summary['target']:g}, {'reached' if summary['target_reached'] else 'NOT reached'}"
         rows["margin"] = f"{summary['margin']:.1%}, at an extra cost of {figure(summary['extra_cost'])}"
     for key, spread in summary["statistics"].items():
-        label, unit = labels[key]
-        rows[label] = f"mean {figure(spread['mean'])}{unit}, P5 {figure(spread['p5'])}, P95 {figure(spread['p95'])}"
+        (label, unit), mean, p5, p95 = name_and_unit(summary, key), spread["mean"], spread["p5"], spread["p95"]
+        if key == "cost" and mean < 0:
+            label, mean, p5, p95 = "profit", -mean, 0.0 - p95, 0.0 - p5
+        rows[label] = f"mean {figure(mean)}{unit}, P5 {figure(p5)}, P95 {figure(p95)}"
     return rows
 
 

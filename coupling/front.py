@@ -14,9 +14,9 @@ import pandas as pd
 from coupling.batch import Batch
 from coupling.runs import INVALID, NOT_RUN, as_data, attempt, has_plan, not_run
 from scenarios.errors import InputError, NoPlanError
-from scenarios.job import Clock, Outcome
+from scenarios.job import ROUNDING, Clock, Outcome
 
-SAME = 1e-6  # values within this share of max(1, |value|) count as equal
+SAME = 1e-6  # values within this share of each other count as equal, and so do those within `ROUNDING`
 
 Solve = Callable[[Any, Any, Clock], Outcome]
 
@@ -44,6 +44,7 @@ class FrontSearch:
     def __init__(self, points: int, objectives: tuple[str, ...], batch: Batch, clock: Clock, seconds: float = 0.0):
         self.points, self.objectives, self.clock = points, objectives, clock
         self.missed: list[str] = []  # why solves gave no plan
+        self.all_optimal = True  # every solve so far has a plan that its bound proves the best
         self._batch, self._seconds = batch, seconds
         self._calls = 0
 
@@ -78,6 +79,7 @@ class FrontSearch:
         for position, data in results:
             outcomes[position] = Outcome(**data)
             self._seconds = data["summary"]["seconds"]
+        self.all_optimal &= all(outcome.summary["status"] == "optimal" for outcome in outcomes)
         failures = [outcome.summary for outcome in outcomes if not has_plan(outcome)]
         self._refuse(failures, needed and len(failures) == len(aims))
         self.missed += [summary["reason"] for summary in failures if summary["status"] != NOT_RUN]
@@ -133,7 +135,7 @@ class FrontSearch:
 
 def even_limits(high: float, low: float, count: int) -> list[float]:
     """From `high` to `low`, both included; just one where they are the same."""
-    return [float(high)] if _same(high, low) else np.linspace(high, low, count).tolist()
+    return [float(high)] if same(high, low) else np.linspace(high, low, count).tolist()
 
 
 def efficient(points: Iterable[Outcome | None], objectives: Sequence[str]) -> list[Outcome]:
@@ -142,9 +144,9 @@ def efficient(points: Iterable[Outcome | None], objectives: Sequence[str]) -> li
     table = np.empty((0, len(objectives)))
     for point in filter(None, points):
         values = np.array([point.summary[name] for name in objectives], dtype=float)
-        same = _same(table, values)
-        if not (same | (table < values)).all(axis=1).any():
-            stays = ~(same | (values < table)).all(axis=1)
+        equal = same(table, values)
+        if not (equal | (table < values)).all(axis=1).any():
+            stays = ~(equal | (values < table)).all(axis=1)
             kept = [other for other, stay in zip(kept, stays, strict=True) if stay] + [point]
             table = np.vstack([table[stays], values])
     ranks = [_ranks(column) for column in table.T]
@@ -157,15 +159,15 @@ def stacked(points: Sequence[Outcome], table: str) -> pd.DataFrame:
     return pd.concat(tables, names=["point"]).reset_index(level="point").reset_index(drop=True)
 
 
-def _same(one: Any, other: Any) -> Any:
-    return np.abs(one - other) <= SAME * np.maximum(1.0, np.maximum(np.abs(one), np.abs(other)))
+def same(one: Any, other: Any) -> Any:
+    return np.abs(one - other) <= np.maximum(ROUNDING, SAME * np.maximum(np.abs(one), np.abs(other)))
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
     """Equal values share a rank, so that rounding noise does not decide the order."""
     order = np.argsort(values, kind="stable")
     ranks = np.zeros(len(values), dtype=int)
-    ranks[order[1:]] = np.cumsum(~_same(values[order[1:]], values[order[:-1]]))
+    ranks[order[1:]] = np.cumsum(~same(values[order[1:]], values[order[:-1]]))
     return ranks
 
 

@@ -10,6 +10,8 @@ from scenarios.job import Clock, Outcome
 
 NOT_RUN = "not_run"
 INVALID = "invalid"
+NO_PLAN_IN_TIME = "no_plan_in_time"
+SEARCH_FAILED = "search_failed"
 
 
 def attempt(solve: Callable[[], Outcome], clock: Clock) -> Outcome:
@@ -17,8 +19,11 @@ def attempt(solve: Callable[[], Outcome], clock: Clock) -> Outcome:
     started = time.monotonic()
     try:
         outcome = solve()
+        if failure := outcome.summary.get("failure"):  # its figures are of no plan, so they stay out of the study
+            failed = outcome.summary["status"] == SEARCH_FAILED
+            outcome = without_plan(SEARCH_FAILED if failed else NO_PLAN_IN_TIME, failure)
     except NoPlanError as error:
-        outcome = without_plan("no_plan_in_time" if clock.expired else "infeasible", str(error))
+        outcome = without_plan(NO_PLAN_IN_TIME if clock.expired else "infeasible", str(error))
     except InputError as error:
         outcome = without_plan(INVALID, str(error))
     return replace(outcome, summary=outcome.summary | {"seconds": round(time.monotonic() - started, 3)})

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from carbonwake.figures import bound_text, gap_amount, gap_size, gap_text, money, name_and_unit
 from carbonwake.report.blocks import Chart, KeyFigure, Section
 from carbonwake.report.charts import BLUE, GREEN, rows_height
 from carbonwake.report.plots import bars
@@ -18,26 +19,25 @@ def proof(summary: Mapping[str, Any]) -> str:
     """What is proven about the plan of a run, in a sentence or two. Empty for a plan that was only simulated."""
     if summary["command"] == "simulate":
         return ""
-    aim = {"co2": "emissions"}.get(summary.get("minimize", ""), summary.get("minimize") or "cost").replace("_", " ")
-    gap = summary.get("gap")
-    if gap is None:
-        proven = (
-            "The plan is proven optimal." if summary["status"] == "optimal" else "No bound on the best plan is proven."
-        )
-    elif summary["status"] == "optimal" and gap < 5e-5:
+    aim = name_and_unit(summary, summary.get("minimize") or "cost")[0]
+    if summary["status"] == "optimal" or (summary.get("bound") is not None and not gap_size(summary)):
         proven = f"The plan is proven optimal for {aim}."
+    elif summary.get("bound") is None:
+        proven = "No bound on the best plan is proven."
     else:
-        proven = f"The plan is proven within {gap:.2%} of the least possible {aim} (bound: {number(summary['bound'])})."
+        proven = f"It is proven that {gap_text(summary)}; the bound is {bound_text(summary)}."
     return f"{_ENDINGS.get(summary['status'], '')} {proven}".strip()
 
 
 def key_figures(summary: Mapping[str, Any], *others: KeyFigure) -> list[KeyFigure]:
     """Cost and emissions, a kind's own figures, and the proven gap, of those that the summary has."""
-    totals = (("cost", "Cost", ""), ("co2", "Emissions", CO2))
-    figures = [
-        KeyFigure(name, number(summary[key]), unit) for key, name, unit in totals if summary.get(key) is not None
-    ]
-    gap = [] if summary.get("gap") is None else [KeyFigure("Proven gap", f"{summary['gap']:.2%}")]
+    figures = []
+    if summary.get("cost") is not None:
+        name, amount = money(summary["cost"])
+        figures.append(KeyFigure(label(name), number(amount)))
+    if summary.get("co2") is not None:
+        figures.append(KeyFigure("Emissions", number(summary["co2"]), CO2))
+    gap = [] if summary.get("bound") is None else [KeyFigure("Proven gap", gap_amount(summary))]
     return [*figures, *others, *gap]
 
 

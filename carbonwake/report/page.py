@@ -9,8 +9,9 @@ from typing import Any
 import jinja2
 
 from carbonwake import kinds
+from carbonwake.figures import without_noise
 from carbonwake.report import tables
-from carbonwake.report.blocks import Block, Page, Section, Table
+from carbonwake.report.blocks import Block, Page, Section, Table, Verdict
 from carbonwake.result import Result
 from scenarios.gc_pause import collector_paused
 
@@ -22,12 +23,22 @@ PAGES = {
     "front": "carbonwake.report.studies.front:page",
     "compare": "carbonwake.report.studies.compare:page",
 }
+NO_PLAN = "What follows is no plan to act on. It only shows where the search ended."
 
 
 def render(result: Result) -> str:
     scenario = result._loaded.scenario if result._loaded else None
     with collector_paused():  # imports and figures would be searched again and again, for a fifth more time
-        return html(_builder(result.summary)(scenario, result), result)
+        shown = _to_show(result)
+        page = _builder(shown.summary)(scenario, shown)
+        if failure := shown.summary.get("failure"):
+            page = replace(page, verdict=Verdict("bad", failure, NO_PLAN), figures=())
+        return html(page, shown)
+
+
+def _to_show(result: Result) -> Result:
+    plans = tuple(plan and _to_show(plan) for plan in result.plans)
+    return replace(result, summary=without_noise(result.summary), plans=plans)
 
 
 def html(page: Page, result: Result) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from carbonwake.command import Command, Settings, Source, as_settings
-from carbonwake.result import Result
+from carbonwake.public_result import Result
 from carbonwake.studies.vary import Variations, read_axes
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from carbonwake.command import Command, Source, joint_hash
-from carbonwake.result import Result
+from carbonwake.public_result import Result
 from carbonwake.studies.study import Study, plan_result, run_warnings, runs_table
-from coupling.front import SAME
+from coupling.front import same
 from coupling.variants import packed, plan_each
 from scenarios.errors import InputError, some
 from scenarios.job import Outcome
@@ -47,7 +47,7 @@ def changes(table: pd.DataFrame) -> dict[str, pd.Series]:
     cost, co2 = table["cost"], table["co2"]
     spent = cost - table.get("costs.carbon", 0.0)
     avoided = co2[0] - co2
-    abatement = (spent - spent[0]) / avoided.where(avoided > SAME * max(1.0, abs(co2[0])))
+    abatement = (spent - spent[0]) / avoided.where((avoided > 0) & ~same(co2, co2[0]))
     return {"cost_change": cost - cost[0], "co2_change": co2 - co2[0], "abatement_cost": abatement}
 
 

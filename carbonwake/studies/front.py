@@ -6,7 +6,7 @@ from typing import Any
 
 from carbonwake import kinds
 from carbonwake.command import Command
-from carbonwake.result import Result
+from carbonwake.public_result import Result
 from carbonwake.studies.study import Study, plan_result, row_warnings, runs_table
 from coupling.front import FrontSearch
 from coupling.variants import levers_of
@@ -53,7 +53,7 @@ def front(
         warnings.append(
             f"{len(search.missed):,} of the solves gave no plan, so rows may be missing: {search.missed[0]}"
         )
-    summary = {"objectives": list(objectives), "points": int(points)} | found.summary
+    summary = {"objectives": list(objectives), "points": int(points), "all_optimal": search.all_optimal} | found.summary
     return study.finish(Outcome(summary, {"front": table} | found.tables, warnings), outcomes, plans)
 
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from carbonwake import kinds
 from carbonwake.command import Command
-from carbonwake.result import Result
+from carbonwake.public_result import Result
 from coupling.batch import Batch
-from coupling.runs import INVALID, NOT_RUN, has_plan
+from coupling.runs import INVALID, NO_PLAN_IN_TIME, NOT_RUN, SEARCH_FAILED, has_plan
 from coupling.variants import LEVER_COLUMNS, Planner
 from scenarios.errors import InputError
 from scenarios.job import Clock, Options, Outcome
@@ -62,7 +62,7 @@ class Study:
         if not planned and (invalid := [row for row in outcomes if row.summary["status"] == INVALID]):
             self._batch.abandon()
             raise InputError(invalid[0].summary["reason"])
-        summary = {"status": self._status(planned), "method": self.options.method, "rows": len(outcomes)}
+        summary = {"status": self._status(outcomes), "method": self.options.method, "rows": len(outcomes)}
         summary |= {"planned": len(planned), "resumed": self._batch.resumed}
         warnings = list(whole.warnings)
         if not self._batch.complete:
@@ -74,13 +74,16 @@ class Study:
         self._batch.finished()
         return result
 
-    def _status(self, planned: list[Outcome]) -> str:
-        statuses = {outcome.summary["status"] for outcome in planned}
+    def _status(self, outcomes: Sequence[Outcome]) -> str:
+        statuses = {outcome.summary["status"] for outcome in outcomes}
+        planned = {outcome.summary["status"] for outcome in outcomes if has_plan(outcome)}
         if self.clock.interrupted:
             return "interrupted"
-        if not self._batch.complete or "time_limit" in statuses:
+        if not self._batch.complete or statuses & {"time_limit", NO_PLAN_IN_TIME}:
             return "time_limit"
-        return "infeasible" if not planned else "optimal" if statuses == {"optimal"} else "feasible"
+        if not planned:
+            return SEARCH_FAILED if SEARCH_FAILED in statuses else "infeasible"
+        return "optimal" if planned == {"optimal"} and SEARCH_FAILED not in statuses else "feasible"
 
 
 def plan_result(command: Command, outcome: Outcome, seed: int | None, /, **own: Any) -> Result | None:

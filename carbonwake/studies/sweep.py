@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from carbonwake.command import Command, Source, joint_hash
-from carbonwake.result import Result
+from carbonwake.public_result import Result
 from carbonwake.studies.study import Study, plan_result, row_warnings, run_warnings, runs_table
 from carbonwake.studies.vary import Axis
 from coupling.variants import packed, plan_each, try_neighbours

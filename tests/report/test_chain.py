@@ -109,7 +109,7 @@ def test_a_run_shows_its_proof_and_its_shadow_prices(tmp_path):
     summary = result.summary | {"command": "run", "status": "time_limit", "minimize": "co2", "bound": 81, "gap": 0.1}
     prices = pd.DataFrame({"market": ["shop"], "shadow_price": [123.4]})
     html = render(dataclasses.replace(result, summary=summary, tables=result.tables | {"shadow_prices": prices}))
-    assert "The time limit ended the search. The plan is proven within 10.00% of the least possible emissions" in html
+    assert "The time limit ended the search. It is proven that no plan cuts the emissions by over" in html
     assert ">123.4<" in html
     assert "with ships and plant modes fixed" in html
 

@@ -54,8 +54,7 @@ def _verdict(summary: Mapping[str, Any], facilities: pd.DataFrame) -> Verdict:
     cut = (
         f"On the same flows, that cuts emissions by {1 - summary['co2'] / before:.1%}. " if invested and before else ""
     )
-    proof = common.proof({**summary, "minimize": "co2" if summary["co2_weight"] == 1 else "weighted_objective"})
-    detail = f"{cut}The plan passes its audit. {proof}"
+    detail = f"{cut}The plan passes its audit. {common.proof(summary)}"
     return Verdict("good", f"Invest {invested or 'nothing'}", detail, CAVEAT)
 
 

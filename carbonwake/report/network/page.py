@@ -31,7 +31,11 @@ def page(network: Network, result: Result) -> Page:
         Section("The plan", [_table(name, tables[name]) for name in _TABLES], "A utility is in its own unit."),
     ]
     own = [KeyFigure("Lead time", number(summary["lead_time"]), "hours")]
-    own += [KeyFigure("Margin", number(summary["margin"]))] if summary["costs"]["revenue"] else []
+    own += (
+        [KeyFigure("Margin", number(summary["margin"]))]
+        if summary["costs"]["revenue"] and summary["margin"] != -summary["cost"]
+        else []
+    )
     return Page(_verdict(network, result), common.key_figures(summary, *own), sections)
 
 

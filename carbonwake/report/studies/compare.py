@@ -12,6 +12,7 @@ from carbonwake.report.studies import levers
 from carbonwake.report.studies.rows import MONEY, Rows
 from carbonwake.report.words import CO2, count, number
 from carbonwake.result import Result
+from coupling.front import same
 
 MOST_TOLD = 4
 
@@ -30,7 +31,7 @@ def page(scenario: Any, result: Result) -> Page:
     blocks: list[Block | None] = [rows.table(leading, more, "compare.csv", note)]
     for key in rows.figures:
         named = {name: value for name, value in zip(rows.names, rows.values(key), strict=True) if np.isfinite(value)}
-        unit = rows.unit(key) or (f"cost, {MONEY}" if key == "cost" else "")
+        unit = rows.unit(key) or (f"{key}, {MONEY}" if key in ("cost", "profit") else "")
         blocks.append(plots.bars(rows.title(key), named, unit, colour=GREEN if key == "co2" else BLUE))
     sections = [Section("Side by side", blocks), *rows.own_sections(scenario)]
     if rows.planned.any():
@@ -68,7 +69,7 @@ def _against_first(rows: Rows, run: int) -> str:
 
 
 def _more_or_less(change: float, base: float, unit: str = "") -> str:
-    if abs(change) <= 1e-6 * max(1.0, abs(base)):
+    if same(base + change, base):
         return "the same"
     share = f" ({abs(change) / base:.1%})" if base > 0 else ""
     return f"{number(abs(change))}{unit} {'more' if change > 0 else 'less'}{share}"

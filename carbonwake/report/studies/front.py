@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from carbonwake.figures import trade_off_text
 from carbonwake.report.blocks import Block, Chart, KeyFigure, Page, Section, Verdict
 from carbonwake.report.charts import BLUE, chart, number_points, padded
 from carbonwake.report.studies import abatement, levers
@@ -37,9 +38,7 @@ def verdict(rows: Rows) -> Verdict:
     objectives = rows.result.summary["objectives"]
     tone: Any = "warn" if rows.result.summary["status"] in ("interrupted", "time_limit") else "plain"
     if len(rows.names) == 1:
-        headline = (
-            "The search ended with one plan" if tone == "warn" else "No trade-off: one plan is best on every count"
-        )
+        headline = "The search ended with one plan" if tone == "warn" else trade_off_text(rows.result.summary)
         return Verdict(tone, headline, "", rows.caveat())
     headline = (
         f"{count(len(rows.names), 'plan')} trade {' against '.join(rows.title(key).lower() for key in objectives)}"
@@ -64,7 +63,7 @@ def verdict(rows: Rows) -> Verdict:
 
 def key_figures(rows: Rows) -> list[KeyFigure]:
     figures = [KeyFigure("Plans on the front", f"{len(rows.names):,}")]
-    for key in rows.result.summary["objectives"]:
+    for key in map(rows.as_shown, rows.result.summary["objectives"]):
         values, name = rows.values(key), rows.title(key).lower()
         figures.append(KeyFigure(f"Least {name}", number(values.min()), rows.unit(key)))
         figures += [KeyFigure(f"Most {name}", number(values.max()), rows.unit(key))] * (len(values) > 1)
@@ -82,6 +81,7 @@ def trade_off(rows: Rows) -> list[Block | None]:
 
 
 def pair(rows: Rows, up: str, across: str) -> Chart:
+    up, across = rows.as_shown(up), rows.as_shown(across)
     x, y = rows.values(across), rows.values(up)
 
     def draw(ax: Axes) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from carbonwake.figures import gap_amount
 from carbonwake.kinds import KINDS
 from carbonwake.report import plots
 from carbonwake.report.blocks import Chart, Section, Table
@@ -28,6 +29,8 @@ class Rows:
 
     def values(self, key: str) -> np.ndarray:
         """A figure of each run's summary; NaN where it has none."""
+        if key == "profit":
+            return -self.values("cost")
         return np.array([summary.get(key) for summary in self.summaries], dtype=float)
 
     def parts(self, key: str) -> dict[str, np.ndarray]:
@@ -44,7 +47,11 @@ class Rows:
     @property
     def figures(self) -> list[str]:
         """The objectives that the runs have."""
-        return [key for key in self.kind.front_objectives if np.isfinite(self.values(key)).any()]
+        return [self.as_shown(key) for key in self.kind.front_objectives if np.isfinite(self.values(key)).any()]
+
+    def as_shown(self, key: str) -> str:
+        """Cost is shown as `profit` where every run makes one."""
+        return "profit" if key == "cost" and (self.values(key)[self.planned] < 0).all() else key
 
     def title(self, key: str) -> str:
         name = "emissions" if key == "co2" else self.kind.figures.get(key, (key.replace("_", " "),))[0]
@@ -80,23 +87,22 @@ class Rows:
 
     def table(self, leading: dict[str, Any], more: dict[str, Any], file: str, note: str = "") -> Table:
         own = dict.fromkeys([*self.figures, *self.kind.figures])
-        columns = leading | {self.heading(key): _rounded(self.values(key)) for key in own} | more
-        columns["Proven gap"] = self.values("gap")
+        columns = leading | {self.heading(key): self.values(key) for key in own} | more
+        columns["Proven gap"] = [None if row.get("bound") is None else gap_amount(row) for row in self.summaries]
         frame = pd.DataFrame(columns).dropna(axis="columns", how="all")
         if "compliant" in self.summaries[int(self.planned.argmax())]:
             frame["Compliant"] = [{True: "yes", False: "no"}.get(row.get("compliant", "")) for row in self.summaries]
         folder = self.result.summary["command"]
         frame["Plan in"] = [f"{folder}/{row}" if planned else "" for row, planned in enumerate(self.planned, 1)]
         faulty = [not row or row.get("compliant") is False for row in self.summaries]
-        return Table("Every run", frame, note, {"Proven gap": ".2%", "CO2 cut": ".1%"}, faulty, file)
+        return Table("Every run", frame, note, {"CO2 cut": ".1%"}, faulty, file)
 
     def caveat(self) -> str:
         """How far the runs can be trusted to differ."""
         unproven = [row for row in self.summaries if row and row["status"] != "optimal"]
         if not unproven:
             return "Every plan is audited, and proven optimal." if self.planned.any() else ""
-        gaps = [row["gap"] for row in unproven]
-        within = "" if None in gaps else f"; each is within {max(gaps):.2%} of the best possible"
+        within = "; the table has the proven gap of each" * all(row["bound"] is not None for row in unproven)
         return (
             f"Every plan is audited. {len(unproven):,} of {self.planned.sum():,} are not proven optimal{within}. "
             "Small differences between them may come from the search."
@@ -110,8 +116,3 @@ class Rows:
 def _without_noise(parts: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     noise = 1e-7 * max((np.abs(values).max() for values in parts.values()), default=0.0)
     return {name: values for name, values in parts.items() if np.abs(values).max() > noise}
-
-
-def _rounded(values: np.ndarray) -> np.ndarray:
-    """What the solvers' tolerances leave reads as 0."""
-    return np.where(np.abs(values) < 5e-5, 0.0, values)

@@ -89,8 +89,8 @@ def _along(rows: Rows, key: str) -> Chart | None:
         return plots.bars(title, named, _unit(rows, key), colour=GREEN if key == "co2" else BLUE)
     order = np.argsort(rows.places)
     series = {title: values[order]}
-    if key == "cost" and not np.allclose(rows.spent, values, equal_nan=True):
-        series["Without the policy's charge"] = rows.spent[order]
+    if key in ("cost", "profit") and not np.allclose(rows.spent, rows.values("cost"), atol=0, equal_nan=True):
+        series["Without the policy's charge"] = (rows.spent if key == "cost" else -rows.spent)[order]
     return plots.lines(title, rows.places[order], series, rows.axis, _unit(rows, key))
 
 
@@ -138,7 +138,7 @@ def _abatement(rows: Rows, vary: dict[str, list[Any]]) -> Chart | None:
 
 
 def _unit(rows: Rows, key: str) -> str:
-    return rows.unit(key) or (f"cost, {MONEY}" if key == "cost" else rows.title(key).lower())
+    return rows.unit(key) or (f"{key}, {MONEY}" if key in ("cost", "profit") else rows.title(key).lower())
 
 
 def _numeric(values: list[Any]) -> bool:

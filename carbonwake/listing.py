@@ -1,13 +1,12 @@
 """A study's table as the terminal shows it."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
-
+from carbonwake.figures import figure, trade_off_text, without_noise
 from carbonwake.kinds import KINDS
 from carbonwake.result import Result
-from carbonwake.terminal import figure
 
 MOST_ROWS = 30
 
@@ -18,16 +17,28 @@ def listing(result: Result) -> Iterator[str]:
     figures = summary.get("objectives") or KINDS[summary["kind"]].front_objectives
     wanted = ["scenario", *summary.get("vary", ()), "status", *figures, "cost_change", "co2_change", "abatement_cost"]
     shown = table[[name for name in dict.fromkeys(wanted) if name in table and table[name].notna().any()]]
+    plans = [without_noise(plan.summary) if plan else {} for plan in result.plans]
+    shown = shown.assign(**{key: [plan.get(key, math.nan) for plan in plans] for key in figures if key in shown})
+    if "cost" in shown and shown["cost"].max() < 0:
+        shown = shown.assign(cost=-shown["cost"]).rename(columns={"cost": "profit"})
     columns = []
     for name, column in shown.head(MOST_ROWS).items():
-        texts = [str(name), *(_text(value, exact=name in summary.get("vary", ())) for value in column)]
-        align = str.rjust if pd.api.types.is_numeric_dtype(column) else str.ljust
+        texts = [
+            str(name),
+            *(
+                _text(value, exact=name in summary.get("vary", ()))
+                for value in column.astype(object).where(column.notna(), "")
+            ),
+        ]
+        align = str.rjust if column.dtype.kind in "biuf" else str.ljust
         columns.append([align(text, max(map(len, texts))) for text in texts])
     for cells in zip(*columns, strict=True):
         yield f"  {'  '.join(cells)}".rstrip()
     if len(table) > MOST_ROWS:
         yield f"  and {len(table) - MOST_ROWS:,} more rows"
+    if summary["command"] == "front" and len(table) == 1:
+        yield f"  {trade_off_text(summary)}."
 
 
 def _text(value: Any, exact: bool) -> str:
-    return "" if pd.isna(value) else value if isinstance(value, str) else f"{value:.12g}" if exact else figure(value)
+    return value if isinstance(value, str) else f"{value:.12g}" if exact else figure(value)
