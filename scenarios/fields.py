@@ -163,6 +163,29 @@ def one_or_each(item: Any, length_key: str) -> GetPydanticSchema:
     return mark
 
 
+class OrText:
+    """Marks a key that a file may also write as text, such as a date for a day or a CI with its unit.
+
+    The scenario translates the text before its keys are validated. Where it cannot, it leaves the ValueError in the
+    text's place, and that is raised here, so that the fault has its key and is listed with all the others.
+    """
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return core_schema.no_info_before_validator_function(self._raise_if_fault, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        found, text = handler(schema), {"type": "string"}
+        choices = found.get("anyOf", [found])
+        lists = ({**one, "items": {"anyOf": [one["items"], text]}} if "items" in one else one for one in choices)
+        return {"anyOf": [*lists, text]}
+
+    @staticmethod
+    def _raise_if_fault(value: Any) -> Any:
+        if isinstance(value, ValueError):
+            raise value
+        return value
+
+
 def one_or_by_name(item: Any, by_name: Any) -> GetPydanticSchema:
     """A value that is one number, or a map of numbers."""
     return GetPydanticSchema(

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from scenarios.fields import OneOrEach, is_record
+from scenarios.fields import OneOrEach, OrText, is_record
 
 
 class Shape:
@@ -14,6 +14,7 @@ class Shape:
     def __init__(self, annotation: Any = None) -> None:
         self.types: list[Any] = []
         self.each: str | None = None  # "days" or "periods", where a value may be given for each
+        self.or_text = False  # text that is no number may mean something too, such as a date for a day
         self._collect(annotation)
         self.number = float in self.types or int in self.types
         self.flag = bool in self.types
@@ -24,6 +25,7 @@ class Shape:
         origin, arguments = get_origin(annotation), get_args(annotation)
         if origin is Annotated:
             self.each = next((mark.length_key for mark in arguments if isinstance(mark, OneOrEach)), self.each)
+            self.or_text |= any(isinstance(mark, OrText) for mark in arguments)
             self._collect(arguments[0])
         elif origin in (Union, UnionType):
             for member in arguments:

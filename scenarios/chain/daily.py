@@ -4,12 +4,22 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, get_args
 
+from scenarios.chain.entities import Market, Supply
 from scenarios.chain.events import Surprise, Uncertainty
-from scenarios.chain.schema import Chain, Market
+from scenarios.chain.keys import ChainKeys
 from scenarios.errors import suggest
 from scenarios.fields import Fault, Frozen, Record, Series
 
 Path = tuple[str, ...]  # such as ("plants", "cracker", "modes", "gas", "co2")
+_SIGNED = {
+    ("supplies", "ci"),
+    ("supplies", "price"),
+    ("plants", "co2"),
+    ("links", "cost"),
+    ("markets", "price"),
+    ("markets", "ci_limit"),
+    ("markets", "benchmark"),
+}
 
 
 def daily_keys(record: Record, path: Path = ()) -> dict[Path, Series | None]:
@@ -25,6 +35,8 @@ def daily_keys(record: Record, path: Path = ()) -> dict[Path, Series | None]:
                 found |= daily_keys(entry, (*path, key, name)) if isinstance(entry, Record) else {}
     if isinstance(record, Market) and record.demand is None:
         del found[*path, "shortage_cost"]  # nothing can be short
+    if isinstance(record, Supply) and record.rate is None:
+        del found[*path, "unused_cost"]
     return found
 
 
@@ -42,7 +54,7 @@ def named(row: Surprise | Uncertainty, keys: Mapping[Path, Series | None]) -> li
     return [path for path, value in keys.items() if _matches(row.key or "", path) and not (scales and value is None)]
 
 
-def ships_named(row: Surprise | Uncertainty, chain: Chain) -> list[str]:
+def ships_named(row: Surprise | Uncertainty, chain: ChainKeys) -> list[str]:
     return [name for name in chain.ships if row.ship in (name, "*")]
 
 
@@ -66,7 +78,7 @@ def changed(record: Any, values: Mapping[Path, Any]) -> Any:
     return record.model_copy(update={key: changed(getattr(record, key), inner) for key, inner in below.items()})
 
 
-def event_faults(chain: Chain) -> Iterator[Fault]:
+def event_faults(chain: ChainKeys) -> Iterator[Fault]:
     """Rows that name nothing, or give a key a value that it cannot have."""
     keys = daily_keys(chain) if chain.surprises or chain.uncertainty else {}
     for section in ("surprises", "uncertainty"):
@@ -78,18 +90,22 @@ def event_faults(chain: Chain) -> Iterator[Fault]:
                 yield from (((section, position, key), fault) for key, fault in _key_faults(row, chain, keys))
 
 
-def _key_faults(row: Any, chain: Chain, keys: Mapping[Path, Series | None]) -> Iterator[tuple[str, str]]:
+def _key_faults(row: Any, chain: ChainKeys, keys: Mapping[Path, Series | None]) -> Iterator[tuple[str, str]]:
     paths = named(row, keys)
     if not paths and any(_matches(row.key, path) for path in keys):
         yield "key", f"'{row.key}' is not given, so there is nothing to scale; give it a value in the scenario"
     elif not paths:
         spelt = (_spelt_like(row.key, path) for path in keys)
         yield "key", f"'{row.key}' matches no key that may vary by day; {suggest(row.key, dict.fromkeys(spelt))}"
-    if (getattr(row, "value", None) or 0) < 0 and any(path[::2] != ("links", "cost") for path in paths):
+    if (getattr(row, "value", None) or 0) < 0 and not all(map(_may_be_negative, paths)):
         yield "value", f"must be at least 0 for '{row.key}', but is {row.value:g}"
     for path in paths:
         if path[-1] == "ci_limit" and keys[path] is None and chain.markets[path[1]].ci_average != "day":
             yield "key", f"'{path[1]}' averages its CI, which needs a limit on every day; give it a ci_limit"
+
+
+def _may_be_negative(path: Path) -> bool:
+    return (path[0], path[-1]) in _SIGNED and path[-2:] != ("credit", "price")
 
 
 def _spelt_like(pattern: str, path: Path) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
-from scenarios.fields import Amount, Count, Name, Number, Record, Share, horizon
+from scenarios.fields import Amount, Count, Name, Number, OrText, Record, Share, horizon
 
 KeyPattern = Annotated[str, Field(min_length=1, max_length=1000), AfterValidator(str.strip)]
 Spread = Annotated[float, Field(ge=0, le=100, allow_inf_nan=False)]
@@ -17,7 +17,7 @@ def _within_horizon(day: int, info: ValidationInfo) -> int:
     return day
 
 
-Day = Annotated[int, Field(ge=1), AfterValidator(_within_horizon)]
+Day = Annotated[int, Field(ge=1), AfterValidator(_within_horizon), OrText()]  # a file may give a date
 
 
 def _check_form(row: Record, *forms: str) -> None:
@@ -37,7 +37,7 @@ class Surprise(Record):
     day: Day
     days: Annotated[Count, Field(ge=1)] | None = None
     key: KeyPattern | None = None
-    value: Number | None = None
+    value: Annotated[Number, OrText()] | None = None  # a file may give a CI in g/MJ
     factor: Amount | None = None
     ship: Name | None = None
     delay: Annotated[int, Field(ge=0, le=10_000)] | None = None

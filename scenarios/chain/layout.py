@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 
-from scenarios.chain.schema import Chain
+from scenarios.chain.keys import ChainKeys
 from scenarios.document import KeyPath
 from scenarios.fields import Fault
 
 
-def same_day_flows(chain: Chain) -> dict[tuple[str, str], KeyPath]:
+def same_day_flows(chain: ChainKeys) -> dict[tuple[str, str], KeyPath]:
     """Each pair of tanks that a plant, road or link joins within a day, and the key that joins them."""
     flows: dict[tuple[str, str], KeyPath] = {}
     for name, plant in chain.plants.items():
@@ -19,7 +19,7 @@ def same_day_flows(chain: Chain) -> dict[tuple[str, str], KeyPath]:
     return flows | {(link.origin, link.to): ("links", name) for name, link in chain.links.items() if not link.days}
 
 
-def tank_depths(chain: Chain) -> dict[str, int]:
+def tank_depths(chain: ChainKeys) -> dict[str, int]:
     """How many same-day steps lie upstream of each tank, in upstream-first order."""
     feeders: dict[str, list[str]] = {tank: [] for tank in chain.tanks}
     for origin, to in same_day_flows(chain):
@@ -31,7 +31,7 @@ def tank_depths(chain: Chain) -> dict[str, int]:
     return depths
 
 
-def same_day_loops(chain: Chain) -> Iterator[Fault]:
+def same_day_loops(chain: ChainKeys) -> Iterator[Fault]:
     try:
         tank_depths(chain)
     except CycleError as error:

@@ -6,14 +6,18 @@ from scenarios.fields import Series, spread
 
 
 def tightened(chain: Chain, margin: float, first_day: int = 1) -> Chain:
-    """Each CI limit from that day on, and a hard cap, times (1 - margin)."""
+    """Each CI limit from that day on, and a hard cap, lowered by that share of itself."""
     if not margin:
         return chain
     limits: dict[Path, Series] = {}
     for name, market in chain.markets.items():
         if market.ci_limit is not None:
             daily = enumerate(spread(market.ci_limit, chain.days), 1)
-            limits["markets", name, "ci_limit"] = tuple(ci * (1 - margin * (day >= first_day)) for day, ci in daily)
+            limits["markets", name, "ci_limit"] = tuple(_lowered(ci, margin * (day >= first_day)) for day, ci in daily)
     if chain.policy.hard_cap is not None:
         limits["policy", "cap"] = chain.policy.hard_cap * (1 - margin)
     return changed(chain, limits)
+
+
+def _lowered(limit: float, share: float) -> float:
+    return limit * (1 - share if limit >= 0 else 1 + share)

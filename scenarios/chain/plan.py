@@ -15,7 +15,7 @@ from scenarios.tables.table import as_text
 
 
 class Step(NamedTuple):
-    """One row of a plan."""
+    """One row of a plan. A `leg` has the amount 0, never NaN, though its cell in a file is blank."""
 
     day: int
     action: str

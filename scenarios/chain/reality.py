@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from scenarios.chain.daily import Path, changed, daily_keys, named, ships_named
 from scenarios.chain.draws import Stream
 from scenarios.chain.events import Surprise
 from scenarios.chain.schema import Chain
-from scenarios.chain.state import State, opening_state
+from scenarios.chain.state import State, opening_state, with_delays
 from scenarios.fields import LARGEST, spread
 
 SURPRISES = -1  # stands for all the surprises, where sources are numbered by their row of `uncertainty`
@@ -69,7 +69,8 @@ class Reality:
         self.upsets = Upsets(self.forecast, dict(delays), {ship: daily.tolist() for ship, daily in sailing.items()})
 
     def opening(self) -> State:
-        return replace(opening_state(self.chain), delays=dict(self.upsets.delays.get(1, {})))
+        """The morning of day 1, with that day's delays."""
+        return with_delays(opening_state(self.chain), self.chain, self.upsets.delays.get(1, {}))
 
     def known_on(self, day: int) -> Chain:
         """What a planner knows that morning: the days gone by, the surprises that have begun, and the forecast."""

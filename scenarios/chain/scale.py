@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator
 from statistics import median_low
-from typing import TYPE_CHECKING
 
+from scenarios.chain.keys import ChainKeys
 from scenarios.fields import Series
-
-if TYPE_CHECKING:
-    from scenarios.chain.schema import Chain
 
 # A plan may pass a limit on tonnes or hours by 0.001. The hair on top lets exactly 0.001 through binary rounding.
 USUAL_TOLERANCE = 1e-3 + 1e-8
@@ -15,7 +12,7 @@ USUAL_TOLERANCE = 1e-3 + 1e-8
 UNLIMITED_RATIO = 1e5
 
 
-def typical_tonnes(chain: "Chain") -> float:
+def typical_tonnes(chain: ChainKeys) -> float:
     """The middle one of the different amounts that the chain states; 1 if it states none.
 
     Each value counts once, so neither copies of a site nor one huge number typed in many places can move it.
@@ -30,11 +27,12 @@ def typical_tonnes(chain: "Chain") -> float:
     return median_low(amounts)
 
 
-def _flows(chain: "Chain") -> Iterator[float]:
+def _flows(chain: ChainKeys) -> Iterator[float]:
     """The tonnes that each part of the chain moves in a day or in one load."""
     yield from (_usual(supply.rate) for supply in chain.supplies.values())
     yield from (_usual(market.demand) for market in chain.markets.values())
     yield from (_usual(link.max) for link in chain.links.values())
+    yield from (link.lot or 0.0 for link in chain.links.values())
     yield from (arrival.amount for arrival in chain.arrivals)
     yield from (ship.capacity for ship in chain.ships.values())
     yield from (fleet.payload for fleet in chain.fleets.values())
@@ -44,12 +42,12 @@ def _flows(chain: "Chain") -> Iterator[float]:
             yield from (_usual(units) * tonnes_per_unit for units in (mode.max, plant.capacity))
 
 
-def _stocks(chain: "Chain") -> Iterator[float]:
+def _stocks(chain: ChainKeys) -> Iterator[float]:
     """The sizes and opening stocks of the tanks that product can leave. The others may be idle."""
     drawn_from = {market.tank for market in chain.markets.values()}
     drawn_from |= {link.origin for link in chain.links.values()}
     drawn_from |= {fleet.base for fleet in chain.fleets.values()}
-    drawn_from |= {ship.home for ship in chain.ships.values()}
+    drawn_from |= {port for ship in chain.ships.values() for port in ship.loading_ports}
     drawn_from |= {tank for plant in chain.plants.values() for mode in plant.modes.values() for tank in mode.inputs}
     for name, tank in chain.tanks.items():
         if name in drawn_from:

@@ -3,10 +3,11 @@
 import math
 import warnings
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise, permutations
 from typing import NamedTuple
 
-from scenarios.chain.schema import Chain, Ship, Speed
+from scenarios.chain.entities import Ship, Speed
+from scenarios.chain.keys import ChainKeys
 from scenarios.document import KeyPath
 
 Position = tuple[float, float]
@@ -19,7 +20,7 @@ _EARTH_RADIUS = 3440.07
 class SeaChart:
     """The miles between a chain's ports: as listed, or else by sea route between their positions."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: ChainKeys) -> None:
         self._tanks, self._ships = chain.tanks, chain.ships
         self._listed = {frozenset((row.origin, row.to)): row.miles for row in chain.sea_distances}
 
@@ -31,6 +32,11 @@ class SeaChart:
                 for pair in pairwise((ship.home, *route, ship.home)):
                     if frozenset(pair) not in self._listed and pair[::-1] not in found:
                         found.setdefault(pair, ("ships", name, "routes", position))
+            for pair in combinations(ship.ports, 2) if ship.is_tramp else ():
+                # A tramp does without the legs that have neither a row nor positions.
+                located = all(self._tanks[end].position for end in pair)
+                if located and frozenset(pair) not in self._listed and pair[::-1] not in found:
+                    found.setdefault(pair, ("ships", name))
         return found
 
     def miles(self, origin: str, to: str) -> float:
@@ -39,7 +45,12 @@ class SeaChart:
         if listed is not None:
             return listed
         # Sorted, so that both directions have one length.
-        return sea_route(*sorted(position for end in (origin, to) if (position := self._tanks[end].position))).miles
+        positions = sorted(position for end in (origin, to) if (position := self._tanks[end].position))
+        return sea_route(*positions).miles if len(positions) == 2 else math.inf
+
+    def tramp_legs(self, ship: Ship) -> dict[tuple[str, str], float]:
+        """The miles of each leg that a tramp can sail: between any two of its ports whose distance is known."""
+        return {leg: miles for leg in permutations(ship.ports, 2) if (miles := self.miles(*leg)) < math.inf}
 
     def legs(self, ship: Ship, route: tuple[str, ...]) -> list[float]:
         """The miles of each leg of a voyage; the last is the return."""

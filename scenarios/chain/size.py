@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from scenarios.chain.schema import Chain
+from scenarios.chain.keys import ChainKeys
 from scenarios.fields import Fault
 
 MOST_ENTITIES = 50_000
@@ -13,13 +13,14 @@ MOST_VOYAGES = 10_000_000
 MOST_TRACES = 70_000_000
 
 
-def too_large(chain: Chain) -> Iterator[Fault]:
+def too_large(chain: ChainKeys) -> Iterator[Fault]:
     fleets = Counter(fleet.base for fleet in chain.fleets.values())
     modes = [mode for plant in chain.plants.values() for mode in plant.modes.values()]
     sections = chain.tanks, chain.supplies, chain.ships, chain.plants, chain.fleets, chain.links, chain.markets
     entities = sum(len(section) for section in sections) + sum(max(1, fleets[road.origin]) for road in chain.roads)
     entities += sum(max(1, len(mode.inputs)) * len(mode.outputs) for mode in modes)
     choices = sum(len(ship.routes) * len(ship.speeds) for ship in chain.ships.values())
+    choices += sum(len(ship.ports) ** 2 * len(ship.speeds) for ship in chain.tramps.values())
     traces = (len(chain.tanks) + len(chain.markets)) * len(chain.plants)  # each plant's carbon is followed everywhere
     for count, most, what in (
         (entities, MOST_ENTITIES, "entities"),

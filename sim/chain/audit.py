@@ -154,7 +154,7 @@ class Audit:
         for name, supply in chain.supplies.items():
             if supply.unused_cost:
                 unused = (self._daily(supply.rate) - self.done["buy", name, "", ""]).clip(min=0)
-                costs["unused_supply"] += supply.unused_cost * unused.sum()
+                costs["unused_supply"] += unused @ self._daily(supply.unused_cost)
         for name, market in chain.markets.items():
             sales = self.sales[name]
             costs["shortage"] += sales.short @ self._daily(market.shortage_cost)

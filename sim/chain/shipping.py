@@ -16,7 +16,7 @@ class Shipping:
         self.world, self.chart, self.upsets = world, SeaChart(world.chain), upsets
         self.delays = dict(state.delays)
         self.voyages = {voyage.ship: voyage for voyage in state.voyages}  # each ship's latest, in order of loading
-        self.waiting = list(state.waiting)
+        self.waiting = [order for order in state.waiting if isinstance(order, Sailing)]
         for voyage in state.voyages:
             world.env.process(self._voyage(voyage.ship))
 

@@ -178,7 +178,7 @@ def test_simulate_draws_the_uncertainty_only_with_a_seed():
         ("surprises", "{day: 3, key: tanks.rotterdam.capacity, value: 2}", "no key that may vary by day"),
         ("surprises", "{day: 3, key: links.*.max, value: 2}", "matches no key"),
         ("surprises", "{day: 3, key: tanks.*.berths, factor: 0.5}", "nothing to scale"),
-        ("surprises", "{day: 3, key: supplies.*.ci, value: -1}", "value: must be at least 0"),
+        ("surprises", "{day: 3, key: supplies.*.rate, value: -1}", "value: must be at least 0"),
         ("uncertainty", "{key: supplies.*.ci, sd: -0.1}", "sd: must be at least 0"),
         ("uncertainty", "{key: supplies.*.ci, sd: 0.1, persistence: 1.5}", "must be at most 1"),
         ("uncertainty", "{key: supplies.*.ci, outage_rate: 0.1, mean_days: 0.5}", "must be at least 1"),

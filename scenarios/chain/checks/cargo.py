@@ -13,7 +13,7 @@ from scenarios.fields import Fault, pick_from
 
 def cargoes_too_large(chain: Chain, ways: list[Way]) -> Iterator[Fault]:
     intake, stock = _daily_intake(chain, ways), _daily_stock(chain, ways)
-    for name, ship in chain.ships.items():
+    for name, ship in chain.shuttles.items():
         if ship.capacity > stock[ship.home] + chain.tolerance:
             found = f"its home {ship.home} can give at most {tonnes(stock[ship.home])} in a day"
             remedy = "use a smaller ship or a larger tank"

@@ -72,7 +72,7 @@ def _roads(chain: Chain) -> Iterator[Way]:
 
 def _ships(chain: Chain) -> Iterator[Way]:
     chart = SeaChart(chain)
-    for name, ship in chain.ships.items():
+    for name, ship in chain.shuttles.items():
         cleanest: dict[str, tuple[float, str]] = {}
         soonest: dict[str, int] = {}
         cycles = []

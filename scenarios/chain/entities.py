@@ -1,0 +1,357 @@
+"""The records of a chain's file, one for each kind of entity. Their fields are the file's keys."""
+
+import datetime
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from scenarios.chain.events import Day
+from scenarios.errors import some, suggest
+from scenarios.fields import (
+    Amount,
+    Count,
+    Frozen,
+    Name,
+    Named,
+    Number,
+    OrText,
+    Positive,
+    Record,
+    Series,
+    Share,
+    one_or_each,
+    pick_from,
+    refers_to,
+)
+from scenarios.policy import CarbonPolicy
+from scenarios.tables.dates import to_start
+
+MOST_PORTS = 200  # at which a tramp may load, or drop; its legs grow with the square of that
+CATEGORIES = ("supplies", "ships", "plants", "trucks", "links", "storage")
+SHUTTLE_KEYS = ("home", "routes")
+TRAMP_KEYS = ("loads_at", "drops_at", "at", "cargo", "cargo_ci", "hold_co2", "boil_off", "closing_value")
+RUN_KEYS = ("start_cost", "switch_cost", "min_run", "min_stop", "running", "since")
+
+
+def _category(name: str) -> str:
+    if name not in CATEGORIES:
+        raise ValueError(f"'{name}' is no category of emissions; {suggest(name, CATEGORIES)}")
+    return name
+
+
+Daily = Annotated[Series, one_or_each(Amount, "days")]
+SignedDaily = Annotated[Series, one_or_each(Number, "days")]
+Ci = Annotated[Number, OrText()]  # t CO2e per tonne; a file may give it in g/MJ
+DailyCi = Annotated[Series, one_or_each(Number, "days"), OrText()]
+TankName = Annotated[Name, refers_to("tanks")]
+Recipe = Annotated[dict[TankName, Amount], AfterValidator(Frozen)]
+Ports = Annotated[tuple[TankName, ...], Field(max_length=MOST_PORTS)]
+DailyLoss = Annotated[float, Field(ge=0, lt=1, allow_inf_nan=False)]
+Date = Annotated[datetime.date, BeforeValidator(lambda value: to_start(str(value)))]
+Latitude = Annotated[float, Field(ge=-90, le=90, allow_inf_nan=False)]
+Longitude = Annotated[float, Field(ge=-180, le=180, allow_inf_nan=False)]
+
+
+class Material(Record):
+    lhv: Annotated[Positive, Field(le=1000)]  # the lower heating value, in MJ/kg
+
+
+class Tank(Record):
+    material: str = ""
+    capacity: Amount | None = None
+    minimum: Amount = 0.0
+    initial: Amount = 0.0
+    initial_ci: Ci = 0.0
+    final: Amount = 0.0
+    holding_cost: Amount = 0.0
+    holding_co2: Amount = 0.0
+    loss: DailyLoss = 0.0
+    port_fee: Amount = 0.0
+    berths: Daily | None = None
+    position: tuple[Latitude, Longitude] | None = None
+    closing_value: Amount = 0.0
+
+    @model_validator(mode="after")
+    def _stocks_fit(self) -> Self:
+        for key in ("minimum", "initial", "final"):
+            if getattr(self, key) > self.room:
+                raise ValueError(f"{key} {getattr(self, key):g} is above capacity {self.room:g}; change one of them")
+        return self
+
+    @property
+    def room(self) -> float:
+        return math.inf if self.capacity is None else self.capacity
+
+
+class Contract(Record):
+    """Bounds on the tonnes bought or sold in each period. `contracts.py` lays its periods over the horizon."""
+
+    per: Literal["month", "quarter", "horizon"]
+    min: Amount = 0.0
+    max: Amount | None = None
+    shortfall_cost: Amount | None = None  # without it, `min` is hard
+    counts_from: Date | None = Field(None, alias="from")
+
+    @model_validator(mode="after")
+    def _can_be_kept(self) -> Self:
+        if self.max is not None and self.min > self.max:
+            raise ValueError(f"min {self.min:g} is above max {self.max:g}; change one of them")
+        return self
+
+
+class Supply(Record):
+    tank: TankName
+    rate: Daily | None = None
+    ci: DailyCi = 0.0
+    price: SignedDaily = 0.0
+    unused_cost: Daily = 0.0
+    contract: Contract | None = None
+    bought_so_far: Amount | None = None  # 0 differs from none: it makes the days before `start` count
+
+    @model_validator(mode="after")
+    def _unused_needs_a_rate(self) -> Self:
+        if pick_from(self.unused_cost, max) and self.rate is None:
+            raise ValueError("unused_cost is charged on the rate not taken; add a rate")
+        return self
+
+
+class Arrival(Record):
+    tank: TankName
+    day: Day
+    amount: Amount
+    ci: Ci = 0.0
+    ship: Annotated[Name, refers_to("ships")] | None = None  # the shuttle that has it aboard
+
+
+class Speed(Record):
+    knots: Annotated[float, Field(ge=0.01, le=1000, allow_inf_nan=False)]
+    laden_co2: Amount = 0.0
+    ballast_co2: Amount = 0.0
+    laden_cost: Amount = 0.0
+    ballast_cost: Amount = 0.0
+
+
+class Ship(Record):
+    """A shuttle sails full from its `home` along one of its `routes`, and returns. A tramp goes where it is sent."""
+
+    home: TankName = ""
+    capacity: Positive
+    available: Annotated[Count, Field(ge=1), OrText()] = 1
+    day_cost: Amount = 0.0
+    port_days: Count = 0
+    min_drop: Share = 0.3
+    routes: Annotated[tuple[Annotated[tuple[TankName, ...], Field(max_length=2)], ...], Field(max_length=10_000)] = ()
+    speeds: Named[Speed]
+    loads_at: Ports = ()
+    drops_at: Ports = ()
+    at: TankName = ""
+    cargo: Amount = 0.0
+    cargo_ci: Ci = 0.0
+    hold_co2: Amount = 0.0
+    boil_off: DailyLoss = 0.0
+    closing_value: Amount = 0.0
+
+    @property
+    def is_tramp(self) -> bool:
+        return not self.home
+
+    @property
+    def ports(self) -> tuple[str, ...]:
+        """Each tank at which it may call, once; those at which it loads come first."""
+        return tuple(dict.fromkeys((*self.loading_ports, *self.dropping_ports)))
+
+    @property
+    def loading_ports(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.loads_at)) or (self.home,)
+
+    @property
+    def dropping_ports(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.drops_at or (stop for route in self.routes for stop in route)))
+
+    @model_validator(mode="after")
+    def _has_one_form(self) -> Self:
+        of_shuttle = [key for key in SHUTTLE_KEYS if getattr(self, key)]
+        of_tramp = [key for key in TRAMP_KEYS if getattr(self, key)]
+        forms = "give home and routes for a shuttle, or loads_at, drops_at and at for a tramp"
+        if of_shuttle and of_tramp:
+            raise ValueError(f"has both a shuttle's {some(of_shuttle)} and a tramp's {some(of_tramp)}; {forms}")
+        required = ("loads_at", "drops_at", "at") if of_tramp else ("home",)
+        if missing := [key for key in required if not getattr(self, key)]:
+            raise ValueError(f"lacks {some(missing)}; {forms}")
+        if of_tramp:
+            self._check_tramp()
+        else:
+            self._check_shuttle()
+        return self
+
+    def _check_shuttle(self) -> None:
+        if not self.routes or not self.speeds or not all(self.routes):
+            raise ValueError("needs a speed, and routes of one or two stops, such as [[north], [north, south]]")
+        for route in self.routes:
+            if len({self.home, *route}) <= len(route):
+                raise ValueError(f"route [{', '.join(route)}] calls at home or twice at one tank; list other stops")
+
+    def _check_tramp(self) -> None:
+        if not self.speeds:
+            raise ValueError("needs a speed, such as speeds: {eco: {knots: 13}}")
+        if self.at not in self.ports:
+            remedy = f"{suggest(self.at, self.ports)}, or add it to loads_at or drops_at"
+            raise ValueError(f"at '{self.at}' is not one of its ports; {remedy}")
+        if self.cargo > self.capacity:
+            raise ValueError(f"cargo {self.cargo:g} is above capacity {self.capacity:g}; change one of them")
+
+
+class Between(Record):
+    """Anything that joins two tanks."""
+
+    origin: TankName = Field(alias="from")
+    to: TankName
+
+    @model_validator(mode="after")
+    def _ends_differ(self) -> Self:
+        if self.origin == self.to:
+            raise ValueError(f"from and to are both '{self.to}', a loop; name two tanks")
+        return self
+
+
+class SeaDistance(Between):
+    miles: Positive
+
+
+class Mode(Record):
+    inputs: Recipe = Frozen()
+    outputs: Recipe
+    shares: Annotated[dict[TankName, Share], AfterValidator(Frozen), OrText()] | None = None  # or `energy`
+    min: Amount = 0.0
+    max: Daily | None = None
+    cost: Daily = 0.0
+    co2: SignedDaily = 0.0
+
+    @model_validator(mode="after")
+    def _carbon_has_somewhere_to_go(self) -> Self:
+        if not any(self.outputs.values()):
+            raise ValueError("needs an output above 0 to carry its carbon; add a tank for its product or waste")
+        if 0 < pick_from(self.max, max) < self.min:
+            raise ValueError(f"min {self.min:g} is above max, so the mode could never run; change one of them")
+        for tank, share in (self.shares or {}).items():
+            if tank not in self.outputs or (share and not self.outputs[tank]):
+                raise ValueError(f"shares names '{tank}', of which the mode makes nothing; name its outputs")
+        if self.shares is not None and abs(sum(self.shares.values()) - 1) > 1e-6:
+            raise ValueError(f"shares add up to {sum(self.shares.values()):g}; make them add up to 1")
+        return self
+
+    def carbon_shares(self) -> dict[str, float]:
+        weights = self.outputs if self.shares is None else self.shares
+        return {tank: weights.get(tank, 0.0) / sum(weights.values()) for tank in self.outputs}
+
+
+class Plant(Record):
+    one_mode_per_day: bool = False
+    capacity: Daily | None = None
+    modes: Named[Mode]
+    start_cost: Amount = 0.0
+    switch_cost: Amount = 0.0
+    min_run: Annotated[Count, Field(ge=1)] = 1
+    min_stop: Annotated[Count, Field(ge=1)] = 1
+    running: Name | None = None
+    since: Annotated[Count, Field(ge=1)] | None = None
+
+    @property
+    def has_run_rules(self) -> bool:
+        """Whether what it did yesterday bears on today."""
+        return bool(self.start_cost or self.switch_cost or self.min_run > 1 or self.min_stop > 1)
+
+    @model_validator(mode="after")
+    def _runs_can_be_told_apart(self) -> Self:
+        if self.running is not None and self.running not in self.modes:
+            raise ValueError(f"running '{self.running}' is not among its modes; {suggest(self.running, self.modes)}")
+        given = [key for key in RUN_KEYS if getattr(self, key) != type(self).model_fields[key].default]
+        if given and len(self.modes) > 1 and not self.one_mode_per_day:
+            raise ValueError(f"with {some(given)} it must run one mode at a time; add one_mode_per_day: true")
+        if given and (free := [name for name, mode in self.modes.items() if not mode.min]):
+            raise ValueError(f"with {some(given)} a trickle must not count as running; give {some(free)} a min above 0")
+        return self
+
+
+class Fleet(Record):
+    base: TankName
+    trucks: Amount | None = None
+    hours: Amount = 24.0
+    payload: Annotated[Positive, Field(ge=1e-6)]
+    km_cost: Amount = 0.0
+    km_co2: Amount = 0.0
+
+    @property
+    def daily_hours(self) -> float:
+        return math.inf if self.trucks is None else self.trucks * self.hours
+
+
+class Road(Between):
+    km: Amount
+    hours: Amount | None = None
+
+
+class Link(Between):
+    max: Daily | None = None
+    days: Count = 0
+    cost: SignedDaily = 0.0
+    co2: Daily = 0.0
+    lot: Annotated[Positive, Field(ge=1e-6)] | None = None
+
+
+class Credit(Record):
+    """Each tonne sold earns `price x (benchmark - CI)`."""
+
+    benchmark: DailyCi
+    price: Daily
+    floor: bool = False  # a day's credit is never below 0
+
+
+class Market(Record):
+    tank: TankName
+    demand: Daily | None = None
+    price: SignedDaily = 0.0
+    ci_limit: DailyCi | None = None
+    ci_average: Literal["day", "month", "horizon"] = "day"
+    shortage_cost: Daily = 0.0
+    excess_cost: Amount | None = None
+    contract: Contract | None = None
+    sold_so_far: Amount | None = None  # 0 differs from none: it makes the days before `start` count
+    carbon_so_far: Number = 0.0
+    credit: Credit | None = None
+
+    @model_validator(mode="after")
+    def _shortage_needs_demand(self) -> Self:
+        if self.demand is None and pick_from(self.shortage_cost, max):
+            raise ValueError("shortage_cost is charged on demand not met; add a demand")
+        return self
+
+    @model_validator(mode="after")
+    def _carbon_so_far_needs_an_average(self) -> Self:
+        if self.carbon_so_far and self.ci_average == "day":
+            raise ValueError("carbon_so_far counts toward an average; add ci_average: month or horizon, or remove it")
+        return self
+
+
+class ChainPolicy(CarbonPolicy):
+    tax: Daily = 0.0
+    covers: Annotated[dict[Annotated[str, AfterValidator(_category)], Share], AfterValidator(Frozen)] = Frozen()
+    area: tuple[TankName, ...] | None = None
+    emitted_so_far: Number = 0.0
+
+    @field_validator("area")
+    @classmethod
+    def _area_names_a_tank(cls, area: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        if area == ():
+            raise ValueError("names no tank; list the ports inside the scheme, or leave it out to cover every leg")
+        return area
+
+    def covered(self, category: str) -> float:
+        """The share of a category's emissions that counts. For ships, see `covered_at_sea`."""
+        return self.covers.get(category, 1.0)
+
+    def covered_at_sea(self, origin: str, to: str) -> float:
+        """The share of a leg's emissions that counts: half for each end inside the `area`, times `covers.ships`."""
+        ends_inside = 2 if self.area is None else (origin in self.area) + (to in self.area)
+        return self.covered("ships") * ends_inside / 2

@@ -1,0 +1,176 @@
+"""Turns what a file may write in a planner's terms into plain numbers: dates, g/MJ and `shares: energy`.
+
+This runs before validation, on whatever the file holds, and never changes the document that it is given. Text that
+cannot be translated becomes a ValueError, which `OrText` raises at its key. Any other fault is left to the schema.
+"""
+
+import datetime
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from scenarios.chain.energy import heating_value, is_by_energy, is_by_mass, per_tonne
+from scenarios.document import KeyPath
+from scenarios.tables import dates
+from scenarios.tables.numbers import readings, to_number
+
+_WITH_UNIT = re.compile(r"([-+−(]?[\d.,][\d.,'’\s]*(?:e[-+]?\d+)?\)?)\s*([^\W\d].*)", re.IGNORECASE)  # noqa: RUF001
+_DAY_KEYS = {"ships": "available", "arrivals": "day", "surprises": "day"}
+# For each section: the key that names the tank whose material counts, and the keys that hold a CI.
+_CI_KEYS: dict[str, tuple[str | None, list[KeyPath]]] = {
+    "tanks": (None, [("initial_ci",)]),
+    "supplies": ("tank", [("ci",)]),
+    "arrivals": ("tank", [("ci",)]),
+    "ships": ("at", [("cargo_ci",)]),
+    "markets": ("tank", [("ci_limit",), ("credit", "benchmark")]),
+}
+_CI_OF_A_SURPRISE = re.compile(r"(supplies|markets)\.(.+)\.(?:ci|ci_limit|credit\.benchmark)")
+
+
+class Translation:
+    """`document` has numbers in place of the text, and `with_units` lists the CIs that had a unit."""
+
+    def __init__(self, document: dict[str, Any]) -> None:
+        self.document = document
+        self.with_units: set[KeyPath] = set()
+        self._copies: set[int] = set()
+        materials = ((str(name), _number(entry.get("lhv"))) for name, entry in _records(document.get("materials")))
+        self._own_lhv = {name: lhv for name, lhv in materials if lhv}
+        self._translate_days()
+        self._translate_cis()
+        self._translate_surprises()
+        self._translate_shares()
+
+    def _translate_days(self) -> None:
+        for section, key in _DAY_KEYS.items():
+            for name, entity in _records(self.document.get(section)):
+                if is_date(value := entity.get(key)):
+                    self._put((section, name, key), partial(self._day, value))
+
+    def _translate_cis(self) -> None:
+        for section, (tank_key, keys) in _CI_KEYS.items():
+            for name, entity in _records(self.document.get(section)):
+                for key in keys:
+                    self._translate_ci((section, name, *key), [entity.get(tank_key) if tank_key else name])
+
+    def _translate_surprises(self) -> None:
+        for position, row in _records(self.document.get("surprises")):
+            if named := _CI_OF_A_SURPRISE.fullmatch(str(row.get("key")).strip()):
+                entities = _records(self.document.get(named[1]))
+                tanks = [entity.get("tank") for name, entity in entities if named[2] in (name, "*")]
+                self._translate_ci(("surprises", position, "value"), tanks)
+
+    def _translate_shares(self) -> None:
+        for plant, entity in _records(self.document.get("plants")):
+            for name, mode in _records(entity.get("modes")):
+                if isinstance(mode.get("shares"), str):
+                    self._put(("plants", plant, "modes", name, "shares"), partial(self._energy_shares, mode))
+
+    def _translate_ci(self, path: KeyPath, tanks: list[Any]) -> None:
+        value = _at(self.document, path)
+        if isinstance(value, list | tuple) and any(map(has_unit, value)):
+            self._put(path, lambda: [self._ci(one, tanks) if has_unit(one) else one for one in value])
+        elif has_unit(value):
+            self._put(path, partial(self._ci, value, tanks))
+        else:
+            return
+        self.with_units.add(path)
+
+    def _day(self, value: Any) -> int:
+        start = self.document.get("start")
+        return day_of(str(value), None if start is None else dates.to_start(str(start)))
+
+    def _ci(self, text: str, tanks: list[Any]) -> float:
+        written = _WITH_UNIT.fullmatch(text.strip())
+        assert written
+        number, unit = to_number(written[1].strip(), lambda _: "." if "," not in written[1] else None), written[2]
+        if is_by_mass(unit):
+            return number
+        if not is_by_energy(unit):
+            raise ValueError(f"'{unit[:60]}' is no known unit; write g/MJ, or a bare number for t CO2e per tonne")
+        values = {self._lhv(tank, "g/MJ") for tank in tanks}
+        if len(values) != 1:
+            raise ValueError("g/MJ needs one heating value, but the key matches none or several; write a row for each")
+        return per_tonne(number, values.pop())
+
+    def _energy_shares(self, mode: dict[str, Any]) -> dict[str, float] | None:
+        if mode["shares"].strip().lower() != "energy":
+            raise ValueError(f"must be energy, or a map of output tanks to shares, but is '{mode['shares'][:60]}'")
+        outputs = mode.get("outputs")
+        made = {tank: _number(tonnes) or 0.0 for tank, tonnes in outputs.items()} if isinstance(outputs, dict) else {}
+        energy = {tank: tonnes * self._lhv(tank, "sharing by energy") for tank, tonnes in made.items() if tonnes > 0}
+        return {tank: part / sum(energy.values()) for tank, part in energy.items()} or None
+
+    def _lhv(self, tank: Any, purpose: str) -> float:
+        if tank is None:
+            raise ValueError(f"{purpose} needs the heating value of a tank's material; name the tank")
+        material = str(_at(self.document, ("tanks", str(tank).strip(), "material")) or "")
+        if lhv := heating_value(material, self._own_lhv):
+            return lhv
+        remedy = f"add materials: {{{material or 'NAME'}: {{lhv: MJ_PER_KG}}}}"
+        if not material:
+            remedy = f"give that tank a material, such as hydrogen, and for one that is not built in {remedy}"
+        raise ValueError(f"{purpose} needs the heating value of what '{tank}' holds, and none is known; {remedy}")
+
+    def _put(self, path: KeyPath, translate: Callable[[], Any]) -> None:
+        try:
+            value = translate()
+        except ValueError as error:
+            value = error
+        node = self.document = self._copied(self.document)
+        for key in path[:-1]:
+            node[key] = child = self._copied(node[key])
+            node = child
+        node[path[-1]] = value
+
+    def _copied(self, node: Any) -> Any:
+        if id(node) not in self._copies:
+            node = dict(node) if isinstance(node, dict) else list(node)
+            self._copies.add(id(node))
+        return node
+
+
+def is_date(value: Any) -> bool:
+    """A bare number is always a day."""
+    if isinstance(value, str):
+        return not readings(value.strip()) and bool(dates.readings(value))
+    return isinstance(value, datetime.date)
+
+
+def day_of(text: str, start: datetime.date | None) -> int:
+    """The day on which a date falls, where `start` is day 1."""
+    date = dates.to_date(text)
+    if start is None:
+        raise ValueError(f"the date {date} needs the date of day 1; add start: {date}, or write a day's number")
+    if date < start:
+        raise ValueError(f"{date} is before start, {start}; use that date or a later one")
+    return (date - start).days + 1
+
+
+def has_unit(value: Any) -> bool:
+    return (
+        isinstance(value, str)
+        and value.rstrip()[-1:].isalpha()
+        and len(value) < 100
+        and bool(_WITH_UNIT.fullmatch(value.strip()))
+    )
+
+
+def _records(section: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """The entities of a map or the rows of a list, as far as they are maps themselves."""
+    if isinstance(section, dict | list | tuple):
+        entries = section.items() if isinstance(section, dict) else enumerate(section)
+        yield from ((name, entry) for name, entry in entries if isinstance(entry, dict))
+
+
+def _at(node: Any, path: KeyPath) -> Any:
+    for key in path:
+        in_list = isinstance(node, list | tuple) and isinstance(key, int)
+        node = node[key] if in_list else node.get(key) if isinstance(node, dict) else None
+    return node
+
+
+def _number(value: Any) -> float | None:
+    """None for anything else, which the schema will refuse."""
+    return next(iter(readings(str(value).strip()).values()), None)
