@@ -1,5 +1,6 @@
 """Executes a whole plan and audits it."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from scenarios.chain.plan import Plan, read_plan
@@ -26,13 +27,15 @@ def replay_in(reality: Reality, plan: Plan) -> Audit:
 def simulate(chain: Chain, plan_file: Path, options: Options) -> Outcome:
     plan = read_plan(plan_file, chain)
     audit = replay_in(Prospects(chain).draw(options.seed), plan)
-    status = (
-        "deviated" if audit.ledger.deviations else "breached" if audit.over_cap or not audit.compliant else "executed"
-    )
-    warnings = []
-    if audit.over_cap:
-        warnings.append(
-            f"covered emissions of {audit.covered_co2:,.3f} t CO2e pass the cap of {chain.policy.cap:,.3f} t"
-        )
+    breached = audit.breaks_hard_limit or not audit.compliant
+    status = "deviated" if audit.ledger.deviations else "breached" if breached else "executed"
     summary = {"status": status, "method": "simulation", **audit.summary()}
-    return Outcome(summary, tables(audit, plan), warnings, failed=status != "executed")
+    return Outcome(summary, tables(audit, plan), list(_unseen_breaches(audit)), failed=status != "executed")
+
+
+def _unseen_breaches(audit: Audit) -> Iterator[str]:
+    """Those that neither `compliant` nor the deviations show."""
+    if audit.over_cap:
+        yield f"covered emissions of {audit.against_cap:,.3f} t CO2e pass the cap of {audit.chain.policy.cap:,.3f} t"
+    for shortfall in audit.broken_contracts:
+        yield f"{shortfall}, by {shortfall.tonnes:,.6g} t"

@@ -68,19 +68,24 @@ def figures(audit: Audit) -> dict[str, Any]:
     names = ("cost", "co2", "shortage", "excess_co2", "mean_ci", "sold", "compliant", "deviations")
     row = {name: summary[name] for name in names}
     row |= {"limit_used": limit_used(audit), "below_final": audit.below_final}
-    return row if cap is None else row | {"over_cap": audit.over_cap}
+    if cap is not None:
+        row["over_cap"] = audit.over_cap
+    if audit.contracts:
+        row["shortfall"] = sum(shortfall.tonnes for shortfall in audit.shortfalls)
+        row["broke_contract"] = bool(audit.broken_contracts)
+    return row
 
 
 def limit_used(audit: Audit) -> float:
     """The highest share of its limit that a delivery, an average or the capped emissions reach."""
     cap = audit.chain.policy.hard_cap
-    return max([audit.covered_co2 / cap if cap else 0.0, *(sales.limit_used for sales in audit.sales.values())])
+    return max([audit.against_cap / cap if cap else 0.0, *(sales.limit_used for sales in audit.sales.values())])
 
 
 def watched_tanks(chain: Chain) -> list[str]:
     """The ports, those that ships call at first; in a chain with no ship, the largest tanks."""
-    stops = [stop for ship in chain.ships.values() for route in ship.routes for stop in route]
-    ports = dict.fromkeys([*stops, *(ship.home for ship in chain.ships.values())])
+    stops = [stop for ship in chain.ships.values() for stop in ship.dropping_ports]
+    ports = dict.fromkeys([*stops, *(port for ship in chain.ships.values() for port in ship.loading_ports)])
     inland = sorted((name for name, tank in chain.tanks.items() if tank.room), key=lambda name: -chain.tanks[name].room)
     return list(ports) or inland[:MOST_INLAND_TANKS]
 

@@ -15,7 +15,14 @@ from scenarios.fields import spread
 
 MEASURES = ("cost", "co2", "shortage", "excess_co2")
 PERCENTILES = (5, 25, 50, 75, 95)
-_COLUMN_TYPES = {"run": int, "seed": int, "compliant": bool, "deviations": int, "over_cap": bool}
+_COLUMN_TYPES = {
+    "run": int,
+    "seed": int,
+    "compliant": bool,
+    "deviations": int,
+    "over_cap": bool,
+    "broke_contract": bool,
+}
 
 
 class Sample:

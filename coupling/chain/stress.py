@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import pandas as pd
-
 from coupling.batch import Batch
 from coupling.chain.drivers import drivers
 from coupling.chain.replay import replay
@@ -12,9 +10,10 @@ from coupling.chain.rollout import Trial
 from coupling.chain.sample import Sample
 from coupling.chain.target import MarginSearch
 from coupling.chain.trials import Trials
-from scenarios.chain.plan import Step, read_plan
+from scenarios.chain.plan import read_plan
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome
+from sim.chain.tables import plan_table
 
 FAIR_DOUBT = 0.03  # how far below the target the interval may reach without a warning
 
@@ -39,7 +38,7 @@ def stress(
 def _outcome(trials: Trials, trial: Trial, sample: Sample) -> Outcome:
     chain, planned = trial.chain, replay(trial.chain, trial.plan)
     tables = sample.tables() | {"drivers": drivers(trials, trial, sample)}
-    tables["plan"] = pd.DataFrame(trial.plan, columns=Step._fields)
+    tables["plan"] = plan_table(trial.plan)
     summary = {
         "status": "simulated" if trials.batch.complete else "interrupted",
         "method": "closed loop" if trial.replan else "open loop",
@@ -50,8 +49,10 @@ def _outcome(trials: Trials, trial: Trial, sample: Sample) -> Outcome:
     warnings = list(dict.fromkeys(trials.warnings))
     if not chain.uncertainty:
         warnings.append("the scenario has no uncertainty, so every rollout is the same; add an uncertainty list")
-    if planned.ledger.deviations or not planned.compliant or planned.over_cap:
+    if planned.ledger.deviations or not planned.compliant or planned.breaks_hard_limit:
         warnings.append("the plan deviates or passes a limit even in the forecast; simulate shows where")
+    if planned.contracts and (broken := int(sample["broke_contract"].sum())):
+        warnings.append(f"{broken:,} of {sample.size:,} rollouts miss a contract's hard min; runs.csv says which")
     if not trials.batch.complete:
         warnings.append(f"interrupted, with {sample.size:,} of {trials.runs:,} rollouts; the same --out resumes")
     return Outcome(summary, tables, warnings)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 # Lower heating values in MJ/kg. The first four are from Annex II of Regulation (EU) 2023/1805, and the others from
 # the EU's Renewable Energy Directive.
@@ -29,8 +30,8 @@ def per_tonne(g_per_mj: float, lhv: float) -> float:
     return g_per_mj * lhv / _GRAMS_PER_KG
 
 
-def per_megajoule(ci: float, lhv: float) -> float:
-    """A CI in g CO2e per MJ."""
+def per_megajoule(ci: Any, lhv: Any) -> Any:
+    """A CI, or an array of them, in g CO2e per MJ."""
     return ci * _GRAMS_PER_KG / lhv
 
 

@@ -1,17 +1,18 @@
 """A chain plan, and its file."""
 
+import math
 from collections.abc import Collection, Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from scenarios.chain.plan_days import days_of_rows
 from scenarios.chain.schema import Chain
+from scenarios.chain.sea import SeaChart
 from scenarios.errors import suggest
 from scenarios.fields import LARGEST
 from scenarios.gc_pause import collector_paused
 from scenarios.tables.rows import Rows, read_rows
-from scenarios.tables.series import Horizon, steps_of
-from scenarios.tables.table import as_text
 
 
 class Step(NamedTuple):
@@ -26,8 +27,16 @@ class Step(NamedTuple):
 
 
 Plan = tuple[Step, ...]
+TRAMP_ACTIONS = ("load", "drop", "leg")
 _NAMES = ("action", "asset", "option", "to")
 _SECTIONS = {"buy": "supplies", "sail": "ships", "run": "plants", "truck": "fleets", "move": "links", "sell": "markets"}
+_SECTIONS |= dict.fromkeys(TRAMP_ACTIONS, "ships")
+_OPTIONS = {"sail": "speeds", "leg": "speeds", "run": "modes"}
+
+
+def working_order(step: Step) -> tuple[int, bool]:
+    """Sorts a tramp's rows: a day's call comes before its leg, whatever their order in the plan."""
+    return step.day, step.action == "leg"
 
 
 @collector_paused()
@@ -35,9 +44,10 @@ def read_plan(path: Path, chain: Chain) -> Plan:
     """The plan in a CSV file or a workbook, or one error with every row that names nothing in the chain."""
     optional = ("day", "date", "option", "to")
     rows = read_rows(path, Step._fields, sheet="plan", texts=_NAMES, optional=optional)
-    days = _days(rows, chain)
-    amounts = rows.numbers("amount", -chain.tolerance, LARGEST)
+    days = days_of_rows(rows, chain)
     actions, *names = columns = [rows.texts(name) for name in _NAMES]
+    actions = list(map(cache(str.lower), actions))
+    tonnes = _amounts(rows, actions, chain)
     # A year's plan repeats a few hundred activities, so each is looked up once.
     faults = cache(lambda cells: list(_name_faults(dict(zip(_NAMES, cells, strict=True)), chain)))
     if any(map(faults, set(zip(*columns, strict=True)))):
@@ -45,20 +55,32 @@ def read_plan(path: Path, chain: Chain) -> Plan:
             for column, message in faults(cells):
                 rows.fault(row, column, message)
     rows.raise_faults()
-    tonnes = [amount if amount > 0 else 0.0 for amount in amounts]
-    return tuple(map(Step._make, zip(map(int, days), map(cache(str.lower), actions), *names, tonnes, strict=True)))
+    plan = tuple(map(Step._make, zip(map(int, days), actions, *names, tonnes, strict=True)))
+    if "leg" in actions:
+        _check_distances(rows, plan, chain)
+    return plan
 
 
-def _days(rows: Rows, chain: Chain) -> list[float]:
-    if rows.find("day") and not (rows.find("date") and chain.start):
-        return rows.numbers("day", 1, chain.days, whole=True)
-    horizon = Horizon("day", chain.days, chain.start)
-    days = steps_of(rows, horizon)
-    for row, day in enumerate(days):
-        if day < 1 or day > chain.days:
-            span = f"{horizon.name(1)} to {horizon.name(chain.days)}"
-            rows.fault(row, "date", f"'{as_text(rows.cells('date')[row])}' lies outside {span}; correct it, or start")
-    return days
+def _amounts(rows: Rows, actions: list[str], chain: Chain) -> list[float]:
+    """A leg's cell is blank, or 0."""
+    legs = [row for row, action in enumerate(actions) if action == "leg"] if "leg" in actions else []
+    rows.fill_blanks("amount", dict.fromkeys(legs, 0.0))
+    amounts = rows.numbers("amount", -chain.tolerance, LARGEST)
+    for row in (row for row in legs if amounts[row] > 0):
+        rows.fault(row, "amount", "a leg takes none, since it carries what is aboard; leave it empty")
+    return [amount if amount > 0 else 0.0 for amount in amounts]
+
+
+def _check_distances(rows: Rows, plan: Plan, chain: Chain) -> None:
+    """Follows each tramp from port to port."""
+    chart, ports = SeaChart(chain), {name: ship.at for name, ship in chain.tramps.items()}
+    for day, row in sorted((step.day, row) for row, step in enumerate(plan) if step.action == "leg"):
+        ship, to = plan[row].asset, plan[row].to
+        if to != ports[ship] and math.isinf(chart.miles(ports[ship], to)):
+            found = f"{ship} is at {ports[ship]} on day {day}, and no distance from there to {to} is known"
+            rows.fault(row, "to", f"{found}; add it to sea_distances, or give both tanks a position")
+        ports[ship] = to
+    rows.raise_faults()
 
 
 def _name_faults(row: dict[str, str], chain: Chain) -> Iterator[tuple[str, str]]:
@@ -71,9 +93,17 @@ def _name_faults(row: dict[str, str], chain: Chain) -> Iterator[tuple[str, str]]
     if asset is None:
         yield from _unknown(row, "asset", _SECTIONS[action], assets)
         return
-    options = {"sail": "speeds", "run": "modes"}.get(action, "")
+    if _SECTIONS[action] == "ships" and asset.is_tramp != (action in TRAMP_ACTIONS):
+        form = "a tramp; give it load, leg and drop rows" if asset.is_tramp else "a shuttle; give it sail rows"
+        yield "action", f"'{action}' is not for '{row['asset']}', which is {form}"
+        return
+    options = _OPTIONS.get(action, "")
     yield from _unknown(row, "option", options, getattr(asset, options) if options else None)
-    yield from _unknown(row, "to", "tanks", chain.tanks if action in ("sail", "truck") else None)
+    if action in TRAMP_ACTIONS:
+        ports = "ports" if action == "leg" else f"{action}s_at"
+        yield from _unknown(row, "to", f"{ports} of {row['asset']}", getattr(asset, ports))
+    else:
+        yield from _unknown(row, "to", "tanks", chain.tanks if action in ("sail", "truck") else None)
 
 
 def _unknown(

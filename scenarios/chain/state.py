@@ -56,6 +56,10 @@ class Sailing(NamedTuple):
     stops: tuple[str, ...]
     tonnes: tuple[float, ...]
 
+    def steps(self) -> list[Step]:
+        drops = zip(self.stops, self.tonnes, strict=True)
+        return [Step(self.day, "sail", self.ship, self.speed, stop, tonnes) for stop, tonnes in drops]
+
 
 class Tramp(NamedTuple):
     """Where a tramp can next act, and what it will hold then."""

@@ -1,12 +1,12 @@
 """Reads a file of rows that stands on its own, such as a plan."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from scenarios.document import Place
 from scenarios.errors import InputError, suggest
-from scenarios.tables.grid import as_key, read_csv
-from scenarios.tables.table import Table
+from scenarios.tables.grid import Cell, as_key, read_csv
+from scenarios.tables.table import Table, as_text
 from scenarios.tables.workbook import Workbook, is_workbook
 
 
@@ -16,6 +16,12 @@ class Rows(Table):
     def place(self, row: int | None = None, heading: str | None = None) -> Place:
         place = super().place(row, heading)
         return Place(str(Place(place.source, place.line)) + f": {heading}" * bool(heading)) if self.delimiter else place
+
+    def fill_blanks(self, name: str, values: Mapping[int, Cell]) -> None:
+        """Gives these rows a value in a column, where their cell is blank."""
+        if values and (heading := self.find(name, exact_wins=True)):
+            cells = enumerate(self.columns[heading])
+            self.columns[heading] = [values.get(row, cell) if as_text(cell) == "" else cell for row, cell in cells]
 
 
 def read_rows(

@@ -1,41 +1,34 @@
 """Works out cost, emissions and compliance from a ledger, and proves the balances."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.chain.schema import CATEGORIES, CI_TOLERANCE, Chain
+from scenarios.chain.contracts import ContractKey, Period, contracts
+from scenarios.chain.schema import CATEGORIES, Chain
 from scenarios.chain.state import State, opening_state
 from scenarios.errors import CarbonwakeError
-from scenarios.fields import Series, spread
+from scenarios.fields import Series
+from sim.chain.balances import BALANCE_TOLERANCE, carbon_error, lent_carbon, mass_error
 from sim.chain.flows import FlowKey, flows_of
 from sim.chain.ledger import Ledger
-from sim.chain.tank import EMPTY
+from sim.chain.sales import by_day, judge
 
-BALANCE_TOLERANCE = 1e-9
+_OTHER_COSTS = ("unused_supply", "shortage", "excess", "carbon", "revenue", "closing", "contracts", "credits")
 
 
-@dataclass(frozen=True)
-class Sales:
-    """One market, day by day. `ci` is NaN where its tank was empty; the excess of an average falls on its last day."""
+class Shortfall(NamedTuple):
+    """A period in which a contract stays below its min."""
 
-    demand: np.ndarray
-    sold: np.ndarray
-    short: np.ndarray
-    ci: np.ndarray
-    limit: np.ndarray
-    excess: np.ndarray
-    breach: np.ndarray
-    starts: np.ndarray  # the first row of each period over which CI is averaged
+    contract: ContractKey
+    period: Period
+    tonnes: float
 
-    @property
-    def limit_used(self) -> float:
-        """The highest share of its limit that the CI of a period reaches. Limits of 0 are left out."""
-        judged = (self.sold > EMPTY) & (self.ci - self.limit > -np.inf)
-        cis = self.ci, self.limit
-        carbon, allowed = (np.add.reduceat(np.where(judged, ci, 0.0) * self.sold, self.starts) for ci in cis)
-        return float((carbon[allowed > 0] / allowed[allowed > 0]).max(initial=0.0))
+    def __str__(self) -> str:
+        action, name = self.contract
+        days = f"days {self.period.first} to {self.period.last}"
+        return f"{'supply' if action == 'buy' else 'market'} {name} misses its contract's min over {days}"
 
 
 class Audit:
@@ -49,17 +42,23 @@ class Audit:
         self.cis = np.array(ledger.cis, dtype=float)
         self.opening = np.vstack([self.of_tanks("initial"), self.levels[:-1]]).clip(min=0)
         self.done = self._done()
-        self.sales = {name: self._sales(name) for name in chain.markets}
+        self.sales = {
+            name: judge(chain, market, self.done["sell", name, "", ""], self.cis[:, self.column[market.tank]])
+            for name, market in chain.markets.items()
+        }
+        self.contracts = contracts(chain)
+        self.shortfalls = list(self._shortfalls())
         self.daily_co2 = self._daily_co2()
         self.emissions = {category: float(tonnes.sum()) for category, tonnes in self.daily_co2.items()}
         self.co2 = sum(self.emissions.values())
-        self.daily_covered = np.sum([chain.policy.covered(name) * co2 for name, co2 in self.daily_co2.items()], axis=0)
+        self.daily_covered = self._daily_covered()
         self.covered_co2 = float(self.daily_covered.sum())
+        self.against_cap = self.covered_co2 + chain.policy.emitted_so_far
         self.costs = self._costs()
         self.cost = sum(self.costs.values())
         self.sold = self._of_sales("sold")
         self.carbon_sold = sum(float(np.nansum(sales.ci * sales.sold)) for sales in self.sales.values())
-        self.balance = {"mass": self._mass_error(), "carbon": self._carbon_error()}
+        self.balance = self._balance_errors()
         if not all(error <= BALANCE_TOLERANCE for error in self.balance.values()):
             raise CarbonwakeError(f"the audit's balances do not close ({self.balance}); please report this as a bug")
 
@@ -70,12 +69,34 @@ class Audit:
     @property
     def over_cap(self) -> bool:
         cap = self.chain.policy.hard_cap
-        return cap is not None and self.covered_co2 > cap + self.chain.tolerance
+        return cap is not None and self.against_cap > cap + self.chain.tolerance
 
     @property
     def breaks_hard_limit(self) -> bool:
         hard = (name for name, market in self.chain.markets.items() if market.excess_cost is None)
-        return self.over_cap or any(self.sales[name].breach.any() for name in hard)
+        return self.over_cap or bool(self.broken_contracts) or any(self.sales[name].breach.any() for name in hard)
+
+    @property
+    def broken_contracts(self) -> list[Shortfall]:
+        """The shortfalls that have no price."""
+        hard = (one for one in self.shortfalls if self.contracts[one.contract].shortfall_cost is None)
+        return [one for one in hard if one.tonnes > self.chain.tolerance]
+
+    def broken_rules(self, first_day: int = 1) -> dict[str, float]:
+        """Each hard rule that is broken on or after a day, and by how many tonnes; for a plant's run or rest, days.
+
+        Orders that the simulator cut or put off are not among them: those are in the ledger's deviations.
+        """
+        broken = {}
+        for name, market in self.chain.markets.items():
+            sales = self.sales[name]
+            if market.excess_cost is None and sales.breach[first_day - 1 :].any():
+                broken[f"{name} passes its hard CI limit"] = float(sales.excess[first_day - 1 :].sum())
+        if self.over_cap:
+            broken["emissions pass the cap"] = self.against_cap - (self.chain.policy.cap or 0.0)
+        broken |= {str(one): one.tonnes for one in self.broken_contracts if one.period.last >= first_day}
+        recorded = (row for row in self.ledger.deviations if row.day >= first_day and row.breaks_rule)
+        return broken | {f"{row.asset}, day {row.day}: {row.cause}": abs(row.planned - row.done) for row in recorded}
 
     @property
     def below_final(self) -> float:
@@ -110,46 +131,51 @@ class Audit:
         return {key: np.array(amounts, dtype=float) for key, amounts in done.items()}
 
     def _daily(self, value: Series | None) -> np.ndarray:
-        return np.array(value) if isinstance(value, tuple) else np.full(self.chain.days, spread(value, 1)[0])
+        return by_day(value, self.chain.days)
 
     def _of_sales(self, key: str) -> float:
         return float(sum(getattr(sales, key).sum() for sales in self.sales.values()))
 
-    def _sales(self, name: str) -> Sales:
-        market = self.chain.markets[name]
-        sold, ci = self.done["sell", name, "", ""], self.cis[:, self.column[market.tank]]
-        demand, limit = self._daily(market.demand), self._daily(market.ci_limit)
-        short = np.where(demand < np.inf, demand - sold, 0.0).clip(min=0)
-        excess, breach = np.zeros_like(sold), np.zeros(len(sold), dtype=bool)
-        first = last = np.arange(len(sold))
-        if market.ci_average != "day":
-            first = np.flatnonzero(np.diff(self.chain.averaging_periods(market), prepend=0))
-            last = np.append(first[1:], len(sold)) - 1
-        if market.ci_limit is not None:
-            over = np.add.reduceat(np.where(ci - limit > -np.inf, ci - limit, 0.0) * sold, first)
-            excess[last] = over.clip(min=0)
-            allowance = np.add.reduceat(CI_TOLERANCE * np.fmax(1.0, ci) * sold, first)
-            breach[last] = (over > allowance) & (np.add.reduceat(sold, first) > EMPTY)
-        return Sales(demand, sold, short, ci, limit, excess, breach, first)
+    def _shortfalls(self) -> Iterator[Shortfall]:
+        for key, terms in self.contracts.items():
+            for number, period in enumerate(terms.periods):
+                tonnes = self.done[(*key, "", "")][period.first - 1 : period.last].sum()
+                if (missed := period.min - tonnes - (terms.so_far if number == 0 else 0.0)) > 0:
+                    yield Shortfall(key, period, float(missed))
 
     def _daily_co2(self) -> dict[str, np.ndarray]:
         co2 = {category: np.zeros(self.chain.days) for category in CATEGORIES}
         for key, flow in self.flows.items():
             if flow.category in co2:
                 co2[flow.category] += self.done[key] * flow.co2
-        for departure in self.ledger.departures:
-            co2["ships"][departure.sailing.day - 1] += departure.co2
+        co2["ships"] = self._booked_at_sea("co2")
         co2["storage"] = self.opening @ self.of_tanks("holding_co2")
         return co2
 
+    def _daily_covered(self) -> np.ndarray:
+        covered = {name: self.chain.policy.covered(name) * co2 for name, co2 in self.daily_co2.items()}
+        covered["ships"] = self._booked_at_sea("covered")
+        return np.sum(list(covered.values()), axis=0)
+
+    def _booked_at_sea(self, figure: str) -> np.ndarray:
+        """A shuttle's whole voyage counts on its loading day, and a tramp's leg on the day that it begins."""
+        daily = np.zeros(self.chain.days)
+        for departure in self.ledger.departures:
+            daily[departure.sailing.day - 1] += getattr(departure, figure)
+        for leg in self.ledger.legs:
+            daily[leg.day - 1] += getattr(leg, figure)
+        return daily
+
     def _costs(self) -> dict[str, float]:
-        chain, ledger = self.chain, self.ledger
-        costs = dict.fromkeys((*CATEGORIES, "unused_supply", "shortage", "excess", "carbon", "revenue"), 0.0)
+        chain, policy = self.chain, self.chain.policy
+        costs = dict.fromkeys((*CATEGORIES, *_OTHER_COSTS), 0.0)
         for key, flow in self.flows.items():
             if flow.category in costs:
                 costs[flow.category] += self.done[key] @ flow.cost
-        costs["ships"] = sum(departure.cost for departure in ledger.departures)
-        costs["ships"] += sum(chain.ships[lost.ship].day_cost * lost.days for lost in ledger.lost_days)
+        costs["ships"] = self._cost_of_ships()
+        for start in self.ledger.starts:
+            plant = chain.plants[start.plant]
+            costs["plants"] += plant.switch_cost if start.is_switch else plant.start_cost
         costs["storage"] = self.levels.clip(min=0).sum(axis=0) @ self.of_tanks("holding_cost")
         for name, supply in chain.supplies.items():
             if supply.unused_cost:
@@ -160,33 +186,31 @@ class Audit:
             costs["shortage"] += sales.short @ self._daily(market.shortage_cost)
             costs["excess"] += (market.excess_cost or 0.0) * sales.excess.sum()
             costs["revenue"] -= sales.sold @ self._daily(market.price)
-        costs["carbon"] = self.daily_covered @ self._daily(chain.policy.tax) + chain.policy.cap_cost(self.covered_co2)
+            costs["credits"] -= sales.credit.sum()
+        costs["carbon"] = self.daily_covered @ self._daily(policy.tax) + policy.cap_cost(self.against_cap)
+        costs["closing"] -= self._closing_value()
+        for shortfall in self.shortfalls:
+            costs["contracts"] += (self.contracts[shortfall.contract].shortfall_cost or 0.0) * shortfall.tonnes
         return {category: float(money) for category, money in costs.items()}
 
-    def _mass_error(self) -> float:
-        made = used = 0.0
-        for key, flow in self.flows.items():
-            if flow.category in ("supplies", "plants"):
-                units = self.done[key].sum()
-                made += units * sum(tonnes for _, tonnes, _ in flow.gives)
-                used += units * sum(tonnes for _, tonnes in flow.takes)
-        lost = self.opening.sum(axis=0) @ self.of_tanks("loss")
-        before, after = _held(opening_state(self.chain), "mass"), _held(self.closing, "mass")
-        return _relative_error(before + made, after + used + lost + self.sold)
+    def _cost_of_ships(self) -> float:
+        chain, ledger = self.chain, self.ledger
+        # A delay before a tramp's first leg only puts off the day on which it is available.
+        paid_from = dict.fromkeys(chain.shuttles, 0) | {leg.ship: leg.day for leg in reversed(ledger.legs)}
+        longer = [lost for lost in ledger.lost_days if lost.day >= paid_from.get(lost.ship, np.inf)]
+        booked = sum(departure.cost for departure in ledger.departures) + sum(leg.cost for leg in ledger.legs)
+        waits = sum(chain.ships[lost.ship].day_cost * lost.days for lost in (*longer, *ledger.laden_waits))
+        return booked + waits + sum(chain.tanks[call.tank].port_fee for call in ledger.calls)
 
-    def _carbon_error(self) -> float:
-        before, after = _held(opening_state(self.chain), "carbon"), _held(self.closing, "carbon")
-        # Tonnes overdrawn within the tolerance leave at one day's CI, and are paid back at another's.
-        overdrawn = np.nan_to_num(np.diff((-self.levels).clip(min=0), axis=0, prepend=0) * self.cis)
-        lent, paid_back = overdrawn.clip(min=0).sum(), -overdrawn.clip(max=0).sum()
-        return _relative_error(before + self.co2 + lent, after + self.carbon_sold + paid_back)
+    def _closing_value(self) -> float:
+        in_holds = sum(self.chain.ships[name].closing_value * one.aboard for name, one in self.closing.tramps.items())
+        return self.levels[-1].clip(min=0) @ self.of_tanks("closing_value") + in_holds
 
-
-def _held(state: State, measure: str) -> float:
-    """The mass or carbon in tanks and under way."""
-    at_sea = (drop for voyage in state.voyages for drop in voyage.drops)
-    return sum(getattr(lot, measure) for lot in (*state.stocks.values(), *state.transit, *at_sea))
-
-
-def _relative_error(came: float, went: float) -> float:
-    return float(abs(came - went) / max(1.0, abs(came)))
+    def _balance_errors(self) -> dict[str, float]:
+        before = opening_state(self.chain)
+        lost = self.opening.sum(axis=0) @ self.of_tanks("loss") + sum(self.ledger.boiled_off)
+        emitted = [*self.daily_co2.values(), lent_carbon(self.levels, self.cis)]
+        return {
+            "mass": mass_error(before, self.closing, self.flows, self.done, lost + self.sold),
+            "carbon": carbon_error(before, self.closing, emitted, self.carbon_sold),
+        }

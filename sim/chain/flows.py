@@ -28,6 +28,7 @@ class Flow:
     limit_name: str
     least: float = 0.0
     delay: int = 0
+    lot: float = 0.0  # it moves whole multiples of this, if above 0
     changes: list[tuple[str, float]] = field(init=False)  # tank, and the tonnes that it gains the same day
     label: str = field(init=False)  # tells a deviation's row from the others of its asset
 
@@ -96,7 +97,8 @@ def _moves(chain: Chain) -> Iterator[Flow]:
     for name, link in chain.links.items():
         most, cost, co2 = (spread(value, chain.days) for value in (link.max, link.cost, link.co2))
         takes, gives = ((link.origin, 1.0),), ((link.to, 1.0, 1.0),)
-        yield Flow(("move", name, "", ""), "links", takes, gives, most, cost, co2, "link max", delay=link.days)
+        key = "move", name, "", ""
+        yield Flow(key, "links", takes, gives, most, cost, co2, "link max", delay=link.days, lot=link.lot or 0.0)
 
 
 def _sales(chain: Chain) -> Iterator[Flow]:

@@ -142,6 +142,8 @@ class _Day:
 
     def _can_move(self, flow: Flow, need: float, at_once: bool) -> bool:
         amount = self.amounts.get(flow, 0.0)
+        if flow.lot:
+            return False  # like a ship, a barge keeps to the plan
         if need < 0:
             return amount > flow.least + EMPTY
         limit = self.following.limit_of.get(flow)

@@ -10,6 +10,10 @@ from scenarios.fields import spread
 from sim.chain.rationing import MOST_ROUNDS, Amounts, Levels, Rationing
 from sim.chain.tank import EMPTY, Tank
 
+# A call's turn is the day on which it first asked, and then these, in order.
+LOTS, DROPS, LOADS = range(3)
+SHUTTLES, TRAMPS = range(2)
+
 
 @dataclass(eq=False)
 class Call:

@@ -6,6 +6,9 @@ from typing import NamedTuple
 from scenarios.chain.state import Cargo, Sailing
 from sim.chain.flows import FlowKey
 
+TOO_SHORT_A_RUN = "ends before its min_run"
+TOO_SHORT_A_REST = "starts before its min_stop is over"
+
 
 class Deviation(NamedTuple):
     day: int
@@ -19,18 +22,59 @@ class Deviation(NamedTuple):
         """Whether a tank closed below its floor, rather than an order being cut or put off."""
         return self.cause.startswith("closing stock")
 
+    @property
+    def breaks_rule(self) -> bool:
+        """Whether the simulator could only record the fault, where it mends or cuts others."""
+        return self.is_stock or self.cause.endswith((TOO_SHORT_A_RUN, TOO_SHORT_A_REST))
+
 
 class Departure(NamedTuple):
-    """A voyage as it was booked on its loading day."""
+    """A shuttle's voyage as it was booked on its loading day."""
 
     sailing: Sailing
     drops: tuple[Cargo, ...]
     back: int
     cost: float
     co2: float
+    covered: float  # the part of `co2` that the policy counts
+
+
+class Leg(NamedTuple):
+    """A tramp's leg as it was booked on the day that it began."""
+
+    day: int
+    ship: str
+    speed: str
+    origin: str
+    to: str
+    due: int
+    aboard: float
+    cost: float
+    co2: float
+    covered: float  # the part of `co2` that the policy counts
+
+
+class PortCall(NamedTuple):
+    day: int
+    ship: str
+    action: str  # load or drop
+    tank: str
+    tonnes: float
+    carbon: float
+    aboard: float  # tonnes after the call
+
+
+class Start(NamedTuple):
+    """A plant begins a mode: from rest, or by a switch from another."""
+
+    day: int
+    plant: str
+    is_switch: bool
 
 
 class Landing(NamedTuple):
+    """Cargo from a link, a shuttle or `arrivals` enters a tank."""
+
     day: int
     cargo: Cargo
     by_ship: bool
@@ -55,6 +99,12 @@ class Ledger:
     landings: list[Landing] = field(default_factory=list)
     lost_days: list[LostDay] = field(default_factory=list)
     deviations: list[Deviation] = field(default_factory=list)
+    starts: list[Start] = field(default_factory=list)
+    # Of tramps alone:
+    calls: list[PortCall] = field(default_factory=list)
+    legs: list[Leg] = field(default_factory=list)
+    laden_waits: list[LostDay] = field(default_factory=list)  # days that a ship closed in port with cargo aboard
+    boiled_off: list[float] = field(default_factory=list)  # tonnes
 
     def __add__(self, later: "Ledger") -> "Ledger":
         return Ledger(*(getattr(self, part.name) + getattr(later, part.name) for part in fields(self)))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from scenarios.chain.plan import Plan, Step
+from scenarios.chain.plan import TRAMP_ACTIONS, Plan, Step, working_order
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import Sailing
 from sim.chain.flows import Flow, FlowKey
@@ -19,6 +19,7 @@ class Orders:
         self.flows: dict[int, dict[Flow, float]] = defaultdict(dict)
         self.sailings: dict[int, list[Sailing]] = defaultdict(list)
         self.refused: dict[int, list[Deviation]] = defaultdict(list)
+        self.of_tramps: list[Step] = []  # in the order in which to carry them out
         voyages: dict[tuple[int, str], list[Step]] = defaultdict(list)
         for step in plan:
             day, flow, amount = step[0], flows.get(step[1:5]), step[5]
@@ -27,8 +28,12 @@ class Orders:
                 today[flow] = today.get(flow, 0.0) + amount
             elif step.action == "sail":
                 voyages[day, step.asset].append(step)
+            elif step.action in TRAMP_ACTIONS:
+                is_rounding = amount <= min(chain.tolerance, chain.ships[step.asset].capacity / 2)
+                self.of_tramps += [step] if step.action == "leg" or not is_rounding else []
             elif amount > chain.tolerance:
                 self.refused[day].append(Deviation(day, step.asset, amount, 0.0, f"no road to {step.to}"))
+        self.of_tramps.sort(key=working_order)
         for (day, _), rows in voyages.items():
             self.refused[day] += self._add_sailing(chain, rows)
 

@@ -1,9 +1,12 @@
 """Traces the carbon in each tank back to where it was emitted."""
 
+import math
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from scenarios.chain.state import opening_state
 from scenarios.errors import CarbonwakeError
 from sim.chain.audit import Audit
 from sim.chain.flows import Flow
@@ -19,15 +22,20 @@ def ci_by_origin(audit: Audit) -> dict[str, np.ndarray]:
     for key, flow in audit.flows.items():
         trace.add_flow(flow, audit.done[key])
     trace.add_landings()
+    trace.add_holds()
     parts = trace.solve()
     carbon_apart = np.abs(sum(parts.values()) - audit.cis) * trace.mass
-    if np.nansum(carbon_apart) > 1e-6 * max(1.0, np.nansum(np.abs(audit.cis * trace.mass))):
+    # Parts of opposite signs may cancel, so their sizes set the scale.
+    if np.nansum(carbon_apart) > 1e-6 * max(1.0, np.nansum(sum(map(np.abs, parts.values())) * trace.mass)):
         raise CarbonwakeError("the carbon traced by origin differs from the simulator's; please report this as a bug")
     return parts
 
 
 class _Trace:
-    """For each tank and day: mass x CI = carbon from upstream tanks + carbon from each origin."""
+    """For each tank and day: mass x CI = carbon from upstream tanks + carbon from each origin.
+
+    Each tramp's hold has a node for each day too, after all the tanks'. Its unknown is the carbon at the day's close.
+    """
 
     def __init__(self, audit: Audit) -> None:
         self.audit, self.column = audit, audit.column
@@ -37,6 +45,9 @@ class _Trace:
         plants = [f"plant_{name}" for name in audit.chain.plants]
         origins = ["opening", "supplies", "ships", *plants, "trucks", "links", "storage"]
         self.sources = {origin: np.zeros(self.node.shape) for origin in origins}
+        holds = (audit.chain.days, len(audit.chain.tramps))
+        self.hold_node = self.node.size + np.arange(math.prod(holds)).reshape(holds)
+        self.hold_sources = {origin: np.zeros(holds) for origin in origins}
         self.carried: list[tuple[np.ndarray, ...]] = []  # to node, from node, tonnes whose carbon goes along
 
     def add_stocks(self) -> None:
@@ -69,15 +80,43 @@ class _Trace:
                 continue
             self.sources["ships" if by_ship else "links"][to] += cargo.added
             source = cargo.sent - 1, self.column[cargo.origin]
-            self.carried.append(np.atleast_1d(self.node[to], self.node[source], cargo.mass * self.has_ci[source]))
+            self._carry(self.node[to], self.node[source], cargo.mass * self.has_ci[source])
+
+    def add_holds(self) -> None:
+        chain, ledger = self.audit.chain, self.audit.ledger
+        column = {name: position for position, name in enumerate(chain.tramps)}
+        opening = np.array([tramp.carbon for tramp in opening_state(chain).tramps.values()])
+        kept = np.ones(self.hold_node.shape)  # the share of yesterday's carbon that stays aboard
+        for leg in ledger.legs:
+            self.hold_sources["ships"][leg.day - 1, column[leg.ship]] += leg.co2
+        for call in ledger.calls:
+            row, ship = call.day - 1, column[call.ship]
+            tank = row, self.column[call.tank]
+            if call.action == "load":
+                self._carry(self.hold_node[row, ship], self.node[tank], call.tonnes * self.has_ci[tank])
+                continue
+            before = call.tonnes + call.aboard
+            kept[row, ship] = call.aboard / before
+            self.mass[tank] += call.tonnes
+            if row:
+                self._carry(self.node[tank], self.hold_node[row - 1, ship], call.tonnes / before)
+            else:
+                self.sources["opening"][tank] += opening[ship] * call.tonnes / before
+        self.hold_sources["opening"][0] += opening * kept[0]
+        self.carried.append((self.hold_node[1:].ravel(), self.hold_node[:-1].ravel(), kept[1:].ravel()))
+
+    def _carry(self, to: int, source: int, share: float) -> None:
+        self.carried.append(np.atleast_1d(to, source, share))
 
     def solve(self) -> dict[str, np.ndarray]:
         to, source, tonnes = (np.concatenate(part) for part in zip(*self.carried, strict=True))
-        carried = sparse.csc_array((tonnes, (to, source)), shape=(self.node.size, self.node.size))
-        system = sparse.csc_array(sparse.diags_array(np.where(self.has_ci, self.mass, 1.0).ravel()) - carried)
+        diagonal = np.append(np.where(self.has_ci, self.mass, 1.0), np.ones(self.hold_node.size))
+        carried = sparse.csc_array((tonnes, (to, source)), shape=(diagonal.size, diagonal.size))
+        system = sparse.csc_array(sparse.diags_array(diagonal) - carried)
         # Carbon only flows forward, so pivots on the diagonal cancel nothing, however far apart the tonnes are.
         factors = splu(system, permc_spec="NATURAL", diag_pivot_thresh=0)
-        return {
-            origin: np.where(self.has_ci, factors.solve(carbon.ravel()).reshape(self.node.shape), np.nan)
-            for origin, carbon in self.sources.items()
-        }
+        parts = {}
+        for origin, carbon in self.sources.items():
+            solved = factors.solve(np.append(carbon, self.hold_sources[origin]))
+            parts[origin] = np.where(self.has_ci, solved[self.node], np.nan)
+        return parts

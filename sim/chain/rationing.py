@@ -9,6 +9,7 @@ from sim.chain.tank import EMPTY, Tank
 
 MOST_ROUNDS = 200
 MOST_TOP_UPS = 10
+_SO_IN_LOTS = ", and it carries whole lots"
 
 Levels = dict[str, float]  # tonnes by tank
 Uses = list[tuple[Flow, float]]  # the flows into or out of a tank, with the tonnes of one unit
@@ -42,6 +43,7 @@ class Rationing:
             for tank, tonnes in flow.changes:
                 (self.inflows if tonnes > 0 else self.outflows)[tank].append((flow, abs(tonnes)))
         self.with_minimum = [flow for flow in self.flows if flow.least]
+        self.in_lots = [flow for flow in self.flows if flow.lot]
 
     def within_limits(self, wanted: Mapping[Flow, float], day: int) -> Amounts:
         """The wanted amounts under the day's limits on each flow, plant and fleet."""
@@ -55,6 +57,7 @@ class Rationing:
         for limit in self.limits:
             _share_limit(limit, amounts, day)
         self._stop_modes_below_minimum(amounts)
+        self._cut_to_whole_lots(amounts)
         return amounts
 
     def after(self, amounts: Amounts, stocks: Levels) -> Levels:
@@ -77,7 +80,7 @@ class Rationing:
         """Amounts that keep each tank in its bounds. `stocks` count what ships and cargo bring and take."""
         amounts = Amounts(allowed, allowed.causes)
         self._cut_to_bounds(amounts, stocks)
-        while self._stop_modes_below_minimum(amounts):
+        while self._stop_modes_below_minimum(amounts) | self._cut_to_whole_lots(amounts):
             self._cut_to_bounds(amounts, stocks)
         self._top_up(amounts, allowed, stocks)
         return amounts
@@ -100,7 +103,7 @@ class Rationing:
 
     def _top_up(self, amounts: Amounts, allowed: Amounts, stocks: Levels) -> None:
         """A flow that is cut again elsewhere frees stock or room, which goes to those that shared its first cut."""
-        stopped = {flow for flow in self.with_minimum if not amounts.get(flow)}
+        stopped = {flow for flow in self.with_minimum if not amounts.get(flow)} | set(self.in_lots)
         short = [flow for flow in amounts.causes if amounts[flow] < allowed[flow] and flow not in stopped]
         for _ in range(MOST_TOP_UPS):
             extra = Amounts({flow: allowed[flow] - amounts[flow] for flow in short})
@@ -123,6 +126,18 @@ class Rationing:
                 amounts.cut(flow, 0.0, f"{cause}, so below the mode's min" if cause else "below the mode's min")
                 stopped = True
         return stopped
+
+    def _cut_to_whole_lots(self, amounts: Amounts) -> bool:
+        cut = False
+        for flow in self.in_lots:
+            amount, cause = amounts.get(flow, 0.0), amounts.causes.get(flow)
+            whole = (amount + self.tolerance) // flow.lot * flow.lot
+            if amount - whole > self.tolerance:
+                amounts.cut(
+                    flow, whole, f"{cause.removesuffix(_SO_IN_LOTS)}{_SO_IN_LOTS}" if cause else "carries whole lots"
+                )
+                cut = True
+        return cut
 
 
 def total_use(flows: Iterable[tuple[Flow, float]], amounts: Mapping[Flow, float]) -> float:

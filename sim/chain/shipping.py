@@ -1,24 +1,25 @@
-"""Ships: the orders that wait to load, and a SimPy process for each voyage."""
+"""Shuttles: the orders that wait to load, and a SimPy process for each voyage."""
 
 from collections.abc import Iterable
 
-from scenarios.chain.reality import Upsets
-from scenarios.chain.sea import SeaChart, leg_days
 from scenarios.chain.state import Sailing, State, Voyage
-from sim.chain.harbour import Call
-from sim.chain.ledger import Deviation, LostDay
+from sim.chain.harbour import DROPS, LOADS, SHUTTLES, Call
+from sim.chain.ledger import LostDay
+from sim.chain.passages import DELAYED, Passages
 from sim.chain.voyages import book, days_after_loading
 from sim.chain.world import INFLOW, OPEN, Process, World
 
 
 class Shipping:
-    def __init__(self, world: World, state: State, upsets: Upsets) -> None:
-        self.world, self.chart, self.upsets = world, SeaChart(world.chain), upsets
-        self.delays = dict(state.delays)
+    def __init__(self, world: World, state: State, passages: Passages) -> None:
+        self.world, self.passages, self.chart = world, passages, passages.chart
+        self.ships = world.chain.shuttles
         self.voyages = {voyage.ship: voyage for voyage in state.voyages}  # each ship's latest, in order of loading
         self.waiting = [order for order in state.waiting if isinstance(order, Sailing)]
         for voyage in state.voyages:
             world.env.process(self._voyage(voyage.ship))
+        if state.day == 1:
+            self._record_opening_delays()
 
     def is_away(self, ship: str) -> bool:
         voyage = self.voyages.get(ship)
@@ -39,7 +40,9 @@ class Shipping:
             else:
                 asked.add(order.ship)
                 self.waiting.append(order)
-                world.env.process(self._loading(order, world.call(ship.home, -tonnes, (order.day, 2, turn))))
+                world.env.process(
+                    self._loading(order, world.call(ship.home, -tonnes, (order.day, LOADS, SHUTTLES, turn)))
+                )
 
     def _put_off(self, order: Sailing, cause: str) -> None:
         """An order joins the port's queue only once its ship is there, so its day moves on until then."""
@@ -72,7 +75,7 @@ class Shipping:
             cargo, *later = voyage.drops
             if cargo.due > world.day:  # it was delayed on the way
                 continue
-            call = world.call(cargo.tank, cargo.mass, (cargo.due, 1, list(self.voyages).index(ship)))
+            call = world.call(cargo.tank, cargo.mass, (cargo.due, DROPS, SHUTTLES, list(self.voyages).index(ship)))
             yield call.answered
             yield world.until(world.day, INFLOW)
             if call.refusal:
@@ -86,35 +89,31 @@ class Shipping:
 
     def delay(self, day: int) -> None:
         """Takes in a day's delays on its eve, so that the state of its morning shows them."""
-        for ship, days in self.upsets.delays.get(day, {}).items():
+        for ship, days in self.passages.delays_on(day, self.ships):
             if ship in self.voyages and self._leg_end(ship)[1] >= day:
-                self._lengthen_leg(ship, days, day, "delayed")
+                self._lengthen_leg(ship, days, day, DELAYED)
             else:
-                self.delays[ship] = self.delays.get(ship, 0) + days
+                self.passages.keep_for_next_leg(ship, days)
 
-    def _leave(self, name: str, port: str) -> None:
-        """A leg's real length is known once it has begun."""
-        day, ship = self.world.day, self.world.chain.ships[name]
-        if name in self.upsets.sailing_times:
-            to, due = self._leg_end(name)
-            miles = self.chart.miles(port, to) * self.upsets.sailing_times[name][day - 1]
-            if days := day + leg_days(ship, ship.speeds[self.voyages[name].speed], miles) - due:
-                self._lengthen_leg(name, days, day, "slow passage" if days > 0 else "fast passage")
-        if name in self.delays:
-            self._lengthen_leg(name, self.delays.pop(name), day, "delayed")
+    def _record_opening_delays(self) -> None:
+        """The opening state shows the delays of day 1 already, but no ledger does."""
+        for ship, days in self.passages.delays_on(1, self.voyages):
+            to, due = self._leg_end(ship)
+            self.passages.record(1, ship, to, due - days, days, DELAYED)
+            self.world.ledger.lost_days.append(LostDay(1, ship, days))
+
+    def _leave(self, ship: str, port: str) -> None:
+        for days, cause in self.passages.extra_days(ship, self.voyages[ship].speed, port, *self._leg_end(ship)):
+            self._lengthen_leg(ship, days, self.world.day, cause)
 
     def _leg_end(self, ship: str) -> tuple[str, int]:
         voyage = self.voyages[ship]
-        return voyage.drops[0][:2] if voyage.drops else (self.world.chain.ships[ship].home, voyage.back)
+        return voyage.drops[0][:2] if voyage.drops else (self.ships[ship].home, voyage.back)
 
     def _lengthen_leg(self, ship: str, days: int, day: int, cause: str) -> None:
-        to, due = self._leg_end(ship)
-        self.world.ledger.deviations.append(Deviation(day, ship, due, due + days, f"day of arrival at {to}: {cause}"))
+        self.passages.record(day, ship, *self._leg_end(ship), days, cause)
         self._lose(ship, days)
 
     def _lose(self, ship: str, days: int, reached: int = 0) -> None:
-        """Puts off the return, and the drops after those whose port it has `reached`."""
-        voyage = self.voyages[ship]
-        put_off = (drop._replace(due=drop.due + days) for drop in voyage.drops[reached:])
-        self.voyages[ship] = voyage._replace(drops=(*voyage.drops[:reached], *put_off), back=voyage.back + days)
+        self.voyages[ship] = self.voyages[ship].put_off(days, reached)
         self.world.ledger.lost_days.append(LostDay(self.world.day, ship, days))

@@ -13,9 +13,13 @@ from sim.chain.following import FOLLOWED, Following
 from sim.chain.harbour import serve, stocks_with
 from sim.chain.ledger import Deviation, Ledger
 from sim.chain.orders import Orders
+from sim.chain.passages import Passages
+from sim.chain.plant_runs import PlantRuns
+from sim.chain.quotas import Quotas
 from sim.chain.rationing import Amounts, Rationing
 from sim.chain.shipping import Shipping
 from sim.chain.tank import EMPTY
+from sim.chain.tramps import Tramping
 from sim.chain.transit import Transit
 from sim.chain.world import DISPATCH, FLOW, INFLOW, OPEN, Process, World
 
@@ -44,7 +48,10 @@ class _Simulation:
         limits = shared_limits(chain, self.flows)
         self.rationing = Rationing(self.flows.values(), limits, self.world.tanks, self.tolerance)
         self.following = Following(chain, upsets.forecast or chain, plan, self.rationing, state.behind)
-        self.shipping, self.transit = Shipping(self.world, state, upsets), Transit(self.world, state)
+        self.passages = Passages(self.world, state, upsets)
+        self.shipping, self.transit = Shipping(self.world, state, self.passages), Transit(self.world, state)
+        self.tramping = Tramping(self.world, state, self.passages, self.orders.of_tramps)
+        self.quotas, self.plant_runs = Quotas(chain, state, self.flows), PlantRuns(self.world, state, self.flows)
         self.amounts = Amounts({})
         self.before, self.over_limit = state, dict(state.over_limit)
 
@@ -65,18 +72,23 @@ class _Simulation:
 
     def snapshot(self) -> State:
         world, shipping = self.world, self.shipping
-        covered = sum(self.chain.policy.covered(category) * tonnes for category, tonnes in world.emitted.items())
+        on_land = ((category, tonnes) for category, tonnes in world.emitted.items() if category != "ships")
+        covered = sum(self.chain.policy.covered(category) * tonnes for category, tonnes in on_land)
+        covered += sum(one.covered for one in world.ledger.departures) + sum(leg.covered for leg in world.ledger.legs)
         return State(
             day=world.day,
             stocks={name: Stock(tank.mass, tank.carbon) for name, tank in world.tanks.items()},
             transit=tuple(self.transit.under_way.values()),
             voyages=tuple(voyage for ship, voyage in shipping.voyages.items() if shipping.is_away(ship)),
-            waiting=tuple(shipping.waiting),
+            waiting=(*shipping.waiting, *self.tramping.overdue()),
             co2=self.before.co2 + sum(world.emitted.values()),
             covered_co2=self.before.covered_co2 + covered,
             over_limit=self.over_limit,
-            delays=shipping.delays,
+            delays=self.passages.pending,
             behind={tank: tonnes for tank, tonnes in self.following.behind.items() if tonnes},
+            tramps=self.tramping.places(world.day),
+            contracted=self.quotas.counted,
+            plants=self.plant_runs.latest,
         )
 
     def days(self) -> Process:
@@ -92,16 +104,20 @@ class _Simulation:
             yield world.until(day, world.close_phase)
             self.close_tanks(last=day == self.chain.days)
             self.shipping.delay(day + 1)
+            self.tramping.delay(day + 1)
             yield world.until(day + 1, OPEN)
 
     def dispatch(self, day: int) -> None:
         world, planned = self.world, self.orders.flows.get(day, {})
+        self.quotas.limit_flows(day)
         allowed = self.rationing.within_limits(planned, day)
         changes = {}
         if self.following.is_needed:
             changes = self.following.adjust(planned, allowed, stocks_with(world.calls, world.tanks), day)
         self.amounts = done = serve(world.calls, allowed, self.rationing, day, self.chain.days)
         self.following.forget_cuts(changes, allowed, done)
+        self.quotas.count(done, day)
+        self.plant_runs.record(done)
         world.calls = []
         world.ledger.done.append({flow.key: amount for flow, amount in done.items()})
         causes = {flow: FOLLOWED for flow, change in changes.items() if not -EMPTY <= change <= EMPTY} | done.causes

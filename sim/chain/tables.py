@@ -3,24 +3,43 @@
 import numpy as np
 import pandas as pd
 
+from scenarios.chain.energy import per_megajoule
 from scenarios.chain.plan import Plan, Step
+from sim.chain import ship_tables
 from sim.chain.audit import Audit
 from sim.chain.ledger import Deviation
+from sim.chain.months import months
 from sim.chain.origins import ci_by_origin
-
-VOYAGE_COLUMNS = ["voyage", "ship", "speed", "from", "to", "load_day", "drop_day", "return_day", "amount", "ci"]
 
 
 def tables(audit: Audit, plan: Plan) -> dict[str, pd.DataFrame]:
-    return {
-        "plan": pd.DataFrame(plan, columns=Step._fields),
+    found = {
+        "plan": plan_table(plan),
         "tanks": _by_day(audit, "tank", list(audit.chain.tanks), {"level": audit.levels, "ci": audit.cis}),
-        "voyages": _voyages(audit),
+        "voyages": ship_tables.voyages(audit),
         "deliveries": _deliveries(audit),
         "production": _production(audit),
         "emissions": _emissions(audit),
         "deviations": pd.DataFrame(sorted(audit.ledger.deviations), columns=Deviation._fields),
+        "calls": ship_tables.calls(audit),
     }
+    if audit.chain.tramps:
+        found["legs"] = ship_tables.legs(audit)
+    if audit.chain.start:
+        found["months"] = months(audit)
+    return found
+
+
+def plan_table(plan: Plan) -> pd.DataFrame:
+    """A leg's amount is blank."""
+    table = pd.DataFrame(plan, columns=Step._fields)
+    return table.assign(amount=table["amount"].mask(table["action"] == "leg"))
+
+
+def plan_in(table: pd.DataFrame) -> Plan:
+    """The inverse of `plan_table`. Further columns, such as dates, are left out."""
+    rows = table[list(Step._fields)].fillna({"amount": 0.0}).itertuples(index=False, name=None)
+    return tuple(map(Step._make, rows))
 
 
 def _by_day(audit: Audit, label: str, names: list[str], columns: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -39,6 +58,11 @@ def _deliveries(audit: Audit) -> pd.DataFrame:
     columns["ci_limit"] = of_markets("limit")
     columns |= {f"ci_{origin}": part[:, tanks] for origin, part in ci_by_origin(audit).items()}
     columns |= {"excess_co2": of_markets("excess"), "breach": of_markets("breach")}
+    lhv = np.array([audit.chain.lhv(market.tank) for market in audit.chain.markets.values()], dtype=float)
+    if not np.isnan(lhv).all():
+        columns["g_per_mj"] = per_megajoule(columns["ci"], lhv)
+    if any(market.credit for market in audit.chain.markets.values()):
+        columns["credit"] = of_markets("credit")
     return _by_day(audit, "market", list(audit.sales), columns).replace(np.inf, np.nan)
 
 
@@ -54,21 +78,3 @@ def _production(audit: Audit) -> pd.DataFrame:
         if action == "run" and units
     ]
     return pd.DataFrame(rows, columns=["day", "plant", "mode", "units"])
-
-
-def _voyages(audit: Audit) -> pd.DataFrame:
-    """A row for each drop. A voyage's cost is spread over its drops by tonnes, so that the columns add up."""
-    ledger = audit.ledger
-    landed = {(cargo.carrier, cargo.sent, cargo.tank): day for day, cargo, by_ship in ledger.landings if by_ship}
-    rows = []
-    for number, (sailing, drops, back, cost, _) in enumerate(ledger.departures, 1):
-        ship = audit.chain.ships[sailing.ship]
-        later = (other.sailing.day for other in ledger.departures[number:] if other.sailing.ship == sailing.ship)
-        end = next(later, np.inf)
-        lost = sum(days for day, name, days in ledger.lost_days if name == sailing.ship and sailing.day <= day < end)
-        for drop in drops:
-            days = sailing.day, landed.get((sailing.ship, sailing.day, drop.tank)), back + lost
-            cargo = drop.mass, drop.carbon / drop.mass if drop.mass else np.nan
-            money = (cost + lost * ship.day_cost) * drop.mass / sum(sailing.tonnes)
-            rows.append((number, sailing.ship, sailing.speed, ship.home, drop.tank, *days, *cargo, money, drop.added))
-    return pd.DataFrame(rows, columns=[*VOYAGE_COLUMNS, "cost", "co2"]).astype({"drop_day": "Int64"})

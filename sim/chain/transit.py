@@ -1,6 +1,7 @@
 """Cargo on links, and the scenario's own arrivals: a SimPy process for each lot."""
 
 from scenarios.chain.state import Cargo, State
+from sim.chain.harbour import LOTS
 from sim.chain.world import INFLOW, OPEN, Process, World
 
 
@@ -21,7 +22,7 @@ class Transit:
         world = self.world
         yield world.until(cargo.due, OPEN)
         while True:
-            call = world.call(cargo.tank, cargo.mass, (cargo.due, 0, cargo.sent), is_ship=False)
+            call = world.call(cargo.tank, cargo.mass, (cargo.due, LOTS, cargo.sent), is_ship=False)
             yield call.answered
             yield world.until(world.day, INFLOW)
             if not call.refusal:

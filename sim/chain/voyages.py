@@ -1,6 +1,6 @@
 """Turns an order to sail into a booked voyage: its days, its cost, and the carbon on each drop."""
 
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from scenarios.chain.schema import Chain, Ship
 from scenarios.chain.sea import SeaChart, leg_days
@@ -42,7 +42,10 @@ def book(chain: Chain, chart: SeaChart, sailing: Sailing, cargo_carbon: float) -
     for stop, tonnes, days, share in zip(sailing.stops, sailing.tonnes, to_stops, shares, strict=True):
         carbon = cargo_carbon * tonnes / sum(sailing.tonnes) + co2 * share
         drops.append(Cargo(stop, sailing.day + days, tonnes, carbon, sailing.ship, ship.home, sailing.day, co2 * share))
-    return Departure(sailing, tuple(drops), sailing.day + to_home, cost, co2)
+    by_leg = [*(speed.laden_co2 * miles for miles in laden), speed.ballast_co2 * ballast]
+    ends = pairwise((ship.home, *sailing.stops, ship.home))
+    covered = sum(emitted * chain.policy.covered_at_sea(*leg) for emitted, leg in zip(by_leg, ends, strict=True))
+    return Departure(sailing, tuple(drops), sailing.day + to_home, cost, co2, covered)
 
 
 def _emission_shares(chain: Chain, chart: SeaChart, sailing: Sailing) -> list[float]:

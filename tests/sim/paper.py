@@ -19,7 +19,7 @@ def plan_of(text):
     """Rows apart by `;`, as `day action asset [option] [to] amount`."""
     steps = []
     for day, action, asset, *middle, amount in (row.split() for row in text.split(";") if row.strip()):
-        option, to = ("", *middle) if action == "truck" else (*middle, "", "")[:2]
+        option, to = ("", *middle) if action in ("truck", "load", "drop") else (*middle, "", "")[:2]
         steps.append(Step(int(day), action, asset, option, to, float(amount)))
     return tuple(steps)
 
