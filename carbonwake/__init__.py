@@ -1,6 +1,7 @@
 """Plan low-carbon supply chains, and prove each plan by simulation."""
 
-from carbonwake.api import check, example, run, simulate
+from carbonwake.api import check, example, export, run, simulate
+from carbonwake.next_week import advance
 from carbonwake.public_result import Result
 from carbonwake.stress_test import stress
 from carbonwake.studies.api import compare, front, sweep
@@ -12,9 +13,11 @@ __all__ = [
     "InputError",
     "NoPlanError",
     "Result",
+    "advance",
     "check",
     "compare",
     "example",
+    "export",
     "front",
     "run",
     "simulate",

@@ -1,11 +1,14 @@
 """The commands that work on one scenario, as Python functions."""
 
 import os
+import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from carbonwake.command import Command, Settings, Source
 from carbonwake.examples import example_files
-from carbonwake.output import write_files
+from carbonwake.leftovers import is_among
+from carbonwake.output import check_folder, write_files
 from carbonwake.public_result import Result
 from scenarios import bundled
 from scenarios.errors import InputError, suggest
@@ -26,16 +29,26 @@ def run(
     commit: int | None = None,
     seed: int | None = None,
     jobs: int | None = None,
+    keep: Source | None = None,
+    previous: Source | None = None,
     progress: bool = False,
 ) -> Result:
     """Plans a scenario, executes the plan and audits it. Raises `NoPlanError` if no plan meets the hard rules.
 
     `scenario` is a file or the name of a bundled example. `set` changes its keys, as `["days=30"]` or `{"days": 30}`.
+    `keep` is a file of plan rows to carry out as written. `previous` is the plan in force, with which the table
+    `changes` compares the new one.
     """
     command = Command("run", scenario, set, out, excel)
     options = command.options(jobs, method=method, minimize=minimize, gap=gap, window=window, commit=commit, seed=seed)
+    if keep is not None:
+        options = replace(options, keep=command.plan_for("--keep", keep))
+    if previous is not None:
+        options = replace(options, previous=command.plan_for("--previous", previous))
     with command.clock(time_limit, progress) as clock:
         outcome = command.part("run")(command.scenario, options, clock)
+    if previous is not None and "failure" not in outcome.summary:
+        outcome.tables["changes"] = command.part("changes")(command.scenario, options.previous, outcome.tables["plan"])
     return command.finish(outcome, seed)
 
 
@@ -57,6 +70,22 @@ def simulate(
 def check(scenario: Source, *, set: Settings = (), out: Source | None = None) -> Result:
     """Validates a scenario without solving it. The result's `warnings` say what cannot work."""
     return Command("check", scenario, set, out).finish(Outcome({"status": "valid"}, {}))
+
+
+def export(scenario: Source, out: Source, *, set: Settings = ()) -> Result:
+    """Writes a chain's exact model to the file `out`, such as `model.lp`, for another solver."""
+    command, target = Command("export", scenario, set, None), Path(out)
+    write_model = command.part("export")
+    if target.is_dir():
+        raise InputError(f"--out {target}: is a folder; name the file to write, such as {target / 'model.lp'}")
+    if is_among(target, command.inputs):
+        raise InputError(f"--out {target}: the model would replace your input; choose another name, such as model.lp")
+    check_folder(target.parent)
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = Path(scratch) / target.name
+        write_model(command.scenario, draft)
+        write_files({target.name: draft.read_bytes()}, target.parent)
+    return command.result(Outcome({"status": "exported", "files": [target.name]}, {}))
 
 
 def example(name: str | None = None, directory: Source = ".", *, excel: bool = False) -> Result:

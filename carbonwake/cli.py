@@ -75,10 +75,12 @@ def run(
     commit: Commit = None,
     seed: Seed = None,
     jobs: Jobs = None,
+    keep: Annotated[Path | None, _option("Plan rows to carry out as written, such as nominations.", "ORDERS")] = None,
+    previous: Annotated[Path | None, _option("The plan in force; changes.csv lists what changes.", "PLAN")] = None,
 ) -> None:
     """Plan a scenario, execute the plan and audit it."""
     flags: dict[str, Any] = {"method": method, "minimize": minimize, "time_limit": time_limit, "gap": gap}
-    flags |= {"window": window, "commit": commit, "seed": seed, "jobs": jobs}
+    flags |= {"window": window, "commit": commit, "seed": seed, "jobs": jobs, "keep": keep, "previous": previous}
     _show(carbonwake.run(scenario, set=set or (), out=out, excel=excel, progress=True, **flags), out)
 
 
@@ -93,6 +95,20 @@ def simulate(
 ) -> None:
     """Execute and audit a plan made anywhere."""
     _show(carbonwake.simulate(scenario, plan, set=set or (), out=out, excel=excel, seed=seed), out)
+
+
+@app.command()
+def advance(
+    scenario: ScenarioName,
+    plan: Annotated[Path, typer.Argument(help="The plan in force.")],
+    to: Annotated[str, _option("The day, or date, on whose morning the new scenario starts.", "DAY_OR_DATE")],
+    out: Annotated[Path, _option("Write scenario.yaml and the plan's remaining rows here.", "DIR")],
+    days: Annotated[int | None, _option("Length of the new horizon; by default it ends as before.", "N")] = None,
+    set: Set = None,
+    excel: Annotated[bool, typer.Option("--excel", help="Put the new scenario's data in a workbook.")] = False,
+) -> None:
+    """Execute a plan up to a morning, and write the scenario that starts there."""
+    _show_files(carbonwake.advance(scenario, plan, to, out, days=days, set=set or (), excel=excel), out)
 
 
 @app.command()
@@ -191,6 +207,16 @@ def check(scenario: ScenarioName, set: Set = None, out: Out = None) -> None:
 
 
 @app.command()
+def export(
+    scenario: ScenarioName,
+    out: Annotated[Path, _option("The file to write, such as model.lp.", "FILE")],
+    set: Set = None,
+) -> None:
+    """Write a chain's exact model, for another solver."""
+    _show_files(carbonwake.export(scenario, out, set=set or ()), out.parent)
+
+
+@app.command()
 def example(
     name: Annotated[str | None, typer.Argument(help="The example to copy; none lists them.")] = None,
     directory: Annotated[Path, typer.Argument(help="Where to copy it.")] = Path(),
@@ -215,6 +241,12 @@ def _show(result: Result, out: Path | None) -> None:
         say(f"  {'report':<15}{out / 'report.html'}")
     if not result.ok:
         raise typer.Exit(1)
+
+
+def _show_files(result: Result, folder: Path) -> None:
+    _show(result, None)
+    for name in result.summary["files"]:
+        say(f"  {'wrote':<15}{folder / name}")
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """What all commands share: reading the scenario and the options, the clock, and wrapping up the result."""
 
+import datetime
 import hashlib
 import json
 import math
@@ -16,7 +17,8 @@ from pathlib import Path
 from typing import Any
 
 from carbonwake import kinds
-from carbonwake.leftovers import leftovers
+from carbonwake.dated import with_dates
+from carbonwake.leftovers import is_among, leftovers
 from carbonwake.output import check_folder, file_names
 from carbonwake.public_result import Result
 from carbonwake.terminal import progress_display
@@ -44,11 +46,20 @@ class Command:
             raise InputError("--excel: needs a folder to write the workbook in; add --out DIR")
         self.loaded = load(scenario, as_settings(settings), kinds.schema_of)
         self.scenario, self.kind = self.loaded.scenario, self.loaded.scenario.kind
+        self.start: datetime.date | None = getattr(self.scenario, "start", None)  # the date of day 1
         self.inputs, self.input_hash = self.loaded.files, self.loaded.input_hash
         self.warnings = [self.loaded.describe(fault) for fault in self.part("check")(self.scenario)]
 
     def part(self, name: str) -> Any:
         return kinds.part(self.kind, name)
+
+    def plan_for(self, flag: str, path: Source) -> Any:
+        """The rows in the file that a flag names. They are an input, so no result may take their place."""
+        rows = kinds.part(self.kind, "read_plan", flag)(Path(path), self.scenario)
+        self.inputs += (Path(path),)
+        if self.out and is_among(self.out / "plan.csv", [Path(path)]):
+            raise InputError(f"--out {self.out}: the new plan would replace {flag} {path}; choose another folder")
+        return rows
 
     def options(self, jobs: int | None = None, own_methods: tuple[str, ...] = (), **flags: Any) -> Options:
         """The flags, checked against what the scenario's kind takes."""
@@ -87,7 +98,8 @@ class Command:
         warnings = self.warnings + outcome.warnings
         summary |= blanks | outcome.summary | {"seconds": round(time.monotonic() - self.started, 3), "seed": seed}
         summary = _plain(summary | {"warnings": warnings, "input_hash": self.input_hash, "versions": _versions()})
-        return Result(summary, outcome.tables, warnings, not outcome.failed, _loaded=self.loaded, _inputs=self.inputs)
+        tables = with_dates(outcome.tables, self.start)
+        return Result(summary, tables, warnings, not outcome.failed, _loaded=self.loaded, _inputs=self.inputs)
 
     def _working_seconds(self, time_limit: float) -> float:
         """The limit holds for the whole command, so start-up and the writing of results come off it."""

@@ -26,6 +26,12 @@ class Kind:
     rolling: bool = False  # takes --window and --commit
     pages: Mapping[str, str] = field(default_factory=dict)  # command: like `report`, where the kind has its own page
 
+    # For planning again, and for other solvers.
+    read_plan: str | None = None  # (path, scenario) -> the rows that --keep or --previous names
+    changes: str | None = None  # (scenario, previous plan, the new one's table `plan`) -> the table `changes`
+    advance: str | None = None  # (scenario, plan's path, the new day 1, days, plain document) -> NextWeek
+    export: str | None = None  # (scenario, path) writes the model
+
     # For `sweep`, `front` and `compare`. All but `front` work with none of these.
     front: str | None = None  # (scenario, Options, FrontSearch) -> Front; see coupling/front.py
     front_objectives: tuple[str, ...] = ("cost", "co2")  # keys of the summary; the first two are the default
@@ -57,6 +63,10 @@ KINDS = {
         },
         wholes={"shortage": "sold", "excess_co2": "sold", "co2": "sold", "sold": "shortage"},
         rolling=True,
+        read_plan="scenarios.chain.plan:read_plan",
+        changes="coupling.chain.changes:changes",
+        advance="coupling.chain.advance:advance",
+        export="coupling.chain.export:export",
         front="coupling.chain.front:front",
         front_columns=(
             "status",
@@ -128,10 +138,10 @@ def schema_of(kind: str) -> type[Scenario]:
     return part(kind, "schema")
 
 
-def part(kind: str, name: str) -> Any:
-    """A kind's function of that name, or an error if the command does not apply to the kind."""
+def part(kind: str, name: str, flag: str = "") -> Any:
+    """A kind's function of that name, or an error if the command, or the `flag` that needs it, does not apply."""
     target = getattr(KINDS[kind], name)
     if target is None:
         others = " and ".join(other for other, parts in KINDS.items() if getattr(parts, name))
-        raise InputError(f"'{name}' does not apply to a {kind} scenario, only to {others}")
+        raise InputError(f"'{flag or name}' does not apply to a {kind} scenario, only to {others}")
     return resolve_name(target)

@@ -55,6 +55,8 @@ def summary_parts(summary: dict[str, Any]) -> tuple[str, dict[str, str]]:
         rows = {}
     else:
         rows = _risk_rows(summary) if "compliance_probability" in summary else _figure_rows(summary)
+    if summary.get("command") == "advance":
+        rows = {"starts": summary["start"] or f"on what was day {summary['to']}", "days": str(summary["days"])}
     if summary.get("method"):
         rows["method"] = f"{summary['method']}, {summary['seconds']:.1f} s"
     return f"{summary.get('name') or 'scenario'}: {states}" if states else summary.get("command", ""), rows

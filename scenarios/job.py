@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
+    from scenarios.chain.plan import Plan
+
 STRICT = "CARBONWAKE_STRICT"  # an environment variable, so that workers have it too; the tests set it
 AUDIT_TOLERANCE = 1e-4  # of a figure: a plan may pass its limits by a little, and so beat a true bound by a little
 SOLVER_TOLERANCE = 1e-6  # of a figure's size
@@ -33,6 +35,8 @@ class Options:
     seed: int | None = None
     jobs: int = 1
     hasty: bool = False  # no flag: one of very many plans, so the first sound one will do
+    keep: "Plan" = ()  # rows to carry out exactly as written
+    previous: "Plan | None" = None  # the plan in force
 
 
 @dataclass

@@ -18,6 +18,8 @@ from scenarios.gc_pause import collector_paused
 # The pages that suit every kind, by command. A kind's `pages` come before them, and its `report` serves the rest.
 PAGES = {
     "check": "carbonwake.report.check:page",
+    "advance": "carbonwake.report.written:page",
+    "export": "carbonwake.report.written:page",
     "sweep": "carbonwake.report.studies.sweep:page",
     "point": "carbonwake.report.studies.sweep:point_page",
     "front": "carbonwake.report.studies.front:page",

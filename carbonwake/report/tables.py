@@ -29,6 +29,8 @@ def typeset(table: Table) -> Cells:
 def _texts(column: "pd.Series", spec: str | None) -> list[str]:
     if column.dtype.kind == "b":
         column = column.map({True: "yes", False: "no"})
+    if column.dtype.kind == "M":
+        column = column.dt.strftime("%Y-%m-%d")
     values = [None if missing else value for value, missing in zip(column.tolist(), column.isna(), strict=True)]
     if column.dtype.kind not in "iuf":
         return ["" if value is None else str(value) for value in values]

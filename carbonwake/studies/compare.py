@@ -1,8 +1,9 @@
 """Scenarios side by side, each against the first."""
 
+import datetime
 from collections.abc import Sequence
 from copy import copy
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -15,6 +16,18 @@ from scenarios.errors import InputError, some
 from scenarios.job import Outcome
 
 MOST_SCENARIOS = 100
+
+
+class Span(NamedTuple):
+    """The days that a scenario covers, as far as its kind has any."""
+
+    start: datetime.date | None
+    days: int | None
+
+    def __str__(self) -> str:
+        if self.start and self.days:
+            return f"{self.start} to {self.start + datetime.timedelta(self.days - 1)}"
+        return f"{self.days} day{'s' * (self.days != 1)}"
 
 
 def compare(
@@ -36,19 +49,37 @@ def compare(
         outcomes = plan_each(study.planner(), scenarios, batch, clock, study.seconds_each)
     plans = [plan_result(*row, options.seed) for row in zip(commands, outcomes, strict=True)]
     table = runs_table({"scenario": labels, "name": [command.scenario.name for command in commands]}, outcomes)
-    for place, (name, column) in enumerate(changes(table).items(), table.columns.get_loc("co2") + 1):
+    spans = [_span(command) for command in commands]
+    alike = [_same_days(span, spans[0]) for span in spans]
+    for place, (name, column) in enumerate(changes(table, alike).items(), table.columns.get_loc("co2") + 1):
         table.insert(place, name, column)
     summary = {"name": f"Comparison of {some(labels)}", "scenarios": labels}
-    return study.finish(Outcome(summary, {"compare": table}, run_warnings(labels, outcomes)), outcomes, plans)
+    warnings = [
+        f"{label} covers {span}, but {labels[0]} covers {spans[0]}, so their totals are not like for like, "
+        "and no abatement cost is given"
+        for label, span, same_days in zip(labels, spans, alike, strict=True)
+        if not same_days
+    ]
+    warnings += run_warnings(labels, outcomes)
+    return study.finish(Outcome(summary, {"compare": table}, warnings), outcomes, plans)
 
 
-def changes(table: pd.DataFrame) -> dict[str, pd.Series]:
-    """Against the first row. A row that avoids no CO2 has no abatement cost."""
+def changes(table: pd.DataFrame, same_days: Sequence[bool]) -> dict[str, pd.Series]:
+    """Against the first row. A row that avoids no CO2, or covers other days, has no abatement cost."""
     cost, co2 = table["cost"], table["co2"]
     spent = cost - table.get("costs.carbon", 0.0)
     avoided = co2[0] - co2
-    abatement = (spent - spent[0]) / avoided.where((avoided > 0) & ~same(co2, co2[0]))
+    abatement = (spent - spent[0]) / avoided.where((avoided > 0) & ~same(co2, co2[0]) & pd.Series(same_days))
     return {"cost_change": cost - cost[0], "co2_change": co2 - co2[0], "abatement_cost": abatement}
+
+
+def _span(command: Command) -> Span:
+    return Span(command.start, getattr(command.scenario, "days", None))
+
+
+def _same_days(one: Span, other: Span) -> bool:
+    """A scenario with no `start` may begin on any date."""
+    return one.days == other.days and (one.start == other.start or not (one.start and other.start))
 
 
 def _read_all(sources: Sequence[Source], settings: list[str], out: Source | None, excel: bool) -> list[Command]:

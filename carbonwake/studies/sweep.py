@@ -1,8 +1,10 @@
 """One run for each point of a grid of values."""
 
+import datetime
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from copy import copy
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -19,6 +21,7 @@ class Point(NamedTuple):
     scenario: bytes
     input_hash: str
     warnings: list[str]
+    start: datetime.date | None
 
 
 def sweep(
@@ -49,9 +52,7 @@ def sweep(
                 beside = partial(_neighbours, [len(axis.texts) for axis in axes])
                 try_neighbours(planner, scenarios, outcomes, beside, batch, clock)
     plans = [
-        plan_result(
-            command, outcome, options.seed, command="point", input_hash=point.input_hash, set=[*settings, *varied]
-        )
+        plan_result(_at(point, command), outcome, options.seed, command="point", set=[*settings, *varied])
         for outcome, point, varied in zip(outcomes, points, grid, strict=True)
     ]
     values = zip(*itertools.product(*(axis.values for axis in axes)), strict=True)
@@ -61,6 +62,13 @@ def sweep(
         warnings.append("--vary: every value gives the same scenario")
     summary = {"vary": {axis.key: axis.values for axis in axes}}
     return study.finish(Outcome(summary, {"sweep": table}, warnings), outcomes, plans)
+
+
+def _at(point: Point, command: Command) -> Command:
+    """A sweep may vary `start`, so each point dates its own plan."""
+    own = copy(command)
+    own.input_hash, own.start = point.input_hash, point.start
+    return own
 
 
 def _read(
@@ -89,7 +97,7 @@ def _read_all(read: partial[Command], grid: list[tuple[str, ...]], first: Comman
             raise InputError(*(fault + place * ("--vary" not in fault) for fault in error.args)) from error
         if point.kind != first.kind:
             raise InputError("--vary kind: a sweep keeps one kind of scenario; vary another key")
-        points[at] = Point(packed(point.scenario), point.input_hash, point.warnings)
+        points[at] = Point(packed(point.scenario), point.input_hash, point.warnings, point.start)
         first.inputs += tuple(file for file in point.inputs if file not in first.inputs)
     return [points[at] for at in range(len(grid))]
 

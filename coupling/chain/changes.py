@@ -11,6 +11,7 @@ from scenarios.chain.schema import Chain
 from scenarios.chain.sea import SeaChart
 from sim.chain.flows import flows_of
 from sim.chain.orders import Orders
+from sim.chain.tables import plan_in
 from sim.chain.voyages import days_after_loading
 
 LEAST_CHANGE = 1e-6  # a smaller share of an amount is the solver's rounding
@@ -37,8 +38,9 @@ class Change(NamedTuple):
     month: str | None = None  # of a market's sales; none where the chain has no start
 
 
-def changes(chain: Chain, previous_plan: Plan, new_plan: Plan) -> pd.DataFrame:
+def changes(chain: Chain, previous_plan: Plan, plan_table: pd.DataFrame) -> pd.DataFrame:
     """The ship calls in order of their days, and then the markets. What stays as it was has no row."""
+    new_plan = plan_in(plan_table)
     before, after = _calls(chain, previous_plan), _calls(chain, new_plan)
     berths = dict.fromkeys([*after, *before])
     calls = [change for berth in berths for change in _call_changes(chain, berth, before[berth], after[berth])]

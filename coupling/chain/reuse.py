@@ -8,10 +8,11 @@ from coupling.chain.audited_plan import Past, audited
 from coupling.chain.planning import Planned
 from coupling.chain.run import outcome
 from opt.chain.model.goal import Goal
-from scenarios.chain.plan import Plan, Step
+from scenarios.chain.plan import TRAMP_ACTIONS, Plan, Step
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome
 from sim.chain.flows import flows_of
+from sim.chain.tables import plan_in
 
 LEAST_GAIN = 1e-7  # shares of the cost: above the solvers' noise,
 GAIN_FOR_A_BREACH = 1e-3  # and enough to give up a compliant plan for
@@ -34,15 +35,12 @@ def reuse(chain: Chain, options: Options, own: dict[str, Any], table: pd.DataFra
     return outcome(Planned(proof, float("-inf") if bound is None else bound), options, Clock())
 
 
-def plan_in(table: pd.DataFrame) -> Plan:
-    return tuple(Step(*row) for row in table.itertuples(index=False, name=None))
-
-
 def _fits(plan: Plan, chain: Chain) -> bool:
     """A sweep may vary the horizon, or remove what a plan uses."""
     flows = flows_of(chain)
-    speeds = {(name, speed) for name, ship in chain.ships.items() for speed in ship.speeds}
-    return all(
-        step.day <= chain.days and (step[2:4] in speeds if step.action == "sail" else step[1:5] in flows)
-        for step in plan
-    )
+    return all(step.day <= chain.days and (step[1:5] in flows or _is_for_a_ship(step, chain)) for step in plan)
+
+
+def _is_for_a_ship(step: Step, chain: Chain) -> bool:
+    ships = chain.shuttles if step.action == "sail" else chain.tramps if step.action in TRAMP_ACTIONS else {}
+    return step.asset in ships and step.option in ("", *ships[step.asset].speeds)

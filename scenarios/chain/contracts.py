@@ -50,7 +50,7 @@ def first_counted_day(chain: Chain, contract: Contract, so_far: float | None) ->
     """The first day that counts toward the first period. It lies before day 1 only where tonnes so far are given."""
     if chain.start is None:
         return 1
-    period_start = chain.start if contract.per == "horizon" else _calendar_period(chain.start, contract.per)[0]
+    period_start = chain.start if contract.per == "horizon" else calendar_period(chain.start, contract.per)[0]
     earliest = chain.start if so_far is None else period_start
     return (max(earliest, contract.counts_from or earliest) - chain.start).days + 1
 
@@ -61,14 +61,14 @@ def _periods(chain: Chain, contract: Contract, so_far: float | None) -> Iterator
     while day <= chain.days:
         date, last, share = chain.date_of(day), chain.days, 1.0
         if date and contract.per != "horizon":
-            opens, next_opens = _calendar_period(date, contract.per)
+            opens, next_opens = calendar_period(date, contract.per)
             last = min(chain.days, day + (next_opens - date).days - 1)
             share = (last - day + 1) / (next_opens - opens).days
         yield Period(max(1, day), last, contract.min * share, most * share)
         day = last + 1
 
 
-def _calendar_period(date: datetime.date, per: str) -> tuple[datetime.date, datetime.date]:
+def calendar_period(date: datetime.date, per: str) -> tuple[datetime.date, datetime.date]:
     """The first date of the month or quarter that holds a date, and that of the next."""
     months = _MONTHS_IN[per]
     first = (date.month - 1) // months * months  # counted from 0

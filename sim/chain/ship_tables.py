@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -73,7 +73,8 @@ def _departures(audit: Audit) -> list[Departure]:
 
 def _shuttle_drops(audit: Audit) -> Iterator[_Drop]:
     """A voyage's cost is spread over its drops by tonnes, so that the columns add up."""
-    departures, landed = _departures(audit), defaultdict(list)
+    departures = _departures(audit)
+    landed: dict[tuple[str, int], list[int]] = defaultdict(list)
     for day, cargo, by_ship in audit.ledger.landings:
         landed[cargo.carrier, cargo.sent] += [day] * by_ship
     for position, (sailing, drops, back, cost, *_) in enumerate(departures):
@@ -120,9 +121,10 @@ def _sailed_legs(audit: Audit) -> list[Leg]:
 
 
 def _tramp_drops(audit: Audit) -> Iterator[_Drop]:
-    events: dict[str, list[Any]] = defaultdict(list)
+    events: dict[str, list[PortCall | Leg | LostDay]] = defaultdict(list)
     # In this order, a stable sort by day leaves a day's call before its leg or its night in port.
-    for event in (*audit.ledger.calls, *_sailed_legs(audit), *audit.ledger.laden_waits):
+    happened: list[PortCall | Leg | LostDay] = [*audit.ledger.calls, *_sailed_legs(audit), *audit.ledger.laden_waits]
+    for event in happened:
         events[event.ship].append(event)
     for name in audit.chain.tramps:
         yield from _drops_of(audit, name, sorted(events[name], key=lambda event: event.day))

@@ -95,14 +95,13 @@ def test_a_study_does_not_take_a_failure_for_a_plan(monkeypatch, write, status, 
         assert table["cost"].isna().all()
 
 
+def unproven_for_co2(prepared, aim, clock, real=network_front._best):
+    outcome = real(prepared, aim, clock)
+    return replace(outcome, summary=outcome.summary | ({"status": "feasible"} if aim[0][0] == "co2" else {}))
+
+
 def test_no_trade_off_is_said_only_where_both_ends_are_proven(monkeypatch, write):
     proven = carbonwake.front(write(small()), 2, jobs=1)
-    real = network_front._best
-
-    def unproven_for_co2(prepared, aim, clock):
-        outcome = real(prepared, aim, clock)
-        return replace(outcome, summary=outcome.summary | ({"status": "feasible"} if aim[0][0] == "co2" else {}))
-
     monkeypatch.setattr(network_front, "_best", unproven_for_co2)
     unproven = carbonwake.front(write(small()), 2, jobs=1)
     for show in (repr, render):

@@ -86,6 +86,6 @@ def test_what_a_killed_command_began_to_write_is_cleared_later(write, tmp_path):
 
 def test_a_notebook_shows_figures_and_tables_with_names_as_text(odd_names):
     html = carbonwake.simulate(*odd_names)._repr_html_()
-    assert all(part in html for part in ("&lt;b&gt;: executed", "<th>cost</th><td>-4</td>", "&lt;script&gt;"))
+    assert all(part in html for part in ("&lt;b&gt;: executed", "<th>profit</th><td>4</td>", "&lt;script&gt;"))
     assert "<script>" not in html
     assert "one-port" in carbonwake.example()._repr_html_()

@@ -31,5 +31,5 @@ def test_a_known_plan_gives_every_known_figure(answer, tmp_path):
         assert result.summary[key] == close(dict.fromkeys(result.summary[key], 0) | answer[key])
     tanks = result.tanks.set_index(["day", "tank"])
     for row in answer["tanks"]:
-        assert list(tanks.loc[row["day"], row["tank"]]) == close([row["level"], row["ci"]])
+        assert list(tanks.loc[row["day"], row["tank"]][["level", "ci"]]) == close([row["level"], row["ci"]])
     assert result.compliant == (answer["excess_co2"] == 0)

@@ -80,7 +80,7 @@ def worst_first(chain: Chain, deliveries: pd.DataFrame) -> list[Market]:
     """Those above their limit, by how far; then those left short; then the rest, nearest to their limit first."""
     if not chain.markets:
         return []
-    columns = {key: values.to_numpy(float) for key, values in deliveries.drop(columns="market").items()}
+    columns = {key: values.to_numpy(float) for key, values in deliveries.select_dtypes(["number", bool]).items()}
     markets = [
         _market(chain, name, {key: values[rows] for key, values in columns.items()})
         for name, rows in deliveries.groupby("market", sort=False).indices.items()

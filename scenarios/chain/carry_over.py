@@ -1,0 +1,145 @@
+"""Rewrites a chain's document so that it starts from a later morning's state."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from scenarios.chain.contracts import calendar_period, first_counted_day
+from scenarios.chain.schema import Chain, Contract
+from scenarios.chain.state import LONG_AGO, Cargo, State
+from scenarios.errors import some
+from scenarios.shapes import Shape, shape_of
+
+Document = dict[str, Any]
+DIGITS = 13  # enough to replay a plan exactly, and few enough that 449.99999999999994 reads as 450
+TRACE = 1e-9  # tonnes; less is rounding, and has no CI
+
+
+class CarryOver:
+    """Changes `document`, a plain copy of the chain's own, in place. Its daily values may run on past the last day."""
+
+    def __init__(self, chain: Chain, document: Document, state: State, days: int) -> None:
+        self.chain, self.document, self.state, self.days = chain, document, state, days
+        self.shift, self.start = state.day - 1, chain.date_of(state.day)
+        self.warnings: list[str] = []
+        _update(document, days=days, start=self.start and self.start.isoformat())
+        for entity, key, _ in daily_values(document):
+            entity[key] = entity[key][self.shift :]
+        self._stocks()
+        self._ships()
+        self._arrivals()
+        self._plants()
+        self._amounts_so_far()
+        self._surprises()
+
+    def _new_day(self, day: int) -> int:
+        return max(1, day - self.shift)
+
+    def _stocks(self) -> None:
+        for name, stock in self.state.stocks.items():
+            tonnes = min(_tidy(stock.mass), self.chain.tanks[name].room) if stock.mass > TRACE else 0
+            _update(self.document["tanks"][name], initial=tonnes, initial_ci=tonnes and _ci(stock.carbon, stock.mass))
+
+    def _ships(self) -> None:
+        back = {voyage.ship: voyage.back for voyage in self.state.voyages}
+        for name, ship in self.chain.shuttles.items():
+            self._set_available(name, back.get(name, ship.available))
+        for name, tramp in self.state.tramps.items():
+            is_laden = tramp.mass > TRACE
+            cargo = min(_tidy(tramp.mass), self.chain.ships[name].capacity) if is_laden else 0
+            cargo_ci = _ci(tramp.carbon, tramp.mass) if is_laden else 0
+            hold_co2 = 0 if is_laden else _tidy(max(0.0, tramp.carbon))
+            _update(self.document["ships"][name], at=tramp.port, cargo=cargo, cargo_ci=cargo_ci, hold_co2=hold_co2)
+            self._set_available(name, tramp.day)
+
+    def _set_available(self, ship: str, day: int) -> None:
+        _update(self.document["ships"][ship], available=self._new_day(day) if day > self.state.day else None)
+
+    def _arrivals(self) -> None:
+        rows = [self._arrival(cargo) for cargo in self.state.transit]
+        for voyage in self.state.voyages:
+            home = Cargo(self.chain.ships[voyage.ship].home, min(voyage.back, self.shift + self.days), 0.0, 0.0)
+            # A row of 0 t says that the ship is on its way home, so that a delay puts off its return.
+            rows += [self._arrival(cargo) | {"ship": voyage.ship} for cargo in voyage.drops or [home]]
+        if late := [f"{row['amount']:,.6g} t for {row['tank']}" for row in rows if row["day"] > self.days]:
+            self.warnings.append(f"cargo that lands after the new last day is left out: {some(late)}")
+        _update(self.document, arrivals=[row for row in rows if row["day"] <= self.days])
+
+    def _arrival(self, cargo: Cargo) -> Document:
+        row = {"tank": cargo.tank, "day": self._new_day(cargo.due), "amount": _tidy(cargo.mass)}
+        return row | ({"ci": _ci(cargo.carbon, cargo.mass)} if cargo.mass > TRACE else {})
+
+    def _plants(self) -> None:
+        """The state follows only the plants for which yesterday matters."""
+        for name in self.chain.plants:
+            mode, since = self.state.plants.get(name, (None, LONG_AGO))
+            _update(self.document["plants"][name], running=mode, since=since if since < LONG_AGO else None)
+
+    def _amounts_so_far(self) -> None:
+        for name, supply in self.chain.supplies.items():
+            if supply.contract:
+                tonnes = self.state.contracted["buy", name]
+                entity = self.document["supplies"][name]
+                self._contract(entity, "bought_so_far", tonnes, supply.contract, supply.bought_so_far)
+        for name, market in self.chain.markets.items():
+            entity = self.document["markets"][name]
+            _update(entity, carbon_so_far=_tidy(self.state.over_limit.get(name, 0.0)))
+            if market.contract:
+                tonnes = self.state.contracted["sell", name]
+                self._contract(entity, "sold_so_far", tonnes, market.contract, market.sold_so_far)
+        policy = self.document.get("policy", {})
+        _update(policy, emitted_so_far=_tidy(self.state.covered_co2))
+        _update(self.document, policy=policy)
+
+    def _contract(self, entity: Document, key: str, tonnes: float, contract: Contract, so_far: float | None) -> None:
+        """`from` keeps out the days that did not count before, since tonnes so far would make them count."""
+        first_day = first_counted_day(self.chain, contract, so_far)
+        if first_day > self.state.day:
+            return
+        entity[key] = _tidy(tonnes)
+        first_date = self.chain.date_of(first_day)
+        entity["contract"].pop("from", None)
+        if self.start and first_date and contract.per != "horizon":
+            began_late = first_date > calendar_period(self.start, contract.per)[0]
+            entity["contract"] |= {"from": first_date.isoformat()} if began_late else {}
+
+    def _surprises(self) -> None:
+        """The state shows the delays up to its own morning. Rows stay in the order in which they act."""
+        rows = [{"day": 1, "ship": ship, "delay": days} for ship, days in self.state.delays.items()]
+        written = zip(self.chain.surprises, self.document.get("surprises", ()), strict=True)
+        for surprise, row in sorted(written, key=lambda pair: pair[0].day):
+            days_left = surprise.days and surprise.days - max(0, self.state.day - surprise.day)
+            is_over = surprise.day <= self.state.day if surprise.ship else days_left is not None and days_left <= 0
+            if not is_over and self._new_day(surprise.day) <= self.days:
+                _update(row, day=self._new_day(surprise.day), days=days_left)
+                rows.append(row)
+        _update(self.document, surprises=rows)
+
+
+def daily_values(
+    node: Document, shape: Shape | None = None, path: tuple[str, ...] = ()
+) -> Iterator[tuple[Document, str, str]]:
+    """Each list with a value for each day: the entity that holds it, its key there, and its whole path."""
+    shape = shape or shape_of(Chain)
+    for key, value in node.items():
+        if isinstance(value, list) and shape.at(key).each:
+            yield node, key, ".".join((*path, key))
+        elif isinstance(value, dict):
+            yield from daily_values(value, shape.at(key), (*path, key))
+
+
+def _update(entity: Document, **values: Any) -> None:
+    """A key whose value is 0, empty or None is left out, since that is its default."""
+    for key, value in values.items():
+        if value:
+            entity[key] = value
+        else:
+            entity.pop(key, None)
+
+
+def _tidy(value: float) -> float:
+    rounded = float(f"{value:.{DIGITS}g}")
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+def _ci(carbon: float, tonnes: float) -> float:
+    return _tidy(carbon / tonnes)
