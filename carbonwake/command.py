@@ -12,7 +12,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +21,7 @@ from carbonwake.leftovers import is_among, leftovers
 from carbonwake.output import check_folder, file_names
 from carbonwake.public_result import Result
 from carbonwake.terminal import progress_display
+from coupling.versions import installed
 from scenarios.errors import InputError, NoPlanError, suggest
 from scenarios.fields import FORMAT
 from scenarios.job import Clock, Options, Outcome
@@ -167,10 +167,7 @@ def _cores() -> int:
 
 @cache
 def _versions() -> dict[str, str | None]:
-    def version(package: str) -> str | None:
-        return next((found.version for found in metadata.distributions(name=package)), None)
-
-    return {package: version(package) for package in _PACKAGES}
+    return installed(_PACKAGES)
 
 
 def _plain(value: Any) -> Any:

@@ -1,49 +1,55 @@
-"""The one mechanism for many runs: in this process while that is quick, and otherwise on Dask."""
+"""The one mechanism for many runs: in this process while that is quick, and otherwise on workers."""
 
 import hashlib
 import math
 import pickle
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
 from typing import Any, Self
 
-from coupling.chunk import Done, code_hash, forget, run_chunk
-from coupling.cluster import Cluster
+from coupling.chunk import Done, forget, run_chunk
 from coupling.journal import Entry, Journal, decode, encode
+from coupling.pool import Pool, may_start_processes
+from coupling.versions import NUMERICS, SOLVERS, code_hash, installed
+from coupling.workers import WorkerDied, Workers
+from scenarios.errors import CarbonwakeError
 from scenarios.job import Clock
 
-START_SECONDS = 3.0  # about what a local cluster takes to start, and so the least that it must save
-CHUNK_SECONDS = 0.4  # long beside Dask's overhead for a task, and short beside a user's patience
+START_SECONDS = 2.0  # about what a pool takes to start, and so the least that it must save
+CHUNK_SECONDS = 0.4  # long beside the overhead of a task, and short beside a user's patience
 MOST_IN_CHUNK = 5000
+MOST_DEATHS = 4  # of workers that had one and the same run
 CHUNKS_AHEAD = 32  # for each lane: how far the others may run ahead of a slow chunk, which bounds memory
 
 
 class Batch:
-    """The runs of one study. Use it in a `with` block: one cluster serves all of its `map` calls.
+    """The runs of one study. Use it in a `with` block: the same workers serve all of its `map` calls.
 
     `study` is plain data that stands for the whole input. With `out`, finished runs are kept there and are not
     run again by a later batch of the same `study`, until `finished` is called.
     """
 
     def __init__(self, jobs: int = 1, scheduler: str | None = None, out: Path | None = None, study: Any = None) -> None:
-        self.jobs, self.scheduler = jobs, scheduler
-        self.journal = Journal(out, _digest([code_hash(), study])) if out else None
-        self.cluster: Cluster | None = None
+        self.jobs, self.scheduler = jobs if may_start_processes() else 1, scheduler
+        self.journal = Journal(out, _digest([code_hash(), installed(SOLVERS + NUMERICS), study])) if out else None
+        self.workers: Workers | None = None
         self.resumed = 0  # runs taken from the journal
         self.complete = True  # False once the clock has stopped a `map`
 
     def __enter__(self) -> Self:
         if self.scheduler is not None:
-            self.cluster = Cluster(self.jobs, self.scheduler)
+            from coupling.cluster import Cluster  # Dask is slow to import
+
+            self.workers = Cluster(self.scheduler)
         return self
 
     def __exit__(self, *_: object) -> None:
         forget()
-        if self.cluster:
-            self.cluster.close()
+        if self.workers:
+            self.workers.close()
 
     def map(
         self,
@@ -85,7 +91,7 @@ class Batch:
 
 
 class _Series:
-    """One `map`: cuts the items into chunks, runs each here or on the cluster, and puts the results back in order."""
+    """One `map`: cuts the items into chunks, runs each here or on a worker, and puts the results back in order."""
 
     def __init__(
         self,
@@ -103,6 +109,7 @@ class _Series:
         self.seconds, self.timed = seconds, 0  # of one run, and the number of runs in the last chunk that was timed
         self.ready: dict[int, tuple[int, bytes | Entry]] = {}  # by first position: the end, and the results
         self.running: dict[Future[Done], range] = {}
+        self.deaths: Counter[int] = Counter()  # by a chunk's first position
         self.waiting = deque(self._not_in_journal())
         self.left = sum(map(len, self.waiting))  # not yet finished
         self.from_journal = len(self.ready)
@@ -125,7 +132,8 @@ class _Series:
                 self._work()
         finally:
             for future in self.running:
-                future.cancel()
+                assert self.batch.workers
+                self.batch.workers.drop(future)
 
     def _not_in_journal(self) -> Iterator[range]:
         position, count = 0, len(self.items)
@@ -149,28 +157,40 @@ class _Series:
         batch = self.batch
         work = self.left * self.seconds
         lanes = max(1, min(batch.jobs, self.left, math.ceil(work)))
-        if not batch.cluster and min(work, self.clock.left) * (1 - 1 / lanes) > START_SECONDS:
-            batch.cluster = Cluster(lanes, None, self.module)
-        if batch.cluster:
-            batch.cluster.grow_to(lanes)
-            self._work_on(batch.cluster)
+        if not batch.workers and min(work, self.clock.left) * (1 - 1 / lanes) > START_SECONDS:
+            batch.workers = Pool(lanes, self.module)
+        if batch.workers:
+            batch.workers.grow_to(lanes)
+            self._work_on(batch.workers)
             return
         chunk, seconds = self._next_chunk(1)
         clock = self.clock.quiet(keep_deadline=not self.share_time)
         self._record(chunk, run_chunk(self.task, self.items[chunk.start : chunk.stop], seconds, clock))
 
-    def _work_on(self, cluster: Cluster) -> None:
-        lanes = cluster.lanes()
+    def _work_on(self, workers: Workers) -> None:
+        lanes = workers.lanes()
         # A spare short chunk for each lane hides the round trip; a spare long one could end up behind a slow run.
         most = lanes * (2 if self.timed and self.seconds < CHUNK_SECONDS and not self.clock.limited else 1)
         room = len(self.ready) - self.from_journal < CHUNKS_AHEAD * lanes
         while self.waiting and len(self.running) < most and (room or not self.running) and not self.clock.expired:
-            chunk, seconds = self._next_chunk(cluster.expected)
-            self.running[cluster.submit(self.task, self.items[chunk.start : chunk.stop], seconds)] = chunk
+            chunk, seconds = self._next_chunk(workers.expected)
+            self.running[workers.submit(self.task, self.items[chunk.start : chunk.stop], seconds)] = chunk
         if not self.running:
             time.sleep(0.05)  # the workers are starting
         for future in wait(self.running, 0.2, FIRST_COMPLETED).done:
-            self._record(self.running.pop(future), cluster.result(future))
+            chunk = self.running.pop(future)
+            try:
+                self._record(chunk, workers.result(future))
+            except WorkerDied as error:
+                self._try_again(chunk, error)
+
+    def _try_again(self, chunk: range, error: WorkerDied) -> None:
+        self.deaths[chunk.start] += 1
+        if self.deaths[chunk.start] >= MOST_DEATHS:
+            raise CarbonwakeError(
+                "one run ended every worker that tried it, as if out of memory; use fewer --jobs"
+            ) from error
+        self.waiting = deque(sorted([chunk, *self.waiting], key=lambda stretch: stretch.start))
 
     def _next_chunk(self, lanes: int) -> tuple[range, float]:
         """The next positions to run, and the seconds that each may take."""

@@ -1,12 +1,9 @@
 """Runs a few items of a batch, in the same way in this process and on a worker."""
 
-import hashlib
 import pickle
 import threading
 import time
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from coupling.journal import encode
@@ -41,13 +38,3 @@ def run_chunk(task: bytes, items: Sequence[Any], seconds_each: float, clock: Clo
 
 def forget() -> None:
     vars(_prepared).clear()
-
-
-@cache
-def code_hash() -> str:
-    """Results may be mixed, across machines or across a restart, only where the same code made them."""
-    root, digest = Path(__file__).parent.parent, hashlib.sha256()
-    for package in ("coupling", "opt", "scenarios", "sim"):
-        for source in sorted((root / package).rglob("*.py"), key=Path.as_posix):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()

@@ -5,15 +5,15 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
+from distributed import LocalCluster
 
 import carbonwake
-from coupling import batch, cluster
+from coupling import batch, cluster, pool
 from coupling.chain import sample
-from coupling.worker import LocalWorkers
 from tests.stress.test_stress import ONE
 
 RUNS = 600
@@ -35,18 +35,15 @@ def alone(study):
 
 
 def test_two_jobs_give_the_same_rollouts_though_a_worker_is_killed(study, alone, monkeypatch):
-    workers, chunks, spawn, submit = [], [], LocalWorkers._spawn, cluster.Cluster.submit
+    chunks, submit = [], pool.Pool.submit
 
     def submitting(self, *chunk):
-        if not chunks:
-            self._client.wait_for_workers(2)
         chunks.append(submit(self, *chunk))
         if len(chunks) == 10:
-            workers[0].kill()
+            psutil.Process(self._crews[0]._first_answer.result()).kill()
         return chunks[-1]
 
-    monkeypatch.setattr(LocalWorkers, "_spawn", lambda self: workers.append(spawn(self)) or workers[-1])
-    monkeypatch.setattr(cluster.Cluster, "submit", submitting)
+    monkeypatch.setattr(pool.Pool, "submit", submitting)
     monkeypatch.setattr(batch, "START_SECONDS", 0.0)
     monkeypatch.setattr(batch, "MOST_IN_CHUNK", 25)
     assert carbonwake.stress(**study, jobs=2).tables["runs"].equals(alone)
@@ -54,14 +51,12 @@ def test_two_jobs_give_the_same_rollouts_though_a_worker_is_killed(study, alone,
 
 
 def test_a_scheduler_whose_workers_lack_the_files_gives_the_same_rollouts(study, alone, monkeypatch):
-    with ExitStack() as stack:
-        ours = cluster.Cluster(2, None)
-        stack.callback(ours.close)
-        ours._client.wait_for_workers(2)
-        monkeypatch.chdir(study["scenario"].parent)  # the workers started elsewhere, so these names mean nothing there
+    ours = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **ours) as running, running.get_client() as client:
+        monkeypatch.chdir(study["scenario"].parent)  # the worker started elsewhere, so these names mean nothing there
         named = study | {"scenario": "one.yaml", "plan": "plan.csv"}
-        result = carbonwake.stress(**named, jobs=1, scheduler=ours._client.scheduler.address)
-        worked = ours._client.run(lambda dask_worker: dask_worker.state.executed_count)
+        result = carbonwake.stress(**named, jobs=1, scheduler=running.scheduler_address)
+        worked = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert result.tables["runs"].equals(alone)
     assert sum(worked.values()) > 0
 

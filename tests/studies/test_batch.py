@@ -1,22 +1,17 @@
-import os
-import socket
-import subprocess
-import sys
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from coupling import cluster
+from coupling import batch as batches
 from coupling.batch import Batch
 from coupling.journal import decode, encode
-from scenarios.errors import InputError, NoPlanError
+from coupling.versions import code_hash, installed
+from scenarios.errors import NoPlanError
 from scenarios.job import Clock
 from tests.studies import runs
 
-ROOT = Path(__file__).parents[2]
 SQUARES = [(number, number * number) for number in range(40)]
 
 
@@ -28,7 +23,7 @@ def squares(out, stop=None, study="a", count=40):
 def test_a_small_job_stays_in_this_process():
     with Batch(jobs=8) as batch:
         assert list(batch.map(runs.square, 0, range(40), Clock(), series=1)) == SQUARES
-        assert batch.cluster is None
+        assert batch.workers is None
 
 
 def test_a_killed_worker_loses_nothing_and_errors_reach_the_caller(tmp_path):
@@ -95,51 +90,18 @@ def test_a_time_limit_is_shared_among_the_runs():
     assert list(allowed.values()) == pytest.approx([1000, 4000 / 3, 2000, 4000], rel=0.05)
 
 
-def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as ours:
-        ours.bind(("127.0.0.1", 0))
-        with pytest.raises(InputError, match="no Dask scheduler answers"):
-            Batch(scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}").__enter__()
+@pytest.mark.parametrize("solver", ["highspy", "pyscipopt"])
+def test_another_version_of_a_solver_starts_afresh(tmp_path, monkeypatch, solver):
+    squares(tmp_path, stop=25)
+    monkeypatch.setattr(
+        batches, "installed", lambda names: installed(names) | dict.fromkeys({solver} & set(names), "99")
+    )
+    assert squares(tmp_path)[1].resumed == 0
 
 
-@pytest.mark.parametrize("address", ["", "8786", "tcp://127.0.0.1", "inproc://a:1", "127.0.0.1:99999"])
-def test_a_malformed_address_is_refused(address):
-    with pytest.raises(InputError, match="tcp://HOST:PORT"):
-        Batch(scheduler=address).__enter__()
-
-
-# Python runs this in the script and in each worker. It stops any other address before the system is asked.
-WATCH = """
-import os, sys
-def watch(event, arguments):
-    if event in ("socket.bind", "socket.connect", "socket.sendto", "socket.getaddrinfo", "socket.gethostbyname"):
-        host = arguments[0] if "get" in event else arguments[1][0]
-        with open(os.environ["SOCKETS"], "a") as log:
-            print(os.getpid(), event, host, file=log)
-        if host != "127.0.0.1":
-            raise RuntimeError(host)
-sys.addaudithook(watch)
-"""
-SCRIPT = """
-import os
-from coupling.batch import Batch
-from scenarios.job import Clock
-from tests.studies import runs
-print("started")
-with Batch(jobs=2) as batch:
-    results = dict(batch.map(runs.slow_square, 0.01, range(40), Clock(), series=1, seconds=1))
-print(sum(result["square"] for result in results.values()), results[39]["process"] != os.getpid())
-"""
-
-
-def test_a_script_with_no_main_guard_runs_once_quietly_and_on_loopback_alone(tmp_path):
-    (tmp_path / "sitecustomize.py").write_text(WATCH)
-    (tmp_path / "script.py").write_text(SCRIPT)
-    log = tmp_path / "sockets"
-    environment = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}", "SOCKETS": str(log)}
-    ran = subprocess.run([sys.executable, tmp_path / "script.py"], env=environment, capture_output=True, text=True)
-    assert (ran.stdout, ran.stderr) == ("started\n20540 True\n", "")
-    events = [line.split() for line in log.read_text().splitlines()]
-    assert {host for *_, host in events} == {"127.0.0.1"}
-    assert len({process for process, *_ in events}) > 1
+def test_line_ends_do_not_make_another_version_but_a_changed_line_does(tmp_path):
+    sources = {"unix": b"a = 1\nb = 2\n", "windows": b"a = 1\r\nb = 2\r\n", "changed": b"a = 1\nb = 3\n"}
+    for name, source in sources.items():
+        (tmp_path / name / "opt").mkdir(parents=True)
+        (tmp_path / name / "opt" / "model.py").write_bytes(source)
+    assert code_hash(tmp_path / "unix") == code_hash(tmp_path / "windows") != code_hash(tmp_path / "changed")

@@ -1,5 +1,4 @@
 import json
-import os
 import signal
 from dataclasses import replace
 
@@ -137,7 +136,7 @@ def test_ctrl_c_keeps_the_finished_rows_and_the_same_command_resumes(chain, tmp_
     def interrupted_once(scenario, options, clock):
         taxes.append(scenario.policy.tax)
         if len(taxes) == 3:
-            os.kill(os.getpid(), signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
         return real(scenario, options, clock)
 
     monkeypatch.setattr(chain_run, "run", interrupted_once)
@@ -163,7 +162,7 @@ def test_a_users_values_stay_text(chain, tmp_path):
     assert tags((tmp_path / "report.html").read_text()).count("script") == 1  # the page's own
 
 
-def test_the_rows_are_the_same_here_on_a_local_cluster_and_on_a_scheduler(chain, monkeypatch):
+def test_the_rows_are_the_same_here_on_a_pool_and_on_a_scheduler(chain, monkeypatch):
     from distributed import LocalCluster
 
     def rows(**where):
