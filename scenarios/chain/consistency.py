@@ -79,6 +79,9 @@ def _missing_distances(chain: ChainKeys) -> Iterator[Fault]:
                 route,
                 f"no way by sea from {origin} to {to} is known; check their positions, or add it to sea_distances",
             )
+        elif doubt := chart.doubt(origin, to):
+            remedy = f"add {{from: {origin}, to: {to}, miles: ...}} to sea_distances"
+            yield route, f"the distance from {origin} to {to} cannot be worked out: {doubt}; {remedy}"
 
 
 def _road_faults(chain: ChainKeys) -> Iterator[Fault]:

@@ -13,6 +13,8 @@ from scenarios.document import KeyPath
 Position = tuple[float, float]
 NEAR_LANES = 30  # nautical miles
 FAR_FROM_LANES = 100
+ONE_HARBOUR = 3  # nautical miles; berths as near as this are joined by a straight line
+MOST_OFF_LANES = 0.2  # the share of a way that one long approach may be
 MOST_WORKED_OUT = 300  # pairs; each takes about 0.05 s
 _EARTH_RADIUS = 3440.07
 
@@ -48,6 +50,11 @@ class SeaChart:
         positions = sorted(position for end in (origin, to) if (position := self._tanks[end].position))
         return sea_route(*positions).miles if len(positions) == 2 else math.inf
 
+    def doubt(self, origin: str, to: str) -> str | None:
+        """Why the distance that two ports' positions give cannot be trusted, if it cannot."""
+        positions = sorted(position for end in (origin, to) if (position := self._tanks[end].position))
+        return doubt_about(*positions) if len(positions) == 2 else None
+
     def tramp_legs(self, ship: Ship) -> dict[tuple[str, str], float]:
         """The miles of each leg that a tramp can sail: between any two of its ports whose distance is known."""
         return {leg: miles for leg in permutations(ship.ports, 2) if (miles := self.miles(*leg)) < math.inf}
@@ -73,17 +80,48 @@ def sea_route(origin: Position, to: Position) -> Route:
     import searoute
 
     with warnings.catch_warnings(action="ignore"):  # where there is no way it warns, and gives no points and 0 miles
-        route = searoute.searoute(origin[::-1], to[::-1], units="naut")
+        route = searoute.searoute(_nearest_on_lanes(origin), _nearest_on_lanes(to), units="naut")
     lane = route.geometry["coordinates"]
     if not lane:
         return Route(math.inf, [], (0.0, 0.0))
     approaches = great_circle(origin, lane[0][::-1]), great_circle(to, lane[-1][::-1])
     miles = route.properties["length"] + sum(miles for miles in approaches if miles > NEAR_LANES)
     direct = great_circle(origin, to)
-    ends = [
-        [end[1] + 360 * round((near[0] - end[1]) / 360), end[0]] for end, near in ((origin, lane[0]), (to, lane[-1]))
-    ]
-    return Route(max(miles, direct) if len(lane) > 1 else direct, [ends[0], *lane, ends[1]], approaches)
+    if direct <= ONE_HARBOUR:
+        return Route(direct, [_beside(origin, origin[1]), _beside(to, origin[1])], approaches)
+    points = [_beside(origin, lane[0][0]), *lane, _beside(to, lane[-1][0])]
+    return Route(max(miles, direct) if len(lane) > 1 else direct, points, approaches)
+
+
+def doubt_about(origin: Position, to: Position) -> str | None:
+    """searoute knows lanes but no coasts, so the line from a port to the lanes may cross land unnoticed.
+
+    That matters little on a long voyage. On a short one it can hide the whole way round an island.
+    """
+    route, direct = sea_route(origin, to), great_circle(origin, to)
+    longest = max(route.approaches)
+    if direct <= ONE_HARBOUR:
+        return None
+    if sum(route.approaches) >= direct:
+        return f"they are {direct:,.0f} nautical miles apart, too near for the sea lanes to show if land lies between"
+    if longest > max(NEAR_LANES, MOST_OFF_LANES * route.miles):
+        return f"one is {longest:,.0f} nautical miles from the nearest sea lane, and that stretch may cross land"
+    return None
+
+
+def _nearest_on_lanes(position: Position) -> tuple[float, float]:
+    """As (longitude, latitude). searoute seeks on a flat map, so it must be told to look across the date line too."""
+    import searoute
+
+    lanes, _ = searoute.get_graphs(backend="networkx")
+    north, east = position
+    found = (lanes.kdtree.query((longitude, north)) for longitude in (east, east - math.copysign(360, east)))
+    return min(found, key=lambda point: great_circle(position, point[::-1]))
+
+
+def _beside(position: Position, longitude: float) -> list[float]:
+    """As [longitude, latitude], on the same turn of the globe as that longitude."""
+    return [position[1] + 360 * round((longitude - position[1]) / 360), position[0]]
 
 
 def great_circle(origin: Position, to: Position) -> float:
