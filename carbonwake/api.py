@@ -8,8 +8,9 @@ from pathlib import Path
 from carbonwake.command import Command, Settings, Source
 from carbonwake.examples import example_files
 from carbonwake.leftovers import is_among
-from carbonwake.output import check_folder, write_files
+from carbonwake.output import check_folder
 from carbonwake.public_result import Result
+from carbonwake.staging import write_files
 from scenarios import bundled
 from scenarios.errors import InputError, suggest
 from scenarios.job import Outcome
@@ -99,9 +100,9 @@ def example(name: str | None = None, directory: Source = ".", *, excel: bool = F
     if name is None:
         rows = [(name, bundled.title(path)) for name, path in known.items()]
         return Result({"command": "example"}, {"examples": pd.DataFrame(rows, columns=["name", "title"])}, [], True)
-    if name not in known:
+    if (path := bundled.find(name)) is None:
         raise InputError(f"'{name}' is no bundled example; {suggest(name, known)}")
-    files = example_files(known[name], excel)
+    files = example_files(path, name, excel)
     for file, content in files.items():
         target = Path(directory) / file
         if os.path.lexists(target) and not (target.is_file() and target.read_bytes() == content):

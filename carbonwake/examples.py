@@ -10,13 +10,14 @@ from scenarios.reader import load
 from scenarios.tables.sheets import Layout
 
 
-def example_files(path: Path, excel: bool) -> dict[str, bytes]:
-    """With the tables that it names, what it extends, and its sample plan."""
+def example_files(path: Path, name: str, excel: bool) -> dict[str, bytes]:
+    """With the tables that it names, what it extends, and its sample plan. The copy is called `name`."""
     loaded = load(path, (), kinds.schema_of)
     plans = {plan.name: plan.read_bytes() for plan in bundled.sample_plan(path)}
     if not excel:
-        return {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in loaded.files} | plans
-    workbook = f"{path.stem}.xlsx"
+        others = {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in loaded.files[1:]}
+        return {f"{name}.yaml": path.read_bytes()} | others | plans
+    workbook = f"{name}.xlsx"
     layout = Layout(loaded.scenario, loaded.document, workbook)
     comment = "".join(takewhile(lambda line: line.startswith("#"), path.read_text("utf-8").splitlines(keepends=True)))
-    return {path.name: (comment + layout.yaml()).encode(), workbook: workbook_bytes(layout.sheets)} | plans
+    return {f"{name}.yaml": (comment + layout.yaml()).encode(), workbook: workbook_bytes(layout.sheets)} | plans

@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any
 from carbonwake import kinds
 from carbonwake.command import Command, Settings, Source, as_settings
 from carbonwake.leftovers import is_among
-from carbonwake.output import csv_bytes, write_files
+from carbonwake.output import csv_bytes
 from carbonwake.public_result import Result
+from carbonwake.staging import write_files
 from carbonwake.workbooks import workbook_bytes
 from scenarios.errors import InputError
 from scenarios.job import Outcome

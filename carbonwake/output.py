@@ -2,18 +2,19 @@
 
 import json
 import os
-import shutil
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+import traceback
+from collections.abc import Iterable, Iterator
+from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from carbonwake.leftovers import STAGING, clear_staging, is_among, leftover_plans, leftovers
+from carbonwake.leftovers import is_among, leftover_plans, leftovers
 from carbonwake.result import Result
+from carbonwake.staging import write_files
 from carbonwake.workbooks import Sheet, workbook_bytes
 from scenarios.cells import guard
 from scenarios.errors import InputError
+from scenarios.job import STRICT
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +24,9 @@ WORKBOOK = "results.xlsx"
 
 def check_folder(out: Path) -> None:
     """Refuses, before any long work, a folder that could not be written."""
-    existing = next(path for path in (out, *out.absolute().parents) if os.path.exists(path))
+    existing = next(filter(os.path.exists, (out, *out.absolute().parents)), None)
+    if existing is None:
+        raise InputError(f"--out {out}: there is no drive {out.absolute().anchor}; connect it, or choose another")
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"--out {out}: {existing} is not a folder that can be written; choose another")
 
@@ -36,10 +39,12 @@ def file_names(tables: Iterable[str], excel: bool) -> list[str]:
 def write_result(result: Result, out: Path, excel: bool) -> None:
     command, inputs = result.summary["command"], result._inputs
     plans = {
-        f"{command}/{row}": _files_of(plan, result._plan_pages) for row, plan in enumerate(result.plans, 1) if plan
+        f"{command}/{row}": _files_of(plan, result._plan_pages, result)
+        for row, plan in enumerate(result.plans, 1)
+        if plan
     }
     files = {f"{folder}/{name}": content for folder, own in plans.items() for name, content in own.items()}
-    files |= _files_of(result, True, excel)
+    files |= _files_of(result, True, result, excel)
     stale, _ = leftovers(out, command, files, inputs)
     stale += leftover_plans(out, command, plans, inputs) if result.plans else []
     if is_among(out / "plan.csv", inputs):
@@ -47,23 +52,35 @@ def write_result(result: Result, out: Path, excel: bool) -> None:
     for name in files:
         if is_among(out / name, inputs):
             raise InputError(f"--out {out}: the results would replace your input {out / name}; choose another folder")
-    write_files(files, out)
-    for path in stale:
-        with suppress(OSError):
-            path.unlink()
-            path.parent.rmdir()  # only a plan's folder can have become empty
+    write_files(files, out, stale)
 
 
-def _files_of(result: Result, page: bool, excel: bool = False) -> dict[str, bytes]:
-    from carbonwake.report.page import render
-
+def _files_of(result: Result, page: bool, whole: Result, excel: bool = False) -> dict[str, bytes]:
+    """`whole` is the command's own result, which is told of a report that could not be drawn."""
     files = {f"{name}.csv": csv_bytes(table) for name, table in result.tables.items()}
     if excel:
         files[WORKBOOK] = workbook_bytes(_sheets(result))
     if page:
-        files["report.html"] = render(result).encode()
+        files["report.html"] = _report(result, whole).encode()
     summary = result.summary | {"files": [*files, "summary.json"]}
     return files | {"summary.json": (json.dumps(summary, indent=1, allow_nan=False) + "\n").encode()}
+
+
+def _report(result: Result, whole: Result) -> str:
+    """The results may have taken hours, so a fault in drawing them must not stop their being written."""
+    try:
+        from carbonwake.report.page import render
+
+        return render(result)
+    except Exception as error:
+        if os.environ.get(STRICT):
+            raise
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        fault = f"{error!r:.200} in {Path(frame.filename).name}, line {frame.lineno}"
+        warning = f"a report could not be drawn, but the tables and summary.json are complete; please report: {fault}"
+        for warnings in (whole.warnings, whole.summary["warnings"]):
+            warnings += [warning] * (warning not in warnings)
+        return f'<!DOCTYPE html>\n<meta charset="utf-8">\n<title>No report</title>\n<p>Sorry: {escape(warning)}</p>\n'
 
 
 def _sheets(result: Result) -> dict[str, Sheet]:
@@ -91,27 +108,3 @@ def csv_bytes(table: "pd.DataFrame") -> bytes:
     text = safe.to_csv(index=False, lineterminator="\n")
     # Without a byte-order mark Excel garbles all but ASCII. Some programs trip over one, so it comes only when needed.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
-
-
-def write_files(files: Mapping[str, bytes], out: Path) -> None:
-    """Writes all files beside their places first, so that a full disk or a kill leaves the earlier ones whole."""
-    for name in files:
-        if os.path.isdir(out / name):
-            raise InputError(f"{out / name}: is a folder, where a result is to go; move it, or choose another --out")
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        clear_staging(out)
-        staging = Path(tempfile.mkdtemp(prefix=STAGING, dir=out))
-        try:
-            for number, content in enumerate(files.values()):
-                with (staging / str(number)).open("wb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
-            for number, name in enumerate(files):
-                (out / name).parent.mkdir(parents=True, exist_ok=True)
-                (staging / str(number)).replace(out / name)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
-    except OSError as error:
-        raise InputError(f"{out}: cannot be written ({error.strerror}); free it, or choose another folder") from error

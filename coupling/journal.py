@@ -76,9 +76,9 @@ class Journal:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open(mode) as file:
                 yield file
-        except FileNotFoundError:
-            raise
         except OSError as error:
+            if isinstance(error, FileNotFoundError) and mode == "rb":
+                raise
             raise InputError(
                 f"{self.path}: cannot be used ({error.strerror}); free it, or choose another --out"
             ) from error

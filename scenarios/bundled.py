@@ -7,10 +7,16 @@ from pathlib import Path
 from scenarios.errors import InputError, suggest
 
 FOLDER = Path(__file__).parent / "examples"
+FORMER_NAMES = {"two_plants": "resin", "value_chain": "value-chain", "two-plants": "quarry"}  # these still work
 
 
 def examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(FOLDER.glob("*.yaml"), key=lambda path: path.stem)}
+
+
+def find(name: str) -> Path | None:
+    """The example that has this name, or once had it."""
+    return examples().get(FORMER_NAMES.get(name, name))
 
 
 def locate(source: str | Path, beside: Path = Path()) -> Path:
@@ -18,8 +24,8 @@ def locate(source: str | Path, beside: Path = Path()) -> Path:
     path, known = beside / source, examples()
     if os.path.isfile(path):
         return path
-    if str(source) in known:
-        return known[str(source)]
+    if example := find(str(source)):
+        return example
     if os.path.isdir(path):
         raise InputError(f"{path}: is a folder; name the scenario file in it")
     nearby = [file.name for file in path.parent.glob("*.y*ml")] if os.path.isdir(path.parent) else []

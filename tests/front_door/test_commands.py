@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 import carbonwake
-from carbonwake.output import csv_bytes, write_files
+from carbonwake.output import csv_bytes
+from carbonwake.staging import write_files
 from scenarios.bundled import FOLDER, examples
 from scenarios.chain.plan import Step, read_plan
 from scenarios.chain.schema import Chain

@@ -17,7 +17,7 @@ from sim.green_budget.audit import Audit
 
 CASES = Path(__file__).parent / "cases"
 ROWS = [row for row in json.loads((CASES / "answers.json").read_text()) if row["case"] != "large.yaml"]
-TWO_PLANTS = load("two-plants", (), schema_of).scenario
+TWO_PLANTS = load("quarry", (), schema_of).scenario
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row['case']}{row['set']}")
@@ -34,12 +34,12 @@ def test_a_known_optimum_is_found(row):
 
 
 def test_two_plants_share_the_goods_and_north_takes_what_the_fleet_leaves(cli):
-    result = carbonwake.run("two-plants")
+    result = carbonwake.run("quarry")
     assert result.costs == pytest.approx({"fleet_investment": 200, "facility_investment": 140, "handling": 60})
     assert result.facilities[["tonnes", "investment"]].to_numpy().ravel() == pytest.approx([60, 140, 60, 0])
     assert (result.congestion, result.unspent, result.co2_without_investment) == pytest.approx((3600, 0, 6.024))
     assert "do not diminish" in render(result)
-    assert "objective      4.8034" in cli("run", "two-plants").stdout
+    assert "objective      4.8034" in cli("run", "quarry").stdout
 
 
 @pytest.mark.parametrize("weight", [0.5, 0.25])
@@ -50,17 +50,17 @@ def test_five_plants_give_the_published_figures(weight):
 
 
 def test_money_that_saves_nothing_is_left_over():
-    result = carbonwake.run("two-plants", set=["budget=10000"])
+    result = carbonwake.run("quarry", set=["budget=10000"])
     assert (result.co2, result.unspent) == (0, pytest.approx(10000 - 1000 - 2 * 800 - 60))
 
 
 def test_no_demand_needs_no_plan_and_no_money(tmp_path):
-    result = carbonwake.run("two-plants", set=["customers.city.demand=0"], out=tmp_path)
+    result = carbonwake.run("quarry", set=["customers.city.demand=0"], out=tmp_path)
     assert (result.status, result.objective, result.unspent) == ("optimal", 0, 400)
 
 
 def test_the_published_baseline_comes_with_a_warning():
-    result = carbonwake.run("two-plants", set=["baseline=budget"])
+    result = carbonwake.run("quarry", set=["baseline=budget"])
     assert "a larger budget makes the same vehicle dirtier" in result.warnings[0]
 
 
@@ -89,7 +89,7 @@ def test_the_audit_finds_each_broken_rule(plan, fault):
 
 
 def test_a_front_runs_from_the_cleanest_plan_to_the_least_congested_without_repeats():
-    front = carbonwake.front("two-plants", 5, jobs=1).tables["front"]
+    front = carbonwake.front("quarry", 5, jobs=1).tables["front"]
     assert front[["co2", "congestion"]].to_numpy().ravel() == pytest.approx([4.573, 10000, 5.1042, 3600])
 
 
@@ -110,7 +110,7 @@ def test_a_front_runs_from_the_cleanest_plan_to_the_least_congested_without_repe
     ],
 )
 def test_bad_input_is_named_with_its_remedy(cli, arguments, message):
-    ran = cli("run", "two-plants", *arguments)
+    ran = cli("run", "quarry", *arguments)
     assert (ran.status, message in ran.stderr) == (2, True), ran.stderr
 
 
@@ -126,4 +126,4 @@ def test_bad_input_is_named_with_its_remedy(cli, arguments, message):
 )
 def test_an_infeasible_scenario_says_why(setting, message):
     with pytest.raises(carbonwake.NoPlanError, match=message):
-        carbonwake.run("two-plants", set=[setting])
+        carbonwake.run("quarry", set=[setting])

@@ -6,7 +6,7 @@ import carbonwake
 from tests.network.networks import document, small
 
 OFFER = "{supplier: refinery, material: feed}"
-FAULTS = {  # changes to two_plants, apart by semicolons: what the message must say
+FAULTS = {  # changes to resin, apart by semicolons: what the message must say
     "recipes.coast_resin.line=coast_reactr": "recipes.coast_resin.line: 'coast_reactr' is not among the lines; did you",
     "sites.coast={regoin: x}": "sites.coast.regoin: unknown key; did you mean 'region'?",
     "recipes.coast_resin.rate=null": "recipes.coast_resin.rate: is required",
@@ -57,7 +57,7 @@ FAULTS = {  # changes to two_plants, apart by semicolons: what the message must 
 @pytest.mark.parametrize("changes", FAULTS)
 def test_bad_input_is_named_and_leaves_no_results(cli, tmp_path, changes):
     settings = [word for change in changes.split(";") for word in ("--set", change)]
-    ran = cli("run", "two_plants", *settings, "--out", tmp_path / "out")
+    ran = cli("run", "resin", *settings, "--out", tmp_path / "out")
     assert (ran.status, ran.stdout, (tmp_path / "out").exists()) == (2, "", False)
     assert FAULTS[changes] in ran.stderr
 
@@ -75,7 +75,7 @@ def test_a_fault_in_a_table_names_its_file(cli, write, table, message):
     assert (ran.status, "lanes.csv" in ran.stderr, message in ran.stderr) == (2, True, True)
 
 
-@pytest.mark.parametrize("command", [["simulate", "two_plants", "plan.csv"], ["stress", "two_plants", "--runs", 2]])
+@pytest.mark.parametrize("command", [["simulate", "resin", "plan.csv"], ["stress", "resin", "--runs", 2]])
 def test_a_command_of_another_kind_says_so(cli, command):
     ran = cli(*command)
     assert (ran.status, "does not apply to a network scenario" in ran.stderr) == (2, True)
@@ -83,20 +83,20 @@ def test_a_command_of_another_kind_says_so(cli, command):
 
 @pytest.mark.parametrize("command", ["run", "front"])
 def test_a_cap_out_of_reach_gives_the_least_co2(cli, command):
-    ran = cli(command, "two_plants", "--set", "policy.cap=1000")
+    ran = cli(command, "resin", "--set", "policy.cap=1000")
     assert (ran.status, "infeasible" in ran.stderr, "least reachable co2 is 1050;" in ran.stderr) == (1, True, True)
 
 
 def test_the_least_co2_of_the_message_works_as_a_cap():
     with pytest.raises(carbonwake.NoPlanError) as refused:
-        carbonwake.run("value_chain", set={"policy": {"cap": 0}})
+        carbonwake.run("value-chain", set={"policy": {"cap": 0}})
     least = float(str(refused.value).split("co2 is ")[1].split(";")[0])
-    assert carbonwake.run("value_chain", set={"policy": {"cap": least}}).co2 == pytest.approx(16614.0074, abs=1e-3)
+    assert carbonwake.run("value-chain", set={"policy": {"cap": least}}).co2 == pytest.approx(16614.0074, abs=1e-3)
 
 
 @pytest.mark.parametrize("policy", [{}, {"cap": 1}])
 def test_too_much_demand_names_the_row_and_the_shortfall(cli, write, policy):
-    network = document("two_plants") | {"policy": policy}
+    network = document("resin") | {"policy": policy}
     network["demand"][0]["quantity"] = 2000  # the lines make 1200 t and 600 t
     ran = cli("run", write(network))
     assert ran.status == 1

@@ -27,7 +27,7 @@ def test_a_run_prints_lead_time_and_writes_every_table(cli, tmp_path):
 
 
 def test_a_front_has_the_front_without_investment_beside_it():
-    result = carbonwake.front("two_plants", 3, set={"sites.valley.build": {"cost": 1000}}, jobs=1)
+    result = carbonwake.front("resin", 3, set={"sites.valley.build": {"cost": 1000}}, jobs=1)
     assert result.front["cost"].tolist() == pytest.approx([-200_000, -181_000, -166_000])
     assert result.front_no_investment.to_dict("records") == [pytest.approx({"cost": -200_000, "co2": 1650})]
     html = render(result)
@@ -40,7 +40,7 @@ def test_a_front_of_three_names_its_balanced_plan_and_its_nearly_free_cut():
     html = render(carbonwake.front(source("three_stage"), 3, objectives="cost,co2,lead_time", jobs=1))
     assert "balanced (point 4)" in html  # scaled, it is (0.39, 0.5, 0.38); every other point has a value above 0.7
     assert "Cost over emissions and lead time" in captions(html)
-    html = render(carbonwake.front("value_chain", 5, jobs=1))
+    html = render(carbonwake.front("value-chain", 5, jobs=1))
     assert "at most 1% of the margin is 9.5% of CO2e (point 2, for 30,808 more)" in html
 
 
@@ -58,8 +58,8 @@ def test_a_plan_with_no_recipe_cost_or_emissions_has_a_page(write):
 
 
 def test_a_sweep_and_a_comparison_show_the_switch_to_the_clean_plant(write):
-    swept = carbonwake.sweep("two_plants", ["policy.tax=40,80"], jobs=1)
+    swept = carbonwake.sweep("resin", ["policy.tax=40,80"], jobs=1)
     assert swept.sweep[["co2", "lead_time"]].to_numpy().ravel() == pytest.approx([1650, 530, 1050, 425])
-    compared = carbonwake.compare("two_plants", write("extends: two_plants\npolicy: {tax: 80}"), jobs=1)
+    compared = carbonwake.compare("resin", write("extends: resin\npolicy: {tax: 80}"), jobs=1)
     assert compared.compare["abatement_cost"][1] == pytest.approx(33_000 / 600)
     assert "valley_resin" in render(compared)

@@ -23,14 +23,14 @@ REPORTS = {  # each takes a folder for its files, and returns a Result
     "sweep-grid": lambda folder: carbonwake.sweep(chains.saved(folder), chains.ODD_GRID),
     "front": lambda folder: carbonwake.front(chains.saved(folder), 3),
     "compare": lambda folder: carbonwake.compare(chains.saved(folder), "blend"),
-    "network": lambda folder: carbonwake.run("value_chain"),
+    "network": lambda folder: carbonwake.run("value-chain"),
     "network-odd-names": lambda folder: carbonwake.run(oddly_named(folder), minimize="co2"),
     "network-front": lambda folder: carbonwake.front(oddly_named(folder), 3, objectives="cost,co2,lead_time", jobs=1),
     "sourcing": lambda folder: carbonwake.run("biomass", set=["policy={cap: 5000, trade_price: 100}"]),
     "sourcing-sweep": lambda folder: carbonwake.sweep("mill", "policy.tax=0,100", jobs=1),
     "green-budget": lambda folder: carbonwake.run("five-plants"),
-    "green-budget-sweep": lambda folder: carbonwake.sweep("two-plants", "co2_weight=0.5,1", jobs=1),
-    "green-budget-front": lambda folder: carbonwake.front("two-plants", 3, jobs=1),
+    "green-budget-sweep": lambda folder: carbonwake.sweep("quarry", "co2_weight=0.5,1", jobs=1),
+    "green-budget-front": lambda folder: carbonwake.front("quarry", 3, jobs=1),
 }
 CLIPPED_LABELS = """() => [...document.querySelectorAll(".plot text")].filter((text) => {
     const [own, plot] = [text, text.closest("svg")].map((element) => element.getBoundingClientRect());

@@ -45,5 +45,5 @@ def test_bad_scenarios_are_refused_together(cli, write):
     assert "from 2 to 100" in cli("compare", "blend").stderr
     ran = cli("compare", write(THREE_SOURCES | {"dyas": 1}), "missing.yaml")
     assert ran.status == 2 and "dyas" in ran.stderr and "missing.yaml" in ran.stderr
-    ran = cli("compare", "blend", "two_plants")
+    ran = cli("compare", "blend", "resin")
     assert ran.status == 2 and "compare scenarios of one kind" in ran.stderr

@@ -27,11 +27,11 @@ def ci_fan(chain: Chain, market: str, rows: pd.DataFrame) -> Chart | None:
         days.level(ax, limit, RED, linestyle="--", linewidth=1.1)
         ax.set(ylim=padded(np.append(fan, limit)), ylabel=f"CI ({CI})")
 
-    limited, average = np.isfinite(limit).any(), chain.markets[market].ci_average
+    limited, average = bool(np.isfinite(limit).any()), chain.markets[market].ci_average
     alt = f"The CI delivered to {market} lies between {number(np.nanmin(fan))} and {number(np.nanmax(fan))} {CI}"
     alt += f", against a limit of {number(np.nanmin(limit))} at its lowest." if limited else "."
     note = f"The limit applies to the average over the {average}." * (limited and average != "day")
-    legend = [*FAN_KEYS, *[Key("Limit", RED, "dash")] * int(limited)]
+    legend = [*FAN_KEYS, *[Key("Limit", RED, "dash")] * limited]
     return chart(f"CI at {market}", alt, draw, legend=legend, note=note)
 
 
