@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from opt.chain.model.goal import Goal
-from scenarios.chain.plan import Plan, Step
+from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State, opening_state
 from sim.chain.audit import Audit
+from sim.chain.executed import executed_steps
 from sim.chain.ledger import Ledger
 from sim.chain.simulator import execute
 
@@ -57,7 +58,7 @@ def audited(chain: Chain, past: Past, plan: Plan, goal: Goal) -> AuditedPlan:
         state, ledger = execute(chain, plan, past.state)
     audit = Audit(chain, past.ledger + ledger, state)
     # Once under way, a ship or cargo may have to wait. That has its price in the cost, and breaks no rule.
-    broken = [row for row in ledger.deviations if row.is_stock or not past.under_way]
+    broken = [row for row in ledger.deviations if row.breaks_rule or not past.under_way]
     faults = {f"{row.asset}, day {row.day}: {row.cause}": abs(row.planned - row.done) for row in broken}
     faults |= _missed(audit, goal, past.state.day)
     return AuditedPlan(
@@ -65,29 +66,11 @@ def audited(chain: Chain, past: Past, plan: Plan, goal: Goal) -> AuditedPlan:
     )
 
 
-def executed_steps(ledger: Ledger, first_day: int) -> Plan:
-    steps = [
-        Step(day, *key, amount)
-        for day, done in enumerate(ledger.done, first_day)
-        for key, amount in done.items()
-        if amount
-    ]
-    for sailing in (departure.sailing for departure in ledger.departures):
-        drops = zip(sailing.stops, sailing.tonnes, strict=True)
-        steps += [Step(sailing.day, "sail", sailing.ship, sailing.speed, stop, tonnes) for stop, tonnes in drops]
-    return tuple(sorted(steps, key=lambda step: step.day))
-
-
 def _missed(audit: Audit, goal: Goal, first_day: int) -> dict[str, float]:
-    missed, tolerance = {}, audit.chain.tolerance
-    for name, market in audit.chain.markets.items():
-        sales = audit.sales[name]
-        if market.excess_cost is None and sales.breach[first_day - 1 :].any():
-            missed[f"{name} passes its hard CI limit"] = float(sales.excess[first_day - 1 :].sum())
-        if goal.sales and (off := abs(sales.sold[first_day - 1 :].sum() - goal.sales[name])) > tolerance:
+    missed, tolerance = audit.broken_rules(first_day), audit.chain.tolerance
+    for name, wanted in (goal.sales or {}).items():
+        if (off := abs(audit.sales[name].sold[first_day - 1 :].sum() - wanted)) > tolerance:
             missed[f"{name} does not keep its sales"] = float(off)
-    if audit.over_cap:
-        missed["emissions pass the cap"] = audit.covered_co2 - (audit.chain.policy.cap or 0.0)
     if goal.co2_limit is not None and audit.co2 > goal.co2_limit + tolerance:
         missed["emissions pass their limit"] = audit.co2 - goal.co2_limit
     return missed

@@ -116,7 +116,13 @@ def _broken_rules(audit: Audit) -> Iterator[str]:
             first = sales.breach.argmax() + 1
             yield f"{name} passes its CI limit by {sales.excess.sum():,.6g} t CO2e, first on day {first}"
     if audit.over_cap:
-        yield f"covered emissions of {audit.covered_co2:,.3f} t CO2e pass the cap of {audit.chain.policy.cap:,.3f} t"
+        yield f"covered emissions of {audit.against_cap:,.3f} t CO2e pass the cap of {audit.chain.policy.cap:,.3f} t"
+    yield from (f"{shortfall}, by {shortfall.tonnes:,.6g} t" for shortfall in audit.broken_contracts)
+    yield from (
+        f"{row.asset}, day {row.day}: {row.cause}"
+        for row in audit.ledger.deviations
+        if row.breaks_rule and not row.is_stock
+    )
     floors = {(row.asset, row.cause): row for row in reversed(audit.ledger.deviations) if row.is_stock}
     for row in sorted(floors.values()):
         yield f"{row.asset}, day {row.day}: {row.cause}, with {max(0.0, row.done):,.6g} t of {row.planned:,.6g}"

@@ -28,6 +28,8 @@ _ROWS = {
     "cap": "the policy's cap",
     "co2 limit": "the limit on emissions",
     "contract": "the contract of {1}",
+    "min run": "the min_run of {}",
+    "min stop": "the min_stop of {}",
     "mode max": "the mode max of {} {}",
     "mode min": "the mode min of {} {}",
 }

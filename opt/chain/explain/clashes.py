@@ -63,6 +63,11 @@ def _line(chain: Chain, key: Key, days: dict[int, float], tonne: float) -> str:
         return f"tanks.{name}.{rule}: the stock falls up to {_tonnes(most)} short of it {when}; lower it, or bring more"
     if key[1] == "mass":
         return f"tanks.{name}.capacity: {_tonnes(total)} that arrive {when} do not fit; raise it, or add an outlet"
+    if key[1] == "contract":
+        section = "supplies" if key[2] == "buy" else "markets"
+        remedy = "lower it, or price it with shortfall_cost" if key[0] == "short of" else "raise it"
+        limit = "min" if key[0] == "short of" else "max"
+        return f"{section}.{name}.contract.{limit}: missed by {_tonnes(total)} in the period that ends {when}; {remedy}"
     if key[1] == "cap":
         least = (chain.policy.cap or 0.0) * tonne + total
         return f"policy.cap: least CO2 found is {_tonnes(least)}, {_tonnes(total)} above it; raise it, or add offsets"

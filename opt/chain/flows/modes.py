@@ -26,10 +26,9 @@ def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, t
     ideal = recursion.value
     best: Point | None = None
     flawed = np.zeros(0)
-    for lag, tolerated in (
-        (0.0, min(TUNING.rounding_loss, 5 * tolerance)),
-        (0.5, max(TUNING.rounding_loss, 20 * tolerance)),
-    ):
+    roundings = (0.0, min(TUNING.rounding_loss, 5 * tolerance)), (0.5, max(TUNING.rounding_loss, 20 * tolerance))
+    # Rounding day by day would break the least run lengths.
+    for lag, tolerated in () if recursion.pooling.rows.among("min run").any() else roundings:
         found = settled(
             recursion, replace(mixed, x=round_modes(chain, recursion.pooling, mixed.x, lag)), clock, tolerance
         )
@@ -74,7 +73,7 @@ def round_modes(chain: Chain, pooling: PoolingProgram, x: np.ndarray, lag: float
 
     A plant that is wanted below its `min` may fall behind by `lag` x that; at 0 it runs early rather than late.
     """
-    x, columns = x.copy(), pooling.columns
+    x, columns = _round_lots(pooling, x), pooling.columns
     run = {(key[1:], day): at for at, key, day in columns.entries(columns.among("run"))}
     by_day: dict[tuple[int, str], dict[str, int]] = defaultdict(dict)
     for at, (_, plant, mode), day in columns.entries(columns.among("running") & pooling.program.integer):
@@ -90,6 +89,15 @@ def round_modes(chain: Chain, pooling: PoolingProgram, x: np.ndarray, lag: float
                 plant, {mode: wanted[mode] for mode in modes}, most, owed[name], lag
             ).items():
                 x[switches[mode]], x[units[mode]] = amount > 0, amount
+    return x
+
+
+def _round_lots(pooling: PoolingProgram, x: np.ndarray) -> np.ndarray:
+    """Rounds each link's running total, so that it is never more than half a lot from where it should be."""
+    x, columns = x.copy(), pooling.columns
+    for series in np.unique(columns.series[columns.among("lots") & pooling.program.integer]):
+        days = pooling.program.integer & (columns.series == series)
+        x[days] = np.diff(np.round(np.cumsum(x[days])), prepend=0.0)
     return x
 
 

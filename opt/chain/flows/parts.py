@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from opt.chain.model.pooling import PoolingProgram, picker
+from opt.chain.model.pooling import CARGO_FAMILIES, SHIP_FAMILIES, PoolingProgram, picker
 
 SHARED = ("cap", "co2 limit")
 
@@ -39,11 +39,11 @@ def with_cargoes_fixed(pooling: PoolingProgram, x: np.ndarray) -> PoolingProgram
     for at, (_, number, side), day in columns.entries(columns.among("split")):
         share = first.setdefault((number, day), min(round(x[at], 7), ships[number, day]))
         values[at] = ships[number, day] - share if side else share  # so that the two add up exactly
-    return pooling.using(pooling.program.fixing(columns.among("split"), values))
+    return pooling.using(pooling.program.fixing(columns.among(*CARGO_FAMILIES), values))
 
 
 def _part_of_rows(pooling: PoolingProgram, shared: np.ndarray) -> np.ndarray:
-    movable = (pooling.program.low < pooling.program.high) | ~pooling.columns.among("sail", "split")
+    movable = (pooling.program.low < pooling.program.high) | ~pooling.columns.among(*SHIP_FAMILIES)
     touch = (pooling.magnitudes + abs(pooling.carry) @ abs(pooling.draws))[:, movable]
     touch = sparse.diags_array(1.0 - shared) @ touch
     # All days of a series stay together, so that a junction does not fall into one part a day.

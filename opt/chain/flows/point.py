@@ -63,7 +63,7 @@ class Judge:
         carbon, sold = carry @ (ci[pooling.pool] * masses), carry @ masses
         over = direct @ x + carbon - pooling.program.row_high[self.limits]
         # A quarter of the audit's tolerance, so that its own rounding cannot turn the verdict.
-        allowed = CI_TOLERANCE / 4 * np.maximum(sold, carbon) + ROUNDING * (sold < LEAST_FLOW / 2)
+        allowed = CI_TOLERANCE / 4 * np.maximum(sold, np.abs(carbon)) + ROUNDING * (sold < LEAST_FLOW / 2)
         breach = self.binding & (over > allowed)
         x[self.excess] = np.where(self.hard, 0.0, np.maximum(over / self.unit, pooling.program.low[self.excess]))
         cost = float(pooling.program.cost @ x + pooling.program.offset)

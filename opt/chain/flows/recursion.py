@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from opt.chain.flows.point import Judge, Point
 from opt.chain.model import formulations
@@ -63,6 +64,7 @@ class Recursion(Judge):
         super().__init__(pooling, near, last_day)
         self._shares_pool = np.bincount(pooling.pool, minlength=1)[pooling.pool] > 1
         self._sales = pooling.columns.among("sell") & (pooling.columns.day <= last_day)
+        self._decisions = pooling.program.integer | pooling.columns.among("start", "switch")
         self.first_price = dearest_carbon(pooling)
         self.hard_price = TUNING.hard_price * self.first_price
         self.aimed = self._with_margin(TUNING.margin if len(pooling.rows) > TUNING.margin_rows else 0.0)
@@ -198,7 +200,7 @@ class Recursion(Judge):
             np.maximum.at(size, series, np.abs(x))
             typical = np.median(size[size > 0]) if size.any() else 1.0
             reach = step * np.where(size > 0, size, typical)[series]
-            reach[self.excess] = reach[self.pooling.program.integer] = np.inf
+            reach[self.excess] = reach[self._decisions] = np.inf
             low[:], high[:] = np.clip(x - reach, low, high), np.clip(x + reach, low, high)
         if (
             step < TUNING.closing_step
@@ -210,7 +212,9 @@ class Recursion(Judge):
 
     def _with_margin(self, margin: float) -> PoolingProgram:
         """A hard limit needs less, since the recursion goes on until it is met."""
-        factors = np.ones(len(self.pooling.rows))
-        factors[self.limits[self.is_limit]] += margin * np.where(self.hard, 0.1, 1.0)[self.is_limit]
-        factors[~self.pooling.rows.among("ci limit")] = 1.0
-        return replace(self.pooling, carry=scaled_rows(self.pooling.carry, factors))
+        pooling, shares = self.pooling, np.zeros(len(self.pooling.rows))
+        shares[self.limits] = margin * np.where(self.hard, 0.1, 1.0)
+        shares[~pooling.rows.among("ci limit")] = 0.0
+        sales = sparse.diags_array(pooling.columns.among("sell").astype(float))
+        lowered = scaled_rows(pooling.magnitudes, shares) @ sales  # a sale's coefficient is minus its limit
+        return pooling.using(replace(pooling.program, matrix=pooling.program.matrix + lowered))

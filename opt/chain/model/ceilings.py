@@ -45,7 +45,7 @@ class Ceilings:
             self._units(plant, mode) * mode.outputs[name] for plant, mode in self.modes if mode.outputs.get(name)
         )
         daily += sum(self.supply[road.origin] for road in chain.roads if road.to == name)
-        daily += sum(ship.capacity for ship in chain.ships.values() if any(name in route for route in ship.routes))
+        daily += sum(ship.capacity for ship in chain.ships.values() if name in ship.dropping_ports)
         for link in (link for link in chain.links.values() if link.to == name):
             daily += min(pick_from(link.max, max), self.supply.get(link.origin, math.inf))
         arrivals = sum(row.amount for row in chain.arrivals if row.tank == name)
@@ -58,7 +58,7 @@ class Ceilings:
             self._units(plant, mode) * mode.inputs[name] for plant, mode in self.modes if mode.inputs.get(name)
         )
         daily += sum(self.outlet[road.to] for road in chain.roads if road.origin == name)
-        daily += sum(ship.capacity for ship in chain.ships.values() if ship.home == name)
+        daily += sum(ship.capacity for ship in chain.ships.values() if name in ship.loading_ports)
         for link in (link for link in chain.links.values() if link.origin == name):
             daily += min(pick_from(link.max, max), self.outlet.get(link.to, math.inf))
         return chain.tanks[name].room + daily

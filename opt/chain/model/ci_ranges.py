@@ -4,45 +4,53 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from opt.chain.model.builder import Key
 from opt.chain.model.fleet import Passage
+from opt.chain.model.pooling import UNBOUNDED, Key
 from scenarios.chain.layout import tank_depths
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import Cargo, Stock
 from scenarios.fields import Series, spread
 
 Range = tuple[float, float]
-UNBOUNDED = 1e7  # a CI above this is treated as having no upper bound
 
 
-class _Inflow(NamedTuple):
+class Inflow(NamedTuple):
     """CI = the sum of weight x a feeder's CI `delay` days earlier, plus something between `low` and `high`."""
 
-    feeders: tuple[tuple[str, float], ...]
+    feeders: tuple[tuple[Key, float], ...]
     delay: int
     low: Sequence[float]
     high: Sequence[float]
 
 
 def ci_ranges(
-    chain: Chain, passages: list[Passage], first_day: int, stocks: dict[str, Stock], cargo: Iterable[Cargo]
+    chain: Chain,
+    passages: list[Passage],
+    by_tramps: dict[Key, list[Inflow]],
+    first_day: int,
+    stocks: dict[str, Stock],
+    cargo: Iterable[Cargo],
 ) -> dict[Key, dict[int, Range]]:
     """By series of carbon balances and day. A mix lies between its parts; a day that nothing can reach is absent."""
-    inflows, order = _inflows(chain, passages), list(tank_depths(chain))
-    known: dict[tuple[str, int], list[Range]] = defaultdict(list)
-    for tank, day, mass, carbon in [
-        *((name, first_day, *stock) for name, stock in stocks.items()),
-        *(c[:4] for c in cargo),
-    ]:
+    inflows = _inflows(chain, passages)
+    for pool, more in by_tramps.items():
+        inflows[pool] += more
+    # Within a day, cargo afloat comes before the tanks that it lands in, and a hold after those that it loads from.
+    order = [pool for pool in by_tramps if pool[0] == "afloat carbon"]
+    order += [("carbon", tank) for tank in tank_depths(chain)]
+    order += [pool for pool in by_tramps if pool[0] == "hold carbon"]
+    known: dict[tuple[Key, int], list[Range]] = defaultdict(list)
+    opening = [(name, first_day, *stock) for name, stock in stocks.items()]
+    for tank, day, mass, carbon in [*opening, *(one[:4] for one in cargo)]:
         if mass > 0:
-            known[tank, day].append((carbon / mass, carbon / mass))
-    ranges: dict[str, dict[int, Range]] = {tank: {} for tank in order}
+            known[("carbon", tank), day].append((carbon / mass, carbon / mass))
+    result: dict[Key, dict[int, Range]] = {pool: {} for pool in order}
     for day in range(first_day, chain.days + 1):
-        for tank in order:
-            parts = [part for inflow in inflows[tank] if (part := _range_of(inflow, day, first_day, ranges))]
-            if parts := parts + known.get((tank, day), []):
-                ranges[tank][day] = min(min(parts)[0], UNBOUNDED), min(max(high for _, high in parts), UNBOUNDED)
-    result: dict[Key, dict[int, Range]] = {("carbon", tank): days for tank, days in ranges.items()}
+        for pool in order:
+            parts = [part for inflow in inflows[pool] if (part := _range_of(inflow, day, first_day, result))]
+            if parts := parts + known.get((pool, day), []):
+                low = min(max(min(parts)[0], -UNBOUNDED), UNBOUNDED)
+                result[pool][day] = low, min(max(high for _, high in parts), UNBOUNDED)
     for number, passage in enumerate(passages):
         if miles := passage.tonne_miles:
             rates = [passage.co2 * max(miles) / (a * miles[0] + b * miles[1]) for a, b in passage.splits]
@@ -50,7 +58,7 @@ def ci_ranges(
     return result
 
 
-def _range_of(inflow: _Inflow, day: int, first_day: int, ranges: dict[str, dict[int, Range]]) -> Range | None:
+def _range_of(inflow: Inflow, day: int, first_day: int, ranges: dict[Key, dict[int, Range]]) -> Range | None:
     sent = day - inflow.delay
     if sent < first_day:
         return None
@@ -63,12 +71,13 @@ def _range_of(inflow: _Inflow, day: int, first_day: int, ranges: dict[str, dict[
     return low, high
 
 
-def _inflows(chain: Chain, passages: list[Passage]) -> dict[str, list[_Inflow]]:
-    inflows: dict[str, list[_Inflow]] = defaultdict(list)
+def _inflows(chain: Chain, passages: list[Passage]) -> dict[Key, list[Inflow]]:
+    inflows: dict[Key, list[Inflow]] = defaultdict(list)
 
     def add(tank: str, feeders: dict[str, float], low: Series, high: Series | None = None, delay: int = 0) -> None:
         added = spread(low, chain.days), spread(low if high is None else high, chain.days)
-        inflows[tank].append(_Inflow(tuple(feeders.items()), delay, *added))
+        pools = tuple((("carbon", feeder), weight) for feeder, weight in feeders.items())
+        inflows["carbon", tank].append(Inflow(pools, delay, *added))
 
     for name, tank in chain.tanks.items():
         if tank.room:

@@ -9,12 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from opt.chain.model.pooling import Labels, PoolingProgram, picker, scaled_rows
+from opt.chain.model.pooling import SHIP_FAMILIES, Labels, PoolingProgram, picker, scaled_rows
 from opt.chain.model.structure import Structure
 from opt.chain.tuning import TUNING
 from opt.program import Program
-
-SHIP_FAMILIES = ("sail", "split", "full load")
 
 
 @dataclass(frozen=True)
@@ -130,7 +128,7 @@ def _with_rows_added(pooling: PoolingProgram, row: np.ndarray, rows: Labels) -> 
     carry, pool = carry[:, leaving], row[pooling.pool[leaving]]
     first, draw = _identical(carry, pool)
     draws = sparse.csr_array(picker(draw, len(first)).T @ pooling.draws[leaving])
-    low, high = np.full(len(rows), np.inf), np.zeros(len(rows))
+    low, high = np.full(len(rows), np.inf), np.full(len(rows), -np.inf)
     np.minimum.at(low, row, pooling.ci_low)
     np.maximum.at(high, row, pooling.ci_high)
     return PoolingProgram(program, rows, pooling.columns, carry[:, first], draws, pool[first], low, high)

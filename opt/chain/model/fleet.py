@@ -1,8 +1,9 @@
-"""Ships as the model sees them: groups of identical ships, and the voyages that each group can make."""
+"""Ships as the model sees them: groups of identical ships, a shuttle's voyages and a tramp's legs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise, product
+from typing import NamedTuple
 
 from scenarios.chain.schema import Chain, Ship
 from scenarios.chain.sea import SeaChart, leg_days
@@ -22,25 +23,61 @@ class Passage:
     days: int
     cost: float
     co2: float
+    covered: float  # the part of `co2` that the policy counts
     splits: tuple[tuple[float, ...], ...]  # the extreme ways to share the cargo; every other is a mix of them
     burdens: tuple[tuple[float, ...], ...]  # for each split, the emissions that each stop bears
     tonne_miles: tuple[float, ...] | None  # each stop's miles from home, where burdens are not linear in the split
 
 
-def ship_groups(chain: Chain) -> dict[str, list[str]]:
-    """Ships that differ only in name and first day. As one flow they spare the solver from trying every swap."""
+class Leg(NamedTuple):
+    origin: str
+    to: str
+    speed: str
+    laden: bool
+    days: int
+    cost: float
+    co2: float
+    covered: float
+
+
+def leg_of(chain: Chain, chart: SeaChart, ship: Ship, origin: str, to: str, label: str, laden: bool) -> Leg:
+    speed, miles = ship.speeds[label], chart.miles(origin, to)
+    days = leg_days(ship, speed, miles)
+    cost = ship.day_cost * days + miles * (speed.laden_cost if laden else speed.ballast_cost)
+    co2 = miles * (speed.laden_co2 if laden else speed.ballast_co2)
+    return Leg(origin, to, label, laden, days, cost, co2, co2 * chain.policy.covered_at_sea(origin, to))
+
+
+def tramp_legs(chain: Chain, ship: Ship) -> list[Leg]:
+    chart = SeaChart(chain)
+    ways = product(chart.tramp_legs(ship), ship.speeds, (False, True))
+    return [leg_of(chain, chart, ship, origin, to, speed, laden) for (origin, to), speed, laden in ways]
+
+
+def tramp_groups(chain: Chain) -> dict[str, list[str]]:
+    """Tramps that differ only in name, and in where and how they start."""
     groups: dict[object, list[str]] = {}
-    for name, ship in chain.ships.items():
-        alike = ship.home, ship.capacity, ship.day_cost, ship.port_days, ship.min_drop, frozenset(ship.routes)
-        # Two such voyages on one day are not the same as twice their average, so these ships stay apart.
-        alone = chain.voyage_allocation == "tonne_mile" and any(len(route) > 1 for route in ship.routes)
-        groups.setdefault(name if alone else (alike, frozenset(ship.speeds.items())), []).append(name)
+    for name, ship in chain.tramps.items():
+        rates = ship.capacity, ship.day_cost, ship.port_days, ship.min_drop, ship.boil_off, ship.closing_value
+        ports = frozenset(ship.loads_at), frozenset(ship.drops_at)
+        groups.setdefault((rates, ports, frozenset(ship.speeds.items())), []).append(name)
     return {names[0]: names for names in groups.values()}
 
 
-def passages(chain: Chain) -> Iterator[Passage]:
+def ship_groups(chain: Chain, apart: frozenset[str]) -> dict[str, list[str]]:
+    """Shuttles that differ only in name and first day. As one flow they spare the solver from trying every swap."""
+    groups: dict[object, list[str]] = {}
+    for name, ship in chain.shuttles.items():
+        alike = ship.home, ship.capacity, ship.day_cost, ship.port_days, ship.min_drop, frozenset(ship.routes)
+        # Two such voyages on one day are not the same as twice their average, so these ships stay apart.
+        alone = chain.voyage_allocation == "tonne_mile" and any(len(route) > 1 for route in ship.routes)
+        groups.setdefault(name if alone or name in apart else (alike, frozenset(ship.speeds.items())), []).append(name)
+    return {names[0]: names for names in groups.values()}
+
+
+def passages(chain: Chain, groups: Iterable[str]) -> Iterator[Passage]:
     chart = SeaChart(chain)
-    for group in ship_groups(chain):
+    for group in groups:
         ship = chain.ships[group]
         for route in dict.fromkeys(ship.routes):
             if ship.min_drop * len(route) <= 1:
@@ -49,11 +86,11 @@ def passages(chain: Chain) -> Iterator[Passage]:
 
 def _passage(chain: Chain, chart: SeaChart, group: str, route: tuple[str, ...], label: str) -> Passage:
     ship = chain.ships[group]
-    speed, legs = ship.speeds[label], chart.legs(ship, route)
-    *drop_days, days = accumulate(leg_days(ship, speed, miles) for miles in legs)
-    cost = ship.day_cost * days + speed.laden_cost * sum(legs[:-1]) + speed.ballast_cost * legs[-1]
-    cost += sum(chain.tanks[port].port_fee for port in (ship.home, *route))
-    by_leg = [speed.laden_co2 * miles + speed.ballast_co2 * legs[-1] / len(route) for miles in legs[:-1]]
+    ends = enumerate(pairwise((ship.home, *route, ship.home)))
+    legs = [leg_of(chain, chart, ship, origin, to, label, number < len(route)) for number, (origin, to) in ends]
+    *drop_days, days = accumulate(leg.days for leg in legs)
+    cost = sum(leg.cost + chain.tanks[leg.origin].port_fee for leg in legs)
+    by_leg = [leg.co2 + legs[-1].co2 / len(route) for leg in legs[:-1]]
     by_distance = chain.voyage_allocation == "tonne_mile" and len(route) > 1
     miles = tuple(chart.miles(ship.home, stop) if by_distance else 1.0 for stop in route)
     splits = _splits(ship, len(route), LEAST_DROP if chain.voyage_allocation == "leg" else 0.0)
@@ -63,9 +100,8 @@ def _passage(chain: Chain, chart: SeaChart, group: str, route: tuple[str, ...], 
         by_weight = [sum(by_leg) * weight / sum(weights) for weight in weights]
         burdens.append(tuple(by_leg if chain.voyage_allocation == "leg" else by_weight))
     schedule = route, tuple(drop_days), days
-    return Passage(
-        group, ship.home, label, *schedule, cost, sum(by_leg), splits, tuple(burdens), miles if by_distance else None
-    )
+    totals = cost, sum(by_leg), sum(leg.covered for leg in legs)
+    return Passage(group, ship.home, label, *schedule, *totals, splits, tuple(burdens), miles if by_distance else None)
 
 
 def _splits(ship: Ship, stops: int, floor: float) -> tuple[tuple[float, ...], ...]:

@@ -15,7 +15,11 @@ Key = tuple[Any, ...]  # a family, then names: ("run", plant, mode). With all it
 
 EMPTY = 1e-7  # tonnes
 LEAST_FLOW = 1e-6  # tonnes; less is left out of a plan
-CARBON_FAMILIES = ("carbon", "voyage carbon", "hold carbon", "ballast carbon", "ci limit", "credit")
+UNBOUNDED = 1e7  # a CI above this is treated as having no upper bound
+POOL_FAMILIES = ("carbon", "voyage carbon", "hold carbon", "afloat carbon")
+CARBON_FAMILIES = (*POOL_FAMILIES, "ci limit", "credit")
+CARGO_FAMILIES = ("split", "load", "drop", "aboard")  # what ships carry, once their calls are fixed
+SHIP_FAMILIES = ("sail", "full load", "legs", "calls", "hold", "hold carbon", *CARGO_FAMILIES)
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,26 @@
 """Compiles the chain's model for the days after a state, once, and poses it for any goal."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from pyomo.core.expr import LinearExpression
 from scipy import sparse
 
 from opt.chain.model.builder import Builder, Key
-from opt.chain.model.ci_ranges import UNBOUNDED, ci_ranges
+from opt.chain.model.ci_ranges import ci_ranges
 from opt.chain.model.equations import build
-from opt.chain.model.fleet import ship_groups
+from opt.chain.model.equations.tramps_fixed import fixed_tramps
+from opt.chain.model.equations.tramps_free import free_tramps
+from opt.chain.model.equations.tramps_pooled import pooled_tramps
 from opt.chain.model.goal import CO2_SCALE, Goal
-from opt.chain.model.pooling import Labels, PoolingProgram
+from opt.chain.model.kept import keeping
+from opt.chain.model.pooling import POOL_FAMILIES, UNBOUNDED, Labels, PoolingProgram
 from opt.chain.model.structure import find_structure
 from opt.program import Compiled
+from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import Cargo, State, Stock, Voyage
 from scenarios.fields import spread
@@ -25,15 +31,31 @@ from scenarios.job import Clock
 class Problem:
     """A chain's model for the days from a state on. The state may name more entities than the chain has."""
 
-    def __init__(self, chain: Chain, state: State, clock: Clock) -> None:
-        self.chain, self.state = chain, state
-        self.groups, self.structure = ship_groups(chain), find_structure(chain)
+    def __init__(
+        self,
+        chain: Chain,
+        state: State,
+        clock: Clock,
+        kept: Plan = (),
+        itineraries: Mapping[str, Plan] | None = None,
+        exact: bool = False,
+    ) -> None:
+        """Every plan has the `kept` rows. Tramps follow their `itineraries`, or else are free (`exact`) or pooled."""
+        self.chain, self.state, self.kept, self.itineraries = chain, state, kept, itineraries
+        self.is_relaxed = bool(chain.tramps) and itineraries is None and not exact  # its solutions are no plans
+        tramps = free_tramps if exact else pooled_tramps
         with collector_paused():  # its sweeps over Pyomo's many small objects would double the time
-            builder = build(chain, state.day, clock)
-            self.whole, self.co2 = _compile(builder, clock)
-        self.passages, self.fixed_cost = builder.passages, sum(builder.fixed_cost)
+            builder = Builder(chain, state, clock, frozenset(step.asset for step in kept if step.action == "sail"))
+            build(builder, tramps if itineraries is None else partial(fixed_tramps, itineraries=itineraries))
+            whole, self.co2 = _compile(builder, clock)
+        self.groups, self.passages, self.fixed_cost = builder.groups, builder.passages, sum(builder.fixed_cost)
+        self.structure = find_structure(chain, self.groups)
+        self.whole = keeping(whole, self.passages, kept)
         self._row = {(key, day): at for at, key, day in self.whole.rows.entries(np.ones(len(self.whole.rows)))}
-        self._set_ci_ranges()
+        self._set_ci_ranges(builder)
+
+    def following(self, itineraries: Mapping[str, Plan], clock: Clock) -> "Problem":
+        return Problem(self.chain, self.state, clock, self.kept, itineraries) if self.chain.tramps else self
 
     def posed(self, goal: Goal) -> PoolingProgram:
         whole, state, policy, emitted = self.whole, self.state, self.chain.policy, self._holding_co2()
@@ -74,7 +96,9 @@ class Problem:
     def free_days(self) -> dict[str, int]:
         """The first day on which each ship can load."""
         back = {voyage.ship: voyage.back for voyage in self.voyages()}
-        return {name: max(self.state.day, ship.available, back.get(name, 0)) for name, ship in self.chain.ships.items()}
+        return {
+            name: max(self.state.day, ship.available, back.get(name, 0)) for name, ship in self.chain.shuttles.items()
+        }
 
     def _given(self, covered_co2: float) -> list[tuple[tuple[Key, int], float]]:
         """What the state adds to each row."""
@@ -125,10 +149,10 @@ class Problem:
             )
         return pooling
 
-    def _set_ci_ranges(self) -> None:
+    def _set_ci_ranges(self, builder: Builder) -> None:
         if not len(self.whole.pool):
             return
-        ranges = ci_ranges(self.chain, self.passages, self.state.day, self._aged(), self._cargo())
+        ranges = ci_ranges(self.chain, self.passages, builder.inflows, self.state.day, self._aged(), self._cargo())
         for key, days in ranges.items():
             for day, (low, high) in days.items():
                 if (row := self._row.get((key, day))) is not None:
@@ -140,7 +164,7 @@ def _compile(builder: Builder, clock: Clock) -> tuple[PoolingProgram, np.ndarray
     compiled = Compiled(builder.model, clock)
     rows, columns = Labels.of(builder.rows), Labels.of(builder.columns)
     is_mass = ~columns.among("carbon of")
-    row = {(key, day): at for at, key, day in rows.entries(rows.among("carbon", "voyage carbon"))}
+    row = {(key, day): at for at, key, day in rows.entries(rows.among(*POOL_FAMILIES))}
     draws = [(key, pool, day) for key, (pool, carbon) in builder.draws.items() for day in carbon]
     masses, _ = compiled.rows([LinearExpression(builder.drawn[key][day]) for key, _, day in draws])
     pool = np.array([row[pool, day] for _, pool, day in draws], dtype=int)

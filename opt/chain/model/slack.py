@@ -42,8 +42,9 @@ def dearest_tonne(pooling: PoolingProgram) -> float:
 
 def dearest_carbon(pooling: PoolingProgram) -> float:
     """A guess at what a tonne of CO2e could be worth: the dearest tonne of product, over a usual CI."""
+    credits = pooling.program.cost[pooling.columns.among("carbon cost")].max(initial=0.0)
     tonnes = np.abs(pooling.draws).sum(axis=0)
     per_tonne = np.abs(pooling.program.cost[tonnes > 0]) / tonnes[tonnes > 0]
     ci = np.abs(pooling.usual_ci[pooling.pool])
     usual_ci = float(np.median(ci)) if len(ci) else 1.0
-    return 2 * max(LEAST_PRICE, float(per_tonne.max(initial=0))) / max(LEAST_PRICE, usual_ci)
+    return 2 * max(float(credits), max(LEAST_PRICE, float(per_tonne.max(initial=0))) / max(LEAST_PRICE, usual_ci))

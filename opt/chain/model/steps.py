@@ -6,15 +6,19 @@ from opt.chain.model.pooling import LEAST_FLOW, PoolingProgram
 from opt.chain.model.problem import Problem
 from scenarios.chain.plan import Plan, Step
 
-ACTIONS = ("buy", "sail", "run", "truck", "move", "sell")
+ACTIONS = ("buy", "sail", "load", "drop", "leg", "run", "truck", "move", "sell")
 
 
 def plan_of(problem: Problem, pooling: PoolingProgram, x: np.ndarray) -> Plan:
     columns = pooling.columns
     used = x[: len(columns)] >= LEAST_FLOW
     steps = _sailings(problem, pooling, x, used)
-    for at, (action, asset, *more), day in columns.entries(used & columns.among("buy", "run", "truck", "move", "sell")):
-        option, to = ("", *more) if action == "truck" else (*more, "", "")[:2]
+    steps += [step for rows in (problem.itineraries or {}).values() for step in rows if step.action == "leg"]
+    for _, (_, ship, _, to, speed, _), day in columns.entries(columns.among("leg") & (x[: len(columns)] > 0.5)):
+        steps.append(Step(day, "leg", ship, speed, to, 0.0))
+    flows = columns.among("buy", "load", "drop", "run", "truck", "move", "sell")
+    for at, (action, asset, *more), day in columns.entries(used & flows):
+        option, to = ("", *more) if action in ("truck", "load", "drop") else (*more, "", "")[:2]
         steps.append(Step(day, action, asset, option, to, round(float(x[at]), 10)))
     return tuple(sorted(steps, key=lambda step: (step.day, ACTIONS.index(step.action))))
 

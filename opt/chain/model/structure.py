@@ -1,10 +1,11 @@
 """What a chain's data allows a coarse view to merge. Names play no part."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from opt.chain.model.fleet import ship_groups
 from opt.chain.model.pooling import Key
+from scenarios.chain.contracts import contracts
 from scenarios.chain.layout import same_day_flows
 from scenarios.chain.schema import Chain
 from scenarios.fields import spread
@@ -19,17 +20,16 @@ class Structure:
     averaged: frozenset[Key]  # series that already have one entry for each averaging period
 
 
-def find_structure(chain: Chain) -> Structure:
-    ports = dict.fromkeys(
-        port for ship in chain.ships.values() for route in ship.routes for port in (ship.home, *route)
-    )
+def find_structure(chain: Chain, groups: Iterable[str]) -> Structure:
+    ports = dict.fromkeys(port for ship in chain.ships.values() for port in ship.ports)
     number = {port: position for position, port in enumerate(ports, 1)}
     port_of: dict[Key, int] = {(family, port): number[port] for port in ports for family in ("mass", "stock", "berths")}
     port_of |= {("buy", name): number[supply.tank] for name, supply in chain.supplies.items() if supply.tank in ports}
-    for position, group in enumerate(ship_groups(chain), len(ports) + 1):
+    for position, group in enumerate(groups, len(ports) + 1):
         port_of |= {("at home", group): position, ("idle", group): position}
     averaged = [name for name, market in chain.markets.items() if market.ci_average != "day"]
     series = frozenset((family, name) for name in averaged for family in ("ci limit", "excess"))
+    series |= {(family, *key) for key in contracts(chain) for family in ("contract", "shortfall")}
     return Structure(chain.days, port_of, *_merged_customers(chain, set(ports)), series)
 
 
@@ -60,24 +60,25 @@ def _like_customers(chain: Chain, ports: set[str]) -> list[list[str]]:
     alike = defaultdict(list)
     for name, market in chain.markets.items():
         tank = chain.tanks[market.tank]
-        if uses[market.tank] == 2 and market.tank in depot and market.ci_average == "day" and market.demand is not None:
+        is_plain = market.ci_average == "day" and market.demand is not None and not (market.contract or market.credit)
+        if is_plain and uses[market.tank] == 2 and market.tank in depot:
             terms = market.price, market.ci_limit, market.shortage_cost, market.excess_cost
             alike[depot[market.tank], terms, tank.capacity is None, not tank.room].append(name)
     return [names for names in alike.values() if len(names) > 1]
 
 
 def tracked_tanks(chain: Chain) -> set[str]:
-    """The tanks whose CI matters: those of markets that limit it, and all upstream of them."""
+    """The tanks whose CI matters: those of markets that limit it or pay by it, and all upstream of them."""
     feeders = defaultdict(set)
     for origin, to in same_day_flows(chain):
         feeders[to].add(origin)
     for link in chain.links.values():
         feeders[link.to].add(link.origin)
     for ship in chain.ships.values():
-        for stop in (stop for route in ship.routes for stop in route):
-            feeders[stop].add(ship.home)
+        for stop in ship.dropping_ports:
+            feeders[stop].update(ship.loading_ports)
     tracked: set[str] = set()
-    waiting = {market.tank for market in chain.markets.values() if market.ci_limit is not None}
+    waiting = {market.tank for market in chain.markets.values() if market.ci_limit is not None or market.credit}
     while waiting:
         tracked |= waiting
         waiting = {origin for tank in waiting for origin in feeders[tank]} - tracked

@@ -11,8 +11,8 @@ import numpy as np
 
 from opt.chain.flows.foresight import rough_solution
 from opt.chain.flows.recursion import Recursion
-from opt.chain.model.coarse import SHIP_FAMILIES, Coarse, Periods, equal_periods, steady
-from opt.chain.model.pooling import Labels, PoolingProgram
+from opt.chain.model.coarse import Coarse, Periods, equal_periods, steady
+from opt.chain.model.pooling import SHIP_FAMILIES, Labels, PoolingProgram
 from opt.chain.model.structure import Structure
 from opt.chain.ships.port_cost import PortCost
 from opt.chain.ships.schedule import Schedule, ships_of

@@ -1,0 +1,52 @@
+"""Tanks, trucks and links."""
+
+from opt.chain.model.builder import Builder
+
+
+def stocks(b: Builder) -> None:
+    for name, tank in b.chain.tanks.items():
+        stock = b.variable(("stock", name), b.days, tank.capacity, tank.minimum)
+        stock[b.days[-1]].setlb(max(tank.minimum, tank.final))
+        b.pay(stock, tank.holding_cost)
+        b.pay({b.days[-1]: stock[b.days[-1]]}, -tank.closing_value)
+        if not tank.room:  # a junction keeps nothing, but still needs its balances
+            b.add(("mass", name), stock, -1.0)
+            b.add(("carbon", name), stock, -1.0)
+            continue
+        b.take(("stock", name), name, stock, 1.0, {("carbon", name): 1.0}, delay=1)
+        b.give(name, stock, 1 - tank.loss, tank.holding_co2, delay=1)
+        b.emit({day: stock[day - 1] for day in b.days[1:]}, tank.holding_co2, "storage")
+
+
+def trucks(b: Builder) -> None:
+    for name, fleet in b.chain.fleets.items():
+        for road in (road for road in b.chain.roads if road.origin == fleet.base):
+            tonnes = b.variable(("truck", name, road.to), b.days, None if fleet.daily_hours else 0.0)
+            km = 2 * road.km / fleet.payload
+            b.take(("road", road.origin, road.to), road.origin, tonnes, 1.0, {("carbon", road.to): 1.0})
+            b.give(road.to, tonnes, 1.0, km * fleet.km_co2)
+            b.pay(tonnes, km * fleet.km_cost)
+            b.emit(tonnes, km * fleet.km_co2, "trucks")
+            if fleet.trucks is not None:
+                b.add(("truck hours", name), tonnes, (road.hours or 0.0) / fleet.payload)
+        b.hold_sums(("truck hours", name), None, fleet.daily_hours)
+
+
+def links(b: Builder) -> None:
+    for name, link in b.chain.links.items():
+        tonnes = b.variable(("move", name), range(b.days[0], b.chain.days - link.days + 1), link.max)
+        b.take(("link", name), link.origin, tonnes, 1.0, {("carbon", link.to): 1.0}, link.days)
+        b.give(link.to, tonnes, 1.0, link.co2, link.days)
+        b.pay(tonnes, link.cost)
+        b.emit(tonnes, link.co2, "links")
+        if link.lot:
+            b.add(("whole lots", name), b.variable(("lots", name), list(tonnes), whole=True), link.lot)
+            b.add(("whole lots", name), tonnes, -1.0)
+            b.hold_sums(("whole lots", name), 0.0, 0.0)
+
+
+def balances(b: Builder) -> None:
+    for name, tank in b.chain.tanks.items():
+        b.hold_sums(("berths", name), None, tank.berths)
+        b.hold_sums(("mass", name), 0.0, 0.0)
+        b.hold_sums(("carbon", name), 0.0, 0.0)

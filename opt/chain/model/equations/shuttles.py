@@ -1,0 +1,46 @@
+"""Ships that sail full from their home and return."""
+
+from opt.chain.model.builder import Builder, Days, Key
+from opt.chain.model.fleet import Passage
+
+
+def voyages(b: Builder) -> None:
+    for number, passage in enumerate(b.passages):
+        loading_days = range(b.days[0], b.chain.days - passage.drop_days[-1] + 1)
+        if not loading_days:
+            continue
+        sail = b.variable(("sail", number), loading_days, len(b.groups[passage.group]), whole=True)
+        b.pay(sail, passage.cost)
+        b.emit_at_sea(sail, passage.co2, passage.covered)
+        b.add(("at home", passage.group), sail, -1.0)
+        b.add(("at home", passage.group), sail, 1.0, passage.days)
+        for port, days in zip((passage.home, *passage.stops), (0, *passage.drop_days), strict=True):
+            b.berth(port, sail, delay=days)
+        _cargo(b, number, passage, sail)
+    for group in b.groups:
+        idle = b.variable(("idle", group), b.days)
+        b.add(("at home", group), idle, -1.0)
+        b.add(("at home", group), idle, 1.0, delay=1)
+        b.hold_sums(("at home", group), 0.0, 0.0)
+
+
+def _cargo(b: Builder, number: int, passage: Passage, sail: Days) -> None:
+    """A milk run's cargo is a mix of its two extreme splits."""
+    loads = [sail]
+    shares_by_distance = bool(passage.tonne_miles) and not b.tracked.isdisjoint(passage.stops)
+    if len(passage.splits) > 1:
+        loads = [b.variable(("split", number, side), list(sail)) for side in range(len(passage.splits))]
+        b.constrain(("full load", number), {day: (0, loads[0][day] + loads[1][day] - sail[day], 0) for day in sail})
+    for load, split, burdens in zip(loads, passage.splits, passage.burdens, strict=True):
+        for index, (stop, days) in enumerate(zip(passage.stops, passage.drop_days, strict=True)):
+            into: dict[Key, float] = {("carbon", stop): 1.0}
+            # Cargo that leaves together and arrives together is one draw, whatever its route or speed.
+            b.take(("cargo", passage.home, stop, days, len(load)), passage.home, load, split[index], into, days)
+            b.give(stop, load, split[index], 0.0 if passage.tonne_miles else burdens[index], days)
+            if shares_by_distance and passage.tonne_miles:
+                # The voyage's emissions are shared out like a tank's carbon, with tonne-miles for mass.
+                tonne_miles = split[index] * passage.tonne_miles[index] / max(passage.tonne_miles)
+                b.draw(("burden", number, index), ("voyage carbon", number), load, tonne_miles, into, days)
+    if shares_by_distance:
+        b.add(("voyage carbon", number), sail, passage.co2)
+        b.hold_sums(("voyage carbon", number), 0.0, 0.0)
