@@ -64,7 +64,7 @@ def test_a_folder_on_a_missing_drive_is_a_usage_error(cli, monkeypatch, tmp_path
     ("command", "tables"),
     [
         (["run", "mill"], ["orders.csv"]),
-        (["sweep", "mill", "--vary", "policy.tax=0,1", "--jobs", 1], ["sweep.csv", "sweep/2/orders.csv"]),
+        (["sweep", "mill", "--vary", "policy.tax=0,1", "--jobs", 1], ["sweep.csv", "sweep/2/summary.json"]),
     ],
 )
 def test_a_fault_in_drawing_costs_only_the_report(cli, tmp_path, monkeypatch, command, tables):

@@ -15,6 +15,7 @@ def section(chain: Chain, result: Result) -> Section:
         rows = pd.DataFrame(sorted((row.day, str(row)) for row in happened), columns=["Day", "Surprise"])
         return Section("Surprises", [Table("What happened", rows)], "The plan stayed as it was.")
     lead = f"The first plan would have cost {number(summary['first_plan']['cost'])} had the forecast held."
-    rows = replans.set_axis(["Day", "Cause", "Cost if the plan were kept", "Cost with the new plan"], axis="columns")
+    headers = ["Day", "Cause", "Cost if the plan were kept", "Cost with the new plan"]
+    rows = replans.drop(columns="date", errors="ignore").set_axis(headers, axis="columns")
     note = "Costs are of the whole horizon, as foreseen that morning."
     return Section("Surprises", [Table("Plans made on the way", rows, note, file="replans.csv")], lead)
