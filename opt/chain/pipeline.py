@@ -15,13 +15,13 @@ from opt.chain.flows.recursion import Recursion
 from opt.chain.improve import stretches
 from opt.chain.improve.shake import LocalSearch
 from opt.chain.mend.rules import mend_rules
-from opt.chain.mend.voyages import mended_schedule
+from opt.chain.mend.voyages import mended_sailings
 from opt.chain.model import formulations
 from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
 from opt.chain.model.slack import softened
-from opt.chain.ships.schedule import Schedule, sailing
-from opt.chain.ships.scheduler import schedules
+from opt.chain.ships.appraisal import Appraiser
+from opt.chain.ships.schedule import Schedule
 from opt.chain.tuning import TUNING
 from opt.solvers import QUICK_MILP, Highs, Solution
 from scenarios.job import Clock, Options
@@ -46,7 +46,7 @@ class Pipeline:
         self.search = LocalSearch(self.recursion, options.seed or 0, tolerance)
         self.found: list[Flows] = []
         self.bound = -math.inf
-        self._tried: list[Schedule] = []
+        self._tried: set[frozenset[object]] = set()
 
     def run(self, clock: Clock) -> None:
         searching = clock.share(0.5) if self.options.method == "exact" else clock
@@ -67,12 +67,15 @@ class Pipeline:
         """Whether the best plan is proven good enough, or none can exist."""
         if not self.is_sound:
             return self.bound == math.inf
-        value = self.measure.program.cost @ self._best_point().x + self.measure.program.offset
-        return self.options.hasty or bool(value - self.bound <= self.gap * abs(value))
+        return self.options.hasty or bool(self._value() - self.bound <= self.gap * abs(self._value()))
+
+    def _value(self) -> float:
+        """Of the best plan, without the goal's tie-break."""
+        return self.measure.program.cost @ self._best_point().x + self.measure.program.offset
 
     def _first_plans(self, clock: Clock) -> None:
         is_linear = not (self.pooling.program.integer.any() or len(self.recursion.limits))
-        if (self.small or is_linear) and not wants_windows(self.problem, self.options):
+        if (self.small or is_linear) and not self.problem.is_relaxed and not wants_windows(self.problem, self.options):
             self._from_relaxation(clock)
             if self.is_sound or self.is_done:
                 return
@@ -80,8 +83,9 @@ class Pipeline:
             bound = helper.submit(lower_bound, self.measure, self.problem.structure, clock.share(0.6))
             if self.options.jobs == 1:
                 bound.result()
-            for schedule in self._schedules(bound, clock):
-                self._plan_around(schedule, clock)
+            appraiser = Appraiser(self.problem, self.goal, self.soft, clock)
+            for schedule in self._schedules(appraiser, bound, clock):
+                self._plan_around(appraiser, schedule, clock)
             self.bound = max(self.bound, bound.result().value)
         if not self.found and not self.is_done:
             refuse_if_unbounded(Highs(self.pooling.program.continuous()).solve(clock))
@@ -93,30 +97,47 @@ class Pipeline:
         own = clock.share(0.5).within(TUNING.milp_seconds) if program.integer.any() else clock
         self._take(Highs(program, options=QUICK_MILP).solve(own, self.gap, TUNING.relaxed_nodes), clock)
 
-    def _schedules(self, bound: Future[Bound], clock: Clock) -> Iterator[Schedule]:
-        """The search's schedules, and then the relaxation's, which is bolder about a tight arrival."""
-        for schedule in schedules(self.problem, self.pooling, self.options, clock):
-            if bound.done() and bound.result().value == math.inf:
-                return
+    def _schedules(self, appraiser: Appraiser, bound: Future[Bound], clock: Clock) -> Iterator[Schedule]:
+        """The search's best, or its first that can be planned. Then the relaxation's, which is bolder."""
+        for schedule in self._searched(appraiser, clock)[: TUNING.schedules_planned]:
+            if self.is_sound or (bound.done() and bound.result().value == math.inf):
+                break
             yield schedule
         self.bound = max(self.bound, bound.result().value)
-        if (bolder := bound.result().schedule) is not None and not self.is_done:
-            yield bolder
+        if (bolder := bound.result().schedule) is not None and not (self.is_done or self.problem.is_relaxed):
+            best = appraiser.cost(bolder) < self.found[-1].point.cost if self.is_sound else True
+            yield from [bolder] * best
 
-    def _plan_around(self, schedule: Schedule, clock: Clock, may_mend_ships: bool = True) -> None:
-        if schedule in self._tried:
+    def _searched(self, appraiser: Appraiser, clock: Clock) -> list[Schedule]:
+        if not (self.problem.chain.tramps or self.pooling.columns.among("sail").any()):
+            return [Schedule()]
+        from opt.chain.ships.scheduler import Scheduler  # numba is slow to import
+
+        clock.report("weighing up the ports")
+        own_clock = clock.share(0.9 if len(self.pooling.rows) < TUNING.daily_rows and self.is_all_ships else 0.45)
+        scheduler = Scheduler(self.problem, self.goal, self.options, appraiser.cost, clock)
+        effort = self.effort * (TUNING.hasty_effort if self.options.hasty else 1.0)
+        return scheduler.best(effort, self.options.previous, own_clock) or [Schedule()]
+
+    @property
+    def is_all_ships(self) -> bool:
+        """Whether the flows leave nothing to choose but amounts, so that they need little of the time."""
+        return not (self.pooling.program.integer & ~self.pooling.columns.among("sail")).any()
+
+    def _plan_around(self, appraiser: Appraiser, schedule: Schedule, clock: Clock, may_mend: bool = True) -> None:
+        if schedule.calls in self._tried:
             return
-        self._tried.append(schedule)
-        fixed, _ = sailing(self.pooling, schedule)
-        flows = plan_flows(self.problem, Recursion(fixed, self.near), self.options, clock)
+        self._tried.add(schedule.calls)
+        posed = appraiser.posed(schedule)
+        flows = plan_flows(posed.problem, Recursion(posed.pooling, self.near), self.options, clock, posed.foresight)
         if flows is None:
             return
         mend_rules(flows, clock)
         self._keep(flows)
-        if not self.is_sound and may_mend_ships and self.bound < math.inf:
+        if not self.is_sound and may_mend and self.bound < math.inf:
             clock.report("mending the ships' schedule")
-            if (mended := mended_schedule(self.pooling, flows, clock.share(0.5))) is not None:
-                self._plan_around(mended, clock, may_mend_ships=False)
+            if (mended := mended_sailings(posed.whole, flows, clock.share(0.5))) is not None:
+                self._plan_around(appraiser, replace(schedule, sailings=mended), clock, may_mend=False)
 
     def _improve(self, clock: Clock) -> None:
         if self.best and self.is_sound and not self.is_done:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from opt.chain.explain.causes import Cause, cause_of_excess, cause_of_shortage
 from opt.chain.explain.clashes import clashes
@@ -14,6 +14,7 @@ from opt.chain.model.problem import Problem
 from opt.chain.model.steps import plan_of
 from opt.chain.pipeline import Pipeline
 from opt.chain.reduce.pieces import Piece, pieces
+from opt.chain.tramp_pipeline import TrampPipeline
 from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
@@ -106,15 +107,17 @@ class Planner:
     def _plan(
         self, piece: Piece, goal: Goal, effort: float, forgiving: bool, clock: Clock
     ) -> tuple[list[Flows], float]:
+        kind, pipelines = TrampPipeline if piece.chain.tramps else Pipeline, []
+        previous = None if self.options.previous is None else piece.plan(self.options.previous)
+        options = replace(self.options, previous=previous)
         with suppress(OutOfTime):
-            pipeline = Pipeline(self._problem(piece, clock), goal, self.options, effort)
-            pipeline.run(clock)
-            if pipeline.is_sound or not forgiving:
-                return pipeline.found, pipeline.bound
-            soft = Pipeline(pipeline.problem, goal, self.options, effort, soft=True)
-            soft.run(clock)
-            return pipeline.found + soft.found, -math.inf
-        return [], -math.inf
+            for soft in (False, True)[: 1 + forgiving]:
+                pipelines.append(kind(self._problem(piece, clock), goal, options, effort, soft))
+                pipelines[-1].run(clock)
+                if pipelines[-1].is_sound:
+                    break
+        found = [flows for pipeline in pipelines for flows in pipeline.found]
+        return found, pipelines[0].bound if len(pipelines) == 1 else -math.inf
 
     def _pieces_for(self, goal: Goal) -> list[Piece]:
         limits_co2 = goal.co2_limit is not None
@@ -125,5 +128,5 @@ class Planner:
     def _problem(self, piece: Piece, clock: Clock) -> Problem:
         if id(piece) not in self._problems:
             clock.report("building the model")
-            self._problems[id(piece)] = Problem(piece.chain, piece.state, clock)
+            self._problems[id(piece)] = Problem(piece.chain, piece.state, clock, piece.plan(self.options.keep))
         return self._problems[id(piece)]

@@ -12,11 +12,50 @@ from dataclasses import dataclass
 class Tuning:
     # How much is planned at once
     tiny_rows: int = 150  # SCIP often proves these sooner than the local search would end
+    free_tramp_legs: int = 3000  # up to this many possible legs, SCIP may choose among them all
     small_rows: int = 800  # the relaxed MILP, with ships and modes whole, is solved in about a second
     one_window_rows: int = 6500  # a MILP over all days' modes is still affordable
     daily_rows: int = 30_000  # an LP of all days is still affordable; beyond, foresight is coarse
     window: int = 36  # days planned in detail at a time: a month, and a week in which to absorb the seam
     commit: int = 30
+
+    # What the ship search knows of the land
+    port_periods: int = 12  # of a hinterland's coarse LP
+    ci_probes: int = 14  # CIs at which a hinterland's cost is tried
+    ci_levels: int = 6  # and those at which its curve is traced; each adds a few LPs
+    prices_tried: int = 12  # for one curve
+    port_slices: int = 6  # that are kept of it; the search slows in proportion
+    days_per_break: int = 10  # on average, at least, between the days on which a port's terms are taken to change
+    least_break: float = 1.0  # days' worth of flow that a change of terms must shift, to count
+
+    # Annealing the ships
+    hottest: float = 0.15  # share of what a large voyage costs and earns
+    coldest: float = 0.003  # share of what a small one costs
+    least_voyage: float = 0.02  # share of its cargo's margin that a voyage counts for, however cheap
+    first_tonne: float = 0.2  # share of the dearest tonne's price that an impossible tonne costs at first
+    first_clash: float = 0.05  # share of a voyage's cost that a day's clash costs at first
+    moves_per_trip: int = 4000  # that the fleet could make, in one cooling; small chains need no more
+    work_per_trip: float = 4e6  # caps those moves, so that the time grows more slowly than the chain
+    coolings: int = 8  # from nothing; they end a few percent apart, so the best of several counts
+    reheats: tuple[float, ...] = (0.3, 0.5)  # how far back up, from cold (1), the best schedules are taken in turn
+    reheated: int = 4  # coolings at each of those
+    appraised: int = 4  # of each batch's schedules, by the model itself
+    appraised_rows: int = 6500  # up to which that is the daily model, and beyond which a coarse view
+    schedules_planned: int = 3  # in detail, at most, if the best of them cannot be planned
+    hasty_effort: float = 0.1  # for a plan that is one of very many
+    few_trips: int = 12  # up to which more time finds no better schedule
+    change_cost: float = 1e-3  # share of a voyage's cost that a call must save, to differ from the plan in force
+
+    # Ordering the cargoes, where tanks are tight. Days are counted in round trips, and money in voyages.
+    tight_tank: float = 2.5  # cargoes
+    queue_work: float = 3e6  # errands timed, for each trip that the fleet could make
+    queue_step: float = 1.0  # by which the horizon grows
+    queue_window: float = 5.0  # before the horizon, in which the order may still change
+    queue_population: int = 16
+    queue_survivors: int = 6
+    queue_hottest: float = 0.3
+    queue_coldest: float = 0.02
+    queue_slack: float = 4.0  # by which a trial may fall behind on the way, and still be followed to its end
 
     # Foresight
     periods: int = 18  # of the first coarse view; more cost time, and are added where the check asks for them

@@ -29,8 +29,15 @@ class Step(NamedTuple):
 Plan = tuple[Step, ...]
 TRAMP_ACTIONS = ("load", "drop", "leg")
 _NAMES = ("action", "asset", "option", "to")
-_SECTIONS = {"buy": "supplies", "sail": "ships", "run": "plants", "truck": "fleets", "move": "links", "sell": "markets"}
-_SECTIONS |= dict.fromkeys(TRAMP_ACTIONS, "ships")
+SECTION_OF = {
+    "buy": "supplies",
+    "sail": "ships",
+    "run": "plants",
+    "truck": "fleets",
+    "move": "links",
+    "sell": "markets",
+}
+SECTION_OF |= dict.fromkeys(TRAMP_ACTIONS, "ships")
 _OPTIONS = {"sail": "speeds", "leg": "speeds", "run": "modes"}
 
 
@@ -85,15 +92,15 @@ def _check_distances(rows: Rows, plan: Plan, chain: Chain) -> None:
 
 def _name_faults(row: dict[str, str], chain: Chain) -> Iterator[tuple[str, str]]:
     action = row["action"].lower()
-    if action not in _SECTIONS:
-        yield "action", f"'{row['action']}' is no action; {suggest(action, _SECTIONS)}"
+    if action not in SECTION_OF:
+        yield "action", f"'{row['action']}' is no action; {suggest(action, SECTION_OF)}"
         return
-    assets = getattr(chain, _SECTIONS[action])
+    assets = getattr(chain, SECTION_OF[action])
     asset = assets.get(row["asset"])
     if asset is None:
-        yield from _unknown(row, "asset", _SECTIONS[action], assets)
+        yield from _unknown(row, "asset", SECTION_OF[action], assets)
         return
-    if _SECTIONS[action] == "ships" and asset.is_tramp != (action in TRAMP_ACTIONS):
+    if SECTION_OF[action] == "ships" and asset.is_tramp != (action in TRAMP_ACTIONS):
         form = "a tramp; give it load, leg and drop rows" if asset.is_tramp else "a shuttle; give it sail rows"
         yield "action", f"'{action}' is not for '{row['asset']}', which is {form}"
         return

@@ -7,7 +7,7 @@ from opt.chain.model import formulations
 from opt.chain.model.coarse import Periods, equal_periods, summed
 from opt.chain.model.pooling import PoolingProgram
 from opt.chain.model.structure import Structure
-from opt.chain.ships.schedule import Schedule, schedule_in
+from opt.chain.ships.schedule import Schedule, sailings_of
 from opt.chain.tuning import TUNING
 from opt.solvers import QUICK_MILP, Highs, Solution
 from scenarios.errors import InputError
@@ -31,7 +31,7 @@ def lower_bound(pooling: PoolingProgram, structure: Structure, clock: Clock) -> 
     options = QUICK_MILP | {"mip_lp_solver": "ipm"} if whole_ships else {"solver": "ipm"}
     nodes = min(TUNING.bound_nodes, TUNING.bound_work // max(1, voyages))
     found = Highs(program, options=options).solve(clock, TUNING.near_if_large, nodes)
-    schedule = schedule_in(pooling, found.x) if whole_ships and found.x is not None else None
+    schedule = Schedule(sailings_of(pooling, found.x)) if whole_ships and found.x is not None else None
     return Bound(bound_of(found), schedule)
 
 

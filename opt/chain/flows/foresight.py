@@ -35,12 +35,14 @@ def first_periods(pooling: PoolingProgram) -> np.ndarray:
     return np.union1d(equal_periods(pooling, TUNING.periods), pooling.rows.day.min())
 
 
-def coarse_foresight(pooling: PoolingProgram, structure: Structure, ends: np.ndarray, clock: Clock) -> Foresight | None:
+def coarse_foresight(
+    pooling: PoolingProgram, structure: Structure, ends: np.ndarray, clock: Clock, ships_by_day: bool = True
+) -> Foresight | None:
     """With steady flows in each period. None if time runs out."""
-    periods = Periods(ends, ships=structure.days)
+    periods = Periods(ends, ships=structure.days * ships_by_day)
     for soft in (False, True):
         view = steady(softened(pooling) if soft else pooling, structure, periods)
-        if rough := rough_solution(view.pooling, clock, rounds=1):
+        if rough := rough_solution(view.pooling, clock, rounds=1 if ships_by_day else 2):
             x, row = (view.spread @ rough.point.x)[: len(pooling.columns)], view.row[: len(pooling.rows)]
             guide = Guide(x, rough.point.ci[row], rough.duals[row])
             return Foresight(guide, rough.value, ends, _drift_days(pooling, view, x))

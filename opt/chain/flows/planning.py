@@ -51,11 +51,13 @@ def wants_windows(problem: Problem, options: Options) -> bool:
     return asked and len(windows(problem.state.day, problem.chain.days, options)) > 1
 
 
-def plan_flows(problem: Problem, recursion: Recursion, options: Options, clock: Clock) -> Flows | None:
+def plan_flows(
+    problem: Problem, recursion: Recursion, options: Options, clock: Clock, foresight: Foresight | None = None
+) -> Flows | None:
     """The plan may still miss a rule. None if time runs out before there is any."""
     pooling = recursion.pooling
     clock.report("looking over the whole horizon")
-    foresight = coarse_foresight(pooling, problem.structure, first_periods(pooling), clock)
+    foresight = foresight or coarse_foresight(pooling, problem.structure, first_periods(pooling), clock)
     if foresight is None:
         return None
     if len(pooling.rows) > TUNING.daily_rows:

@@ -8,19 +8,19 @@ from opt.chain.flows.planning import Flows
 from opt.chain.mend.rules import broken_rows
 from opt.chain.model import formulations
 from opt.chain.model.pooling import PoolingProgram
-from opt.chain.ships.schedule import Schedule, sailing, schedule_in, ships_of
+from opt.chain.ships.schedule import Sailings, sailing, sailings_of, ships_of
 from opt.chain.tuning import TUNING
 from opt.solvers import Highs
 from scenarios.job import Clock
 
 
-def mended_schedule(pooling: PoolingProgram, flows: Flows, clock: Clock) -> Schedule | None:
+def mended_sailings(pooling: PoolingProgram, flows: Flows, clock: Clock) -> Sailings | None:
     """`pooling` has all possible voyages. Any that is scheduled may be dropped; modes mix freely meanwhile."""
     sails = pooling.columns.among("sail")
     trouble = np.unique(flows.pooling.rows.day[broken_rows(flows)])
     if not sails.any() or not len(trouble):
         return None
-    schedule = schedule_in(flows.pooling, flows.point.x)
+    schedule = sailings_of(flows.pooling, flows.point.x)
     candidates = np.flatnonzero(sails)
     length = pooling.columns.each(lambda key: flows.problem.passages[key[1]].drop_days[-1] if key[0] == "sail" else 0)
     loading, landing = pooling.columns.day[candidates], (pooling.columns.day + length)[candidates]
@@ -30,7 +30,7 @@ def mended_schedule(pooling: PoolingProgram, flows: Flows, clock: Clock) -> Sche
     opened, _ = sailing(pooling, schedule, free)
     opened = opened.using(replace(opened.program, integer=opened.program.integer & opened.columns.among("sail")))
     found = Highs(formulations.relaxed(opened)).solve(clock.within(TUNING.milp_seconds), 1e-2, TUNING.mode_nodes)
-    return None if found.x is None else schedule_in(opened, found.x)
+    return None if found.x is None else sailings_of(opened, found.x)
 
 
 def _days_from(days: np.ndarray, others: np.ndarray) -> np.ndarray:

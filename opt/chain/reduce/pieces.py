@@ -10,6 +10,7 @@ from opt.chain.model.goal import Goal
 from opt.chain.reduce.mentions import SECTIONS, entities, mentions
 from opt.chain.reduce.order import in_standard_order
 from opt.chain.reduce.units import Units
+from scenarios.chain.plan import SECTION_OF, Plan
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
 from scenarios.fields import Frozen
@@ -42,6 +43,11 @@ class Piece:
         sales = {name: goal.sales[name] / mass for name in self.chain.markets} if goal.sales else None
         co2_limit = None if goal.co2_limit is None else goal.co2_limit / mass
         return replace(goal, sales=sales, co2_limit=co2_limit, tie_break=goal.tie_break * self.units.money / mass)
+
+    def plan(self, plan: Plan) -> Plan:
+        """This piece's rows of a plan, from its first day on and in standard units."""
+        own = (step for step in plan if step.asset in getattr(self.chain, SECTION_OF[step.action]))
+        return self.units.standard_plan(tuple(step for step in own if step.day >= self.state.day))
 
     def users_value(self, value: float, goal: Goal) -> float:
         """A value of the model's objective, as the user's money or tonnes of CO2e."""

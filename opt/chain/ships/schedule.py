@@ -1,21 +1,34 @@
-"""A ship schedule: how many ships of a group make each passage on each day."""
+"""A ship schedule: how many shuttles make each passage on each day, and each tramp's rows."""
+
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from opt.chain.model.pooling import Labels, PoolingProgram
+from scenarios.chain.plan import Plan
 
-Schedule = dict[tuple[int, int], int]  # by passage and loading day
+Sailings = dict[tuple[int, int], int]  # by passage and loading day
 _DAYS = 100_000  # above any horizon, so that a passage and a day make one code
 
 
-def schedule_in(pooling: PoolingProgram, x: np.ndarray, last_day: int | None = None) -> Schedule:
-    sails = (
-        pooling.columns.among("sail") & (x[: len(pooling.columns)] > 0.5) & (pooling.columns.day <= (last_day or _DAYS))
-    )
+@dataclass(frozen=True)
+class Schedule:
+    sailings: Sailings = field(default_factory=dict)
+    itineraries: dict[str, Plan] = field(default_factory=dict)  # their tonnes are only a first guess
+
+    @property
+    def calls(self) -> frozenset[object]:
+        """All but the tonnes, which the flows decide."""
+        rows = (step[:-1] for steps in self.itineraries.values() for step in steps)
+        return frozenset((*self.sailings.items(), *rows))
+
+
+def sailings_of(pooling: PoolingProgram, x: np.ndarray) -> Sailings:
+    sails = pooling.columns.among("sail") & (x[: len(pooling.columns)] > 0.5)
     return {(key[1], day): round(x[at]) for at, key, day in pooling.columns.entries(sails)}
 
 
-def ships_of(pooling: PoolingProgram, schedule: Schedule) -> np.ndarray:
+def ships_of(pooling: PoolingProgram, schedule: Sailings) -> np.ndarray:
     """The schedule as a value for each column; 0 for those that are not voyages."""
     x, codes = np.zeros(len(pooling.columns)), _codes(pooling.columns, "sail")
     for at in np.flatnonzero(np.isin(codes, [passage * _DAYS + day for passage, day in schedule])):
@@ -24,7 +37,7 @@ def ships_of(pooling: PoolingProgram, schedule: Schedule) -> np.ndarray:
 
 
 def sailing(
-    pooling: PoolingProgram, schedule: Schedule, free: np.ndarray | None = None
+    pooling: PoolingProgram, schedule: Sailings, free: np.ndarray | None = None
 ) -> tuple[PoolingProgram, np.ndarray]:
     """The pooling with its voyages fixed to the schedule, except the `free` columns; and the columns that it keeps."""
     x = ships_of(pooling, schedule)

@@ -1,98 +1,152 @@
-"""Schedules the ships for the whole horizon, against a coarse view of everything else."""
+"""Schedules the ships for the whole horizon: many quick searches, of whose schedules the exact model picks the best."""
 
-import statistics
-from collections.abc import Iterator
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from opt.chain.flows.foresight import coarse_foresight, first_periods
-from opt.chain.model import formulations
-from opt.chain.model.coarse import Periods, equal_periods, steady
-from opt.chain.model.pooling import PoolingProgram
+from opt.chain.flows.foresight import coarse_foresight
+from opt.chain.model.coarse import equal_periods
+from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
-from opt.chain.model.slack import softened
-from opt.chain.ships.anneal import Annealer
-from opt.chain.ships.port_prices import Pricing
-from opt.chain.ships.schedule import Schedule, sailing, schedule_in, ships_of
-from opt.solvers import QUICK_MILP, Highs
-from scenarios.job import Clock, Options
+from opt.chain.model.slack import dearest_carbon
+from opt.chain.ships.annealing import Found, Scale, annealed
+from opt.chain.ships.fleet_tables import FleetTables
+from opt.chain.ships.kernels import tables
+from opt.chain.ships.kernels.anneal import anneal
+from opt.chain.ships.kernels.compiler import is_compiled
+from opt.chain.ships.kernels.queue import anneal_order
+from opt.chain.ships.port_tables import PortTables
+from opt.chain.ships.queueing import Queueing
+from opt.chain.ships.schedule import Schedule
+from opt.chain.ships.weights import Weights
+from opt.chain.tuning import TUNING
+from scenarios.chain.plan import Plan
+from scenarios.job import Clock, Options, OutOfTime
 
-MILP_ALONE_UP_TO = 500  # possible voyages
-MILP_UP_TO = 2000
-MOVES_PER_VOYAGE = 700
-ROUNDS = 4  # of annealing, unless a time limit allows more
-REHEAT = 0.15
-
-
-def schedules(problem: Problem, pooling: PoolingProgram, options: Options, clock: Clock) -> Iterator[Schedule]:
-    """The schedules that are worth planning in detail, most promising first."""
-    if not pooling.columns.among("sail").any():
-        yield {}
-        return
-    clock.report("scheduling the ships")
-    yield Scheduler(problem, pooling, options.seed or 0).improve(ROUNDS, clock.share(0.3)) or {}
+COMPILING = "compiling the ship search, which only the first run has to do"
 
 
 class Scheduler:
-    """A MILP where the voyages are few; otherwise rounds of annealing, and a MILP to polish where it can."""
+    """`appraise` gives what a schedule costs by the model itself, and infinity if no flows fit it."""
 
-    def __init__(self, problem: Problem, pooling: PoolingProgram, seed: int) -> None:
-        self.problem, self.state, self.pooling, self.seed = problem, problem.state, pooling, seed
-        self.choices = int(pooling.columns.among("sail").sum())
-        self.anneals = self.choices > MILP_ALONE_UP_TO
-        self.best: Schedule | None = None
-        self._pricing = Pricing(problem.chain, pooling, problem.structure)
-        self._annealer: Annealer | None = None
-        self._last: Schedule | None = None
+    def __init__(
+        self, problem: Problem, goal: Goal, options: Options, appraise: Callable[[Schedule], float], clock: Clock
+    ) -> None:
+        self.problem, self.options, self.appraise = problem, options, appraise
+        self.random = np.random.default_rng(options.seed or 0)
+        self._appraised: dict[frozenset[object], tuple[float, Found, Schedule]] = {}
+        self._describe(goal, clock)
+        self.size = self.fleets.most_trips()
 
-    def improve(self, rounds: int, clock: Clock) -> Schedule | None:
-        least = float("inf")
-        for schedule in self._schedules(rounds, clock):
-            fixed, _ = sailing(self.pooling, schedule)
-            foresight = coarse_foresight(fixed, self.problem.structure, first_periods(fixed), clock)
-            if self.best is None or (foresight and foresight.promised < least):
-                self.best, least = schedule, foresight.promised if foresight else least
-        return self.best
+    def _describe(self, goal: Goal, clock: Clock) -> None:
+        problem, pooling = self.problem, self.problem.posed(goal)
+        periods = equal_periods(pooling, TUNING.port_periods)
+        foresight = coarse_foresight(pooling, problem.structure, periods, clock, ships_by_day=False)
+        if foresight is None:
+            raise OutOfTime
+        weights = Weights.of(problem, pooling, goal, foresight.guide)
+        ports = PortTables(problem, pooling, foresight.guide, weights)
+        fleets = self.fleets = FleetTables(problem, ports.names, weights)
+        change_cost = np.zeros((len(fleets.names), len(ports.names), fleets.days), "f4")
+        self.sea = tables.Sea(
+            *ports.build(self.options.jobs, clock),
+            *(fleets.fleets, fleets.free_days, fleets.passages, fleets.ways, fleets.allowed),
+            *(weights.covered, fleets.pins, change_cost),
+        )
+        self.scale = Scale.of(self.sea, dearest_carbon(pooling))
 
-    def _schedules(self, rounds: int, clock: Clock) -> Iterator[Schedule]:
-        first = self.best is None
-        for _ in range(rounds if self.anneals else 0):
-            if (schedule := self._anneal(clock)) is not None:
-                yield schedule
-        if self.best is None or (first and 0 < self.choices <= MILP_UP_TO):
-            yield self._by_milp(clock) if self.choices else {}
+    def best(self, effort: float, previous: Plan | None, clock: Clock) -> list[Schedule]:
+        """The schedules that were appraised, best first."""
+        if not is_compiled(anneal):
+            clock.report(COMPILING)
+        annealed(self.sea, self.scale, self.fleets.trips_of(()), 1.0, 0, 0, clock)  # loads the kernel
+        clock.report("scheduling the ships")
+        moves = int(effort * self._moves())
+        with ThreadPoolExecutor(self.options.jobs) as self.workers:
+            if previous is None:
+                self._from_nothing(moves, clock)
+            else:
+                self._from_previous(previous, moves, clock)
+            self._go_on(moves, clock)
+        return [schedule for _, _, schedule in self._ranked()]
 
-    def _anneal(self, clock: Clock) -> Schedule | None:
-        problem, prices = self.problem, self._pricing.around(self._last, clock)
-        if self._annealer is None:
-            if prices is None:
-                self._pricing = Pricing(problem.chain, self._soft(), problem.structure)
-                if (prices := self._pricing.around(None, clock)) is None:
-                    return None
-            free = problem.free_days()
-            fleets = {group: [free[ship] for ship in ships] for group, ships in problem.groups.items()}
-            self._annealer = Annealer(prices, problem.passages, fleets, self.seed)
-        elif clock.expired:
-            return None
-        elif prices:
-            self._annealer.reprice(prices)
-        days = problem.chain.days - self.state.day + 1
-        voyages = len(problem.chain.ships) * (1 + days / statistics.median(one.days for one in problem.passages))
-        # A move costs more as ports get more calls, so moves grow more slowly than voyages to keep the time linear.
-        moves = MOVES_PER_VOYAGE * min(voyages, 60 * (voyages / 60) ** 0.6)
-        self._last = self._annealer.search(int(moves), clock, 0.0 if self._last is None else REHEAT)
-        return self._last
+    def _moves(self) -> float:
+        """For one cooling. A move takes longer as the ports get more calls and offers, and the work is capped."""
+        sea = self.sea
+        offers = (sea.offers["ci_below"] == -np.inf).sum() + np.isfinite(sea.offers["ci_above"]).sum() / 4
+        spans = (2.0 * self.size + sea.quays["is_break"].sum()) / len(sea.ports)
+        work_of_a_move = spans * (2 + offers / len(sea.ports)) + self.size
+        return min(TUNING.moves_per_trip * self.size, TUNING.work_per_trip * self.size**0.5 / work_of_a_move)
 
-    def _soft(self) -> PoolingProgram:
-        return softened(self.pooling)
+    def _from_nothing(self, moves: int, clock: Clock) -> None:
+        pinned = self.fleets.trips_of(self.problem.kept)
+        found = self._cooled([pinned] * 2, 0.0, moves, clock.share(0.15))
+        if Queueing.suits(self.sea) and self._queue_wins(found, moves, clock):
+            return
+        found += self._cooled([pinned] * (TUNING.coolings - 2), 0.0, moves, clock.share(0.35))
+        self._judge(found, clock)
+        for start in TUNING.reheats:
+            self._reheat(start, moves, clock.share(0.3))
 
-    def _by_milp(self, clock: Clock) -> Schedule:
-        periods = Periods(equal_periods(self.pooling, 15), ships=self.problem.chain.days)
-        for soft in (False, True):
-            coarse = steady(self._soft() if soft else self.pooling, self.problem.structure, periods).pooling
-            start = np.append(ships_of(coarse, self.best), np.zeros(len(coarse.pool))) if self.best else None
-            nodes = 2000 if start is None else 100
-            found = Highs(formulations.relaxed(coarse), options=QUICK_MILP).solve(clock.within(60), 1e-4, nodes, start)
-            if found.x is not None:
-                return schedule_in(coarse, found.x)
-        return {}
+    def _queue_wins(self, rivals: list[Found], moves: int, clock: Clock) -> bool:
+        """A short search over the order of cargoes. If that beats the annealer, it gets the annealer's time."""
+        if not is_compiled(anneal_order):
+            clock.report(COMPILING)
+        queueing, work = Queueing(self.sea), TUNING.queue_work * self.size
+        queueing.search(0, 0, self.workers, Clock(0))  # loads the kernel, so that the real search can time itself
+        clock.report("scheduling the ships")
+        trips = queueing.search(work / 20, self._seed(), self.workers, clock.share(0.1))
+        first = self._cooled([trips], 1.0, moves // 20, clock.share(0.05))
+        if first[0].cost >= min(rival.cost for rival in rivals):
+            rivals += first
+            return False
+        trips = queueing.search(work, self._seed(), self.workers, clock.share(0.93), use_the_time=True)
+        self._judge(first + self._cooled([trips] * 2, 0.8, moves // 2, clock.share(0.5)), clock, 2)
+        return True
+
+    def _from_previous(self, previous: Plan, moves: int, clock: Clock) -> None:
+        """Calls that the plan in force does not have cost a little more, so that none changes for nothing."""
+        kept = {step.asset for step in self.problem.kept}
+        trips = self.fleets.trips_of(tuple(step for step in previous if step.asset not in kept) + self.problem.kept)
+        self.sea.change_cost[:] = TUNING.change_cost * self.scale.small_voyage
+        for trip in self.fleets.trips_of(previous):
+            self.sea.change_cost[trip["fleet"], trip["port"][: trip["calls"]], trip["day"][: trip["calls"]]] = 0.0
+        self._judge(
+            self._cooled([trips], 1.0, 0, clock) + self._cooled([trips] * 2, 0.7, moves // 2, clock.share(0.5)), clock
+        )
+
+    def _go_on(self, moves: int, clock: Clock) -> None:
+        """A time limit is used up, by new coolings and by reheating the best, while there is time for a whole one."""
+        took = 0.0
+        while clock.limited and clock.left > 1.5 * took + 1 and not self.options.hasty and self.size > TUNING.few_trips:
+            left = clock.left
+            self._reheat(self.random.uniform(0.0, 0.6), moves, clock)
+            took = left - clock.left
+
+    def _reheat(self, start: float, moves: int, clock: Clock) -> None:
+        best = [found.trips for _, found, _ in self._ranked()[:2]]
+        self._judge(self._cooled((best * 4)[: TUNING.reheated], start, int(moves * (1 - start)), clock), clock)
+
+    def _cooled(self, starts: list[np.ndarray], start: float, moves: int, clock: Clock) -> list[Found]:
+        def cool(number: int, seed: int) -> Found:
+            turns_left = math.ceil((len(starts) - number) / self.options.jobs)
+            return annealed(self.sea, self.scale, starts[number], start, moves, seed, clock.share(1 / turns_left))
+
+        return list(self.workers.map(cool, range(len(starts)), [self._seed() for _ in starts]))
+
+    def _judge(self, found: list[Found], clock: Clock, most: int = TUNING.appraised) -> None:
+        fresh = {}
+        for one in sorted((one for one in found if one.cost < math.inf), key=lambda one: one.cost)[:most]:
+            schedule = self.fleets.schedule_of(one.trips)
+            if schedule.calls not in self._appraised:
+                fresh.setdefault(schedule.calls, (one, schedule))
+        costs = self.workers.map(self.appraise, [schedule for _, schedule in fresh.values()])
+        self._appraised |= {calls: (cost, *fresh[calls]) for calls, cost in zip(fresh, costs, strict=True)}
+
+    def _ranked(self) -> list[tuple[float, Found, Schedule]]:
+        return sorted(self._appraised.values(), key=lambda entry: (entry[0], entry[1].cost))
+
+    def _seed(self) -> int:
+        return int(self.random.integers(2**31))

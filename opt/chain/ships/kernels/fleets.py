@@ -1,0 +1,165 @@
+"""What a fleet's trips cost, whether its ships can make them in time, and what each call then moves."""
+
+import math
+
+from opt.chain.ships.kernels.compiler import kernel
+from opt.chain.ships.kernels.tables import DROP, LEG, LOAD, NEVER, NONE, SAIL, Record, Sea, Work
+
+LEAST_CARGO = 2e-3  # share of the capacity
+UNKEPT = 1000  # clashes, for each pin that is missed
+
+
+@kernel
+def in_order(work: Work, number: int) -> int:
+    """Lists a fleet's trips by day in `work.order`, and returns how many there are."""
+    count = 0
+    for index, trip in enumerate(work.trips):
+        if trip.fleet == number:
+            place = count
+            while place and work.trips[work.order[place - 1]].day[0] > trip.day[0]:
+                work.order[place] = work.order[place - 1]
+                place -= 1
+            work.order[place] = index
+            count += 1
+    return count
+
+
+@kernel
+def score_fleet(sea: Sea, work: Work, number: int) -> None:
+    """The money is infinite if a call could move nothing."""
+    fleet, score, count = sea.fleets[number], work.scores[len(sea.ports) + number], in_order(work, number)
+    score.money, score.clashes, score.needs_mixing = 0.0, 0.0, True
+    for pin in range(fleet.first_pin, fleet.last_pin):
+        score.clashes += UNKEPT * (sea.pins[pin].action != LEG)
+    if fleet.is_tramp:
+        _score_tramp(sea, work, number, count)
+    else:
+        _score_shuttles(sea, work, number, count)
+    for index in work.order[:count]:
+        trip = work.trips[index]
+        for call in range(trip.calls):
+            score.money += sea.ports[trip.port[call]].fee + sea.change_cost[number, trip.port[call], trip.day[call]]
+
+
+@kernel
+def _pin_of(sea: Sea, fleet: Record, action: int, day: int, port: int) -> int:
+    for index in range(fleet.first_pin, fleet.last_pin):
+        pin = sea.pins[index]
+        if pin.action == action and pin.day == day and pin.port == port:
+            return index
+    return NONE
+
+
+@kernel
+def _score_shuttles(sea: Sea, work: Work, number: int, count: int) -> None:
+    """Each voyage goes to the ship that has been free for longest."""
+    fleet, score, free = sea.fleets[number], work.scores[len(sea.ports) + number], work.free_days
+    for ship in range(fleet.first_ship, fleet.last_ship):
+        free[ship] = sea.free_days[ship]
+    last_pin = NONE
+    for index in work.order[:count]:
+        trip, ship = work.trips[index], fleet.first_ship
+        passage, day = sea.passages[trip.passage], trip.day[0]
+        for other in range(ship + 1, fleet.last_ship):
+            ship = other if free[other] < free[ship] else ship
+        score.clashes += min(max(0, free[ship] - day), passage.days)
+        free[ship] = max(free[ship], day + passage.days)
+        score.money += passage.cost + passage.covered * sea.carbon_price[day]
+        first_drop, pin = trip.share[1] * fleet.capacity, _pin_of(sea, fleet, SAIL, day, trip.port[0])
+        if pin != NONE and pin != last_pin and sea.pins[pin].option == trip.passage:
+            first_drop, last_pin = sea.pins[pin].tonnes, pin
+            score.clashes -= UNKEPT
+        least, most = passage.first_drop[0], passage.first_drop[1]
+        split = min(1.0, max(0.0, (first_drop - least) / (most - least))) if most > least else 0.0
+        trip.tonnes[0], trip.tonnes[1] = fleet.capacity, least + (most - least) * split
+        trip.co2[1] = passage.burden[0] + (passage.burden[1] - passage.burden[0]) * split
+        trip.tonnes[2], trip.co2[2] = fleet.capacity - trip.tonnes[1], passage.co2 - trip.co2[1]
+
+
+@kernel
+def _score_tramp(sea: Sea, work: Work, number: int, count: int) -> None:
+    fleet, score, last_day = sea.fleets[number], work.scores[len(sea.ports) + number], len(sea.carbon_price) - 1
+    port, day, mass = fleet.port, sea.free_days[fleet.first_ship], fleet.cargo
+    next_call = day
+    for index in work.order[:count]:
+        trip = work.trips[index]
+        for call in range(trip.calls):
+            due = trip.day[call]
+            co2, trip.speed[call], arrival = _travel(sea, number, score, port, trip.port[call], day, due, mass > 0)
+            score.clashes += max(0, max(arrival, next_call) - due)
+            if fleet.left < 1:
+                mass *= fleet.left ** max(0, due - day)
+            tonnes = _tonnes(sea, fleet, score, trip, call, mass)
+            if tonnes != trip.tonnes[call] or co2 != trip.co2[call]:
+                trip.tonnes[call], trip.co2[call], work.touched[index] = tonnes, co2, True
+            mass += tonnes if call < trip.loads else -tonnes
+            port, day, next_call = trip.port[call], due, due + 1
+    _travel(sea, number, score, port, NONE, day, last_day + 1, mass > 0)
+    score.money -= fleet.closing * mass * fleet.left ** max(0, last_day - day)
+
+
+@kernel
+def _tonnes(sea: Sea, fleet: Record, score: Record, trip: Record, call: int, mass: float) -> float:
+    """The nearest to its share that a call may move."""
+    loads, trace = call < trip.loads, LEAST_CARGO * fleet.capacity
+    most = fleet.capacity - mass if loads else mass
+    pin = _pin_of(sea, fleet, LOAD if loads else DROP, trip.day[call], trip.port[call])
+    tonnes = max(trip.share[call] * fleet.capacity, fleet.least, trace) if pin == NONE else sea.pins[pin].tonnes
+    if pin != NONE:
+        missed = tonnes - most if tonnes >= fleet.least else abs(tonnes - most)
+        score.clashes += max(0.0, missed / trace - 1e-3) - UNKEPT
+        trace *= 1e-3
+    if most < trace:
+        score.money = math.inf
+    return most if tonnes > most - trace else tonnes
+
+
+@kernel
+def _travel(
+    sea: Sea, number: int, score: Record, origin: int, to: int, day: int, due: int, laden: bool
+) -> tuple[float, int, int]:
+    """Sails the pinned legs, and then the cheapest way that is in time. Returns emissions, that speed, and arrival."""
+    fleet, co2, waits = sea.fleets[number], 0.0, due - day
+    waiting_cost, last_day = fleet.day_cost * laden, len(sea.carbon_price) - 1
+    for index in range(fleet.first_pin, fleet.last_pin):
+        pin = sea.pins[index]
+        if pin.action == LEG and due - waits <= pin.day < due:
+            way = sea.ways[fleet.kind, origin, pin.port, int(laden), pin.option]
+            score.clashes += max(0, day - pin.day) + UNKEPT * (way.days == NEVER or origin == pin.port)
+            score.money += way.cost + way.covered * sea.carbon_price[pin.day] - waiting_cost * way.days
+            origin, day, co2 = pin.port, pin.day + way.days, co2 + way.co2
+    score.money += waiting_cost * max(0, waits)
+    if to in (origin, NONE):
+        return co2, NONE, day
+    best, least, latest = 0, math.inf, NEVER
+    for speed in range(fleet.speeds):
+        way = sea.ways[fleet.kind, origin, to, int(laden), speed]
+        cost = way.cost + way.covered * sea.carbon_price[min(day, last_day)] - waiting_cost * way.days
+        late = max(0, day + way.days - due)
+        if late < latest or (late == latest and cost < least):
+            best, least, latest = speed, cost, late
+    way = sea.ways[fleet.kind, origin, to, int(laden), best]
+    score.money += least + waiting_cost * latest
+    return co2 + way.co2, best, day + way.days
+
+
+@kernel
+def mix_holds(sea: Sea, work: Work, number: int) -> None:
+    """Gives each drop its CI, and marks the ports at which one has changed."""
+    fleet = sea.fleets[number]
+    mass, carbon, day = fleet.cargo, fleet.carbon, sea.free_days[fleet.first_ship]
+    for index in work.order[: in_order(work, number)]:
+        trip = work.trips[index]
+        for call in range(trip.calls):
+            tonnes = trip.tonnes[call]
+            if not fleet.is_tramp:
+                ci = trip.ci[0] + trip.co2[call] / tonnes if tonnes else 0.0
+            else:
+                mass *= fleet.left ** max(0, trip.day[call] - day) if fleet.left < 1 else 1.0
+                day, carbon = trip.day[call], carbon + trip.co2[call]
+                ci = trip.ci[call] if call < trip.loads else carbon / max(mass, tonnes)
+                mass += tonnes if call < trip.loads else -tonnes
+                carbon += ci * tonnes if call < trip.loads else -ci * tonnes
+            if call >= trip.loads and sea.ports[trip.port[call]].mixes and abs(ci - trip.ci[call]) > 1e-9:
+                trip.ci[call], work.touched[index] = ci, True
+                work.scores[trip.port[call]].is_stale = True

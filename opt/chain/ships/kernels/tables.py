@@ -1,0 +1,108 @@
+"""The arrays that the kernels work on. Days count from 0, the first day to plan, and money is the goal's measure."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+MOST_CALLS = 6  # of one trip
+# Numba would compile a kernel once more for each plain Python constant that it is called with.
+NONE = np.int64(-1)
+NEVER = 30_000  # days; later than any horizon
+
+Record = Any  # one row of a table, whose fields a kernel reads as attributes
+
+
+def table(whole: str = "", real: str = "", **arrays: Any) -> np.dtype:
+    fields = [(name, "f8") for name in real.split()] + [(name, "i8") for name in whole.split()]
+    return np.dtype(fields + list(arrays.items()), align=True)
+
+
+# `worth` and `ci` are those of a usual tonne. Its offers are the rows from `first` up to `last`.
+# `mixes` is 0 where its CI matters to nobody, 1 where it matters only further on, and 2 where its offers depend on it.
+PORT = table("first last mixes", "floor final room holding holding_co2 closing fee worth ci")
+# A port on a day. `given` is what lands anyway. `left` is the share of a stock that survives this many days.
+QUAY = table("berths is_break ends_month", "given given_carbon most_in most_out left")
+# A way into or out of a port by land. It holds in full at the CI `ci_at`, and not at all beyond the other two.
+OFFER = table("sells average", "excess over ci_below ci_at ci_above")
+DAILY, MONTHLY, HORIZON = range(3)  # an offer's `average`
+# Running totals of an offer. `carbon` is that of a supply, or that which a market allows.
+TOTAL = table(real="tonnes money carbon")
+
+# A group of like shuttles, or one tramp. Its ships and its pins are runs of rows. Like tramps are of one `kind`.
+FLEET = table(
+    "is_tramp kind port first_ship last_ship first_pin last_pin speeds",
+    "capacity least cargo carbon left day_cost closing",
+)
+# A shuttle's voyage. At each extreme split, `first_drop` is in tonnes and `burden` is the first stop's emissions.
+PASSAGE = table(
+    "fleet calls days", "cost co2 covered", port=("i8", 3), day=("i8", 3), first_drop=("f8", 2), burden=("f8", 2)
+)
+WAY = table("days", "cost co2 covered")  # of a tramp, by kind, origin, destination, ballast or laden, and speed
+# A row that must be kept. `option` is the speed of a leg, or the passage of a sailing.
+PIN = table("action day port option", "tonnes")
+LOAD, DROP, LEG, SAIL = np.arange(4)
+
+# Some loads and then some drops. `share` is the part of the capacity that a call asks for, and the rest follows.
+TRIP = table(
+    "fleet passage calls loads",
+    port=("i8", MOST_CALLS),
+    day=("i8", MOST_CALLS),
+    share=("f8", MOST_CALLS),
+    tonnes=("f8", MOST_CALLS),
+    ci=("f8", MOST_CALLS),
+    co2=("f8", MOST_CALLS),  # what legs add to a call's cargo
+    speed=("i8", MOST_CALLS),  # of the way there
+)
+# What a port or a fleet costs. `impossible` counts tonnes; `clashes` counts days late and calls without a berth.
+SCORE = table("is_stale needs_mixing", "money impossible clashes")
+PRICES = table(real="temperature tonne clash carbon")  # the last is for passing a hard CI limit
+
+VISIT = table("ships", "landed carbon lifted ci")  # all calls at one port on one day
+SPAN = table("first last count", "low high ci sold revenue decay kept")  # the days from one call to the next
+LOT = table("owner", "cost tonnes")  # tonnes that a port could keep or buy, and what each would cost
+TALLY = table(real="over dirty dirty_worth")  # of a market's average so far
+
+
+class Sea(NamedTuple):
+    """All that stays the same during a search."""
+
+    ports: np.ndarray
+    quays: np.ndarray  # by port and day
+    offers: np.ndarray
+    totals: np.ndarray  # by day and offer
+    fleets: np.ndarray
+    free_days: np.ndarray  # by ship
+    passages: np.ndarray
+    ways: np.ndarray
+    allowed: np.ndarray  # by fleet, LOAD or DROP, and port
+    carbon_price: np.ndarray  # by day, of a covered tonne
+    pins: np.ndarray
+    change_cost: np.ndarray  # by fleet, port and day: for a call that the plan in force does not have
+
+
+class Work(NamedTuple):
+    """One search's schedule and its scratch space. A move changes `trips`; `saved` is what it may go back to."""
+
+    trips: np.ndarray
+    saved: np.ndarray
+    touched: np.ndarray  # by trip
+    scores: np.ndarray  # of each port, and then of each fleet
+    saved_scores: np.ndarray
+    order: np.ndarray
+    free_days: np.ndarray
+    visits: np.ndarray
+    spans: np.ndarray
+    lots: np.ndarray  # by span
+    stack: np.ndarray
+    tallies: np.ndarray
+
+
+def work_for(sea: Sea, trips: np.ndarray) -> Work:
+    days, count = len(sea.carbon_price), len(trips)
+    offers = int((sea.ports["last"] - sea.ports["first"]).max()) + 1
+    scores = np.zeros(len(sea.ports) + len(sea.fleets), SCORE)
+    return Work(
+        *(trips.copy(), trips.copy(), np.zeros(count, bool), scores, scores.copy()),
+        *(np.zeros(count, "i8"), sea.free_days.copy(), np.zeros(days + 1, VISIT), np.zeros(days, SPAN)),
+        *(np.zeros((days, offers), LOT), np.zeros(days * offers, LOT), np.zeros(len(sea.offers), TALLY)),
+    )

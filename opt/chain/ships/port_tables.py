@@ -1,0 +1,195 @@
+"""Describes each port to the ship search: its tank, and the offers by which product enters and leaves it by land."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+import numpy as np
+
+from opt.chain.flows.excerpt import Guide
+from opt.chain.model.pooling import Key, PoolingProgram
+from opt.chain.model.problem import Problem
+from opt.chain.model.structure import tracked_tanks
+from opt.chain.ships.hinterland import Curves, Hinterlands, Offer, Usual
+from opt.chain.ships.kernels import tables
+from opt.chain.ships.weights import Weights
+from opt.chain.tuning import TUNING
+from scenarios.chain.schema import Chain
+from scenarios.fields import Series, spread
+from scenarios.job import Clock
+
+_ASHORE = (
+    *("buy", "sell", "run", "running", "start", "switch", "truck", "move", "lots", "stock"),
+    *("excess", "claim", "forgo", "carbon cost", "shortfall"),
+)
+_AVERAGES = {"day": tables.DAILY, "month": tables.MONTHLY, "horizon": tables.HORIZON}
+
+
+def ports_in_order(chain: Chain) -> list[str]:
+    """Loading ports before those that they supply, as far as there is such an order."""
+    feeders: dict[str, dict[str, None]] = {port: {} for ship in chain.ships.values() for port in ship.ports}
+    for ship in chain.ships.values():
+        for port in ship.dropping_ports:
+            feeders[port] |= dict.fromkeys(other for other in ship.loading_ports if other != port)
+    while True:
+        try:
+            return list(TopologicalSorter(feeders).static_order())
+        except CycleError as error:
+            origin, to = error.args[1][:2]
+            del feeders[to][origin]
+
+
+class PortTables:
+    """A supply or a market at the port itself is an offer as it stands. All else is traced as its hinterland."""
+
+    def __init__(self, problem: Problem, pooling: PoolingProgram, guide: Guide, weights: Weights) -> None:
+        self.problem, self.chain, self.guide, self.weights = problem, problem.chain, guide, weights
+        self.pooling = pooling.using(replace(pooling.program, cost=weights.columns))
+        self.names, self.first = ports_in_order(self.chain), problem.state.day
+        self.days = self.chain.days - self.first + 1
+        self.most = 2 * sum(ship.capacity for ship in self.chain.ships.values())  # stands in for "unlimited"
+        self.usual = {port: self._usual(port) for port in self.names}
+        self._direct: set[Key] = {("stock", port) for port in self.names}
+
+    def build(self, jobs: int, clock: Clock) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The tables of ports, quays, offers and totals."""
+        offers = {port: [*self._supplies(port), *self._markets(port)] for port in self.names}
+        columns = self.pooling.columns
+        ashore = columns.among(*_ASHORE) & ~columns.each(self._direct.__contains__)
+        lands = Hinterlands(self.pooling, ashore, self.names)
+        with ThreadPoolExecutor(jobs) as workers:
+            traced = workers.map(lambda port: self._traced(lands, port, clock), self.names)
+            offers = {port: offers[port] + more for port, more in zip(self.names, traced, strict=True)}
+        ports, tracked = np.zeros(len(self.names), tables.PORT), tracked_tanks(self.chain)
+        ports["last"] = np.cumsum([len(own) for own in offers.values()])
+        ports["first"][1:] = ports["last"][:-1]
+        for row, name in zip(ports, self.names, strict=True):
+            self._describe(row, name)
+            row["mixes"] = (name in tracked) + any(o.excess or o.levels[2] < math.inf for o in offers[name])
+        quays = np.array([self._quays(name, offers[name]) for name in self.names])
+        return ports, quays, *self._offer_tables([offer for own in offers.values() for offer in own])
+
+    def _usual(self, port: str) -> Usual:
+        mass, carbon = self.pooling.rows.named(("mass", port)), self.pooling.rows.named(("carbon", port))
+        if not carbon.any():
+            return Usual(float(np.median(self.guide.duals[mass])), 0.0, 0.0)
+        ci, duals = self.guide.ci[carbon], self.guide.duals[carbon]
+        worth = np.median(self.guide.duals[mass] + duals * ci)
+        return Usual(float(worth), float(np.median(ci)), max(0.0, float(-np.median(duals))))
+
+    def _by_day(self, value: Series | None) -> np.ndarray:
+        return np.array(spread(value, self.chain.days)[self.first - 1 :])
+
+    def _as_it_stands(self, key: Key) -> tuple[np.ndarray, np.ndarray] | None:
+        """The most tonnes and the cost of a flow, by day; None if some of it is forced."""
+        program, own = self.pooling.program, self.pooling.columns.named(key)
+        if program.low[own].any():
+            return None
+        self._direct |= {key, ("excess", key[1])} if key[0] == "sell" else {key}
+        return np.where(np.isinf(program.high[own]), self.most, program.high[own]), program.cost[own]
+
+    def _supplies(self, port: str) -> list[Offer]:
+        found, usual = [], self.usual[port]
+        own = {name: supply for name, supply in self.chain.supplies.items() if supply.tank == port}
+        for name, supply in own.items():
+            if not supply.contract and (terms := self._as_it_stands(("buy", name))):
+                ci = self._by_day(supply.ci)
+                # Among several supplies, the port would otherwise always buy the cheapest, however dirty.
+                for_its_carbon = usual.carbon_price * (ci - usual.ci) * (len(own) > 1)
+                found.append(Offer(False, terms[0], terms[1] + for_its_carbon, ci))
+        return found
+
+    def _markets(self, port: str) -> list[Offer]:
+        found = []
+        for name, market in self.chain.markets.items():
+            is_limited = market.ci_limit is not None
+            limit = self._by_day(market.ci_limit if is_limited else 0.0)
+            is_plain = market.tank == port and not (market.contract or market.credit or np.isinf(limit).any())
+            if is_plain and (terms := self._as_it_stands(("sell", name))):
+                excess = math.inf if market.excess_cost is None else self.weights.money * market.excess_cost
+                over = self.problem.state.over_limit.get(name, 0.0)
+                rules = (excess, market.ci_average, over) if is_limited and excess else (0.0, "day", 0.0)
+                found.append(Offer(True, terms[0], -terms[1], limit, *rules))
+        return found
+
+    def _traced(self, lands: Hinterlands, port: str, clock: Clock) -> list[Offer]:
+        if not lands.behind(port)[1].any():
+            return []
+        curves = Curves(lands, port, self.problem.structure, self.guide, self.usual, self.most)
+        return curves.offers(self._ci_range(port), clock)
+
+    def _ci_range(self, port: str) -> tuple[float, float]:
+        """A tiny drop can bear any CI, so the range ends a little above the dirtiest port's cleanest product."""
+        pooling, usual = self.pooling, self.usual[port].ci
+        own = pooling.rows.named(("carbon", port))
+        at_ports = pooling.rows.each(lambda key: key[0] == "carbon" and key[1] in self.usual)
+        low, dirtiest = pooling.ci_low[own].min(initial=usual), pooling.ci_low[at_ports].max(initial=usual)
+        high = min(pooling.ci_high[own].max(initial=usual), max(dirtiest, usual) + 3 * max(abs(usual), abs(dirtiest)))
+        return float(low), float(high + 0.1 * (abs(high) + high - low))
+
+    def _describe(self, row: tables.Record, name: str) -> None:
+        tank, stocks = self.chain.tanks[name], self.weights.columns[self.pooling.columns.named(("stock", name))]
+        row["floor"], row["final"], row["room"] = tank.minimum, max(tank.minimum, tank.final), tank.room
+        row["holding"] = stocks[:-1].mean() if len(stocks) > 1 else stocks[0]
+        row["closing"], row["fee"] = row["holding"] - stocks[-1], self.weights.money * tank.port_fee
+        row["holding_co2"], row["worth"], row["ci"] = tank.holding_co2, self.usual[name].worth, self.usual[name].ci
+
+    def _quays(self, name: str, offers: list[Offer]) -> np.ndarray:
+        """With a row more than there are days, for `left`."""
+        quays, rows, limits = np.zeros(self.days + 1, tables.QUAY), self.pooling.rows, self.pooling.program.row_high
+        quays["left"] = np.maximum(1e-30, (1 - self.chain.tanks[name].loss) ** np.arange(self.days + 1))
+        quays["berths"] = len(self.chain.ships)
+        for family, field, sign in (("mass", "given", -1), ("carbon", "given_carbon", -1), ("berths", "berths", 1)):
+            own = rows.named((family, name))
+            quays[field][rows.day[own] - self.first] = np.minimum(sign * limits[own], 1e9)
+        for field, sells in (("most_out", True), ("most_in", False)):
+            by_level: dict[object, np.ndarray] = {}
+            for offer in (offer for offer in offers if offer.sells == sells):
+                by_level[offer.levels] = by_level.get(offer.levels, 0.0) + offer.tonnes
+            always = by_level.pop(Offer._field_defaults["levels"], 0.0)
+            quays[field][:-1] = always + np.max(list(by_level.values()) or [0.0], axis=0)
+        if self.chain.start and any(offer.average == "month" for offer in offers):
+            dates = [self.chain.date_of(self.first + day + 1) for day in range(self.days)]
+            quays["ends_month"][:-1] = [date is not None and date.day == 1 for date in dates]
+        quays["is_break"][1:] = quays["ends_month"][:-1] | (quays["given"][1:] != 0)
+        quays["is_break"][_changes(offers, self.days)] = True
+        return quays
+
+    def _offer_tables(self, offers: list[Offer]) -> tuple[np.ndarray, np.ndarray]:
+        rows, totals = np.zeros(len(offers), tables.OFFER), np.zeros((self.days + 1, len(offers)), tables.TOTAL)
+        for number, (row, offer) in enumerate(zip(rows, offers, strict=True)):
+            row["sells"], row["average"] = offer.sells, _AVERAGES[offer.average]
+            row["excess"], row["over"] = offer.excess, offer.over
+            row["ci_below"], row["ci_at"], row["ci_above"] = offer.levels
+            for field, per_tonne in (("tonnes", 1.0), ("money", offer.price), ("carbon", offer.ci)):
+                totals[field][1:, number] = np.cumsum(offer.tonnes * per_tonne)
+        return rows, totals
+
+
+def _changes(offers: list[Offer], days: int) -> list[int]:
+    """The first day, and the days on which the port's terms change most: a span takes their average."""
+    terms = [np.zeros(days)]
+    for sells in (True, False):
+        own = [offer for offer in offers if offer.sells == sells]
+        terms += [_relative(sum((offer.tonnes for offer in own), np.zeros(days)))] * 2
+        terms += [5 * _relative(each) / len(own) for offer in own for each in (offer.price, offer.ci)]
+    sums, cuts = np.cumsum(np.pad(np.array(terms), ((0, 0), (1, 0))), axis=1), [0, days]
+    while len(cuts) - 2 < days / TUNING.days_per_break:
+        gain, day = max(_best_cut(sums, first, last) for first, last in pairwise(cuts))
+        if gain < TUNING.least_break:
+            break
+        cuts = sorted([*cuts, day])
+    return cuts[:-1]
+
+
+def _relative(values: np.ndarray) -> np.ndarray:
+    return values / (np.abs(values).mean() or 1.0)
+
+
+def _best_cut(sums: np.ndarray, first: int, last: int) -> tuple[float, int]:
+    """The day on which running totals lie furthest from a straight line, and by how many days' worth."""
+    line = sums[:, [first]] + (sums[:, [last]] - sums[:, [first]]) * np.linspace(0, 1, last - first + 1)
+    off = np.abs(sums[:, first : last + 1] - line).sum(axis=0)
+    return float(off.max()), first + int(off.argmax())
