@@ -48,7 +48,7 @@ class Command:
         self.scenario, self.kind = self.loaded.scenario, self.loaded.scenario.kind
         self.start: datetime.date | None = getattr(self.scenario, "start", None)  # the date of day 1
         self.inputs, self.input_hash = self.loaded.files, self.loaded.input_hash
-        self.warnings = [self.loaded.describe(fault) for fault in self.part("check")(self.scenario)]
+        self.warnings = [*self.loaded.warnings, *map(self.loaded.describe, self.part("check")(self.scenario))]
 
     def part(self, name: str) -> Any:
         return kinds.part(self.kind, name)

@@ -70,6 +70,10 @@ class Scenario(Record):
     kind: str
     name: str = ""
 
+    @classmethod
+    def mend_letter_case(cls, document: dict[str, Any]) -> None:
+        """In those names of entities that `refers_to` does not check."""
+
     def faults(self) -> Iterator[Fault]:
         """Faults between entities, each with the key to change."""
         yield from self.faults_in_part()
@@ -106,7 +110,7 @@ class UnknownNameError(ValueError):
 
     def __init__(self, name: str, sections: Sequence[str], defined: Sequence[Iterable[str]]) -> None:
         super().__init__(f"'{name}' is not among the {' or '.join(sections)}")
-        self.name, self.defined = name, defined
+        self.name, self.sections, self.defined = name, tuple(sections), defined
 
     def known(self) -> Iterator[str]:
         return (name for names in self.defined for name in names)

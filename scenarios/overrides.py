@@ -5,6 +5,7 @@ from typing import Any
 
 from scenarios.document import KeyPath, Map, Place, Seq, clone, parse_yaml
 from scenarios.errors import InputError, suggest
+from scenarios.letter_case import Spellings
 from scenarios.shapes import Shape
 from scenarios.tables.references import KEYS, Tables, is_reference
 
@@ -127,6 +128,8 @@ class _Search:
         valid = expected.keys or node
         if word in valid or (not rest and self.may_add(expected)):
             return [(word, rest)]
+        if expected.entry and (name := Spellings(node)(word)) in node:
+            return [(name, rest)]
         if loose and not expected.record:
             return []
         raise InputError(f"{self.place}: {where} has no '{word}'; {suggest(word, valid)}")

@@ -13,7 +13,7 @@ from scenarios.gc_pause import collector_paused
 from scenarios.overrides import Editor
 from scenarios.shapes import shape_of
 from scenarios.tables.references import Tables
-from scenarios.text import read_text
+from scenarios.text import narrow, read_text
 from scenarios.validation import describe, validate
 
 MOST_EXTENDS = 20
@@ -26,6 +26,7 @@ class Loaded:
     scenario: Scenario
     files: tuple[Path, ...]
     document: Map
+    warnings: tuple[str, ...] = ()  # about the files, rather than what they mean
 
     @property
     def input_hash(self) -> str:
@@ -58,7 +59,8 @@ def load(source: str | Path, settings: Iterable[str], schema_of: Callable[[str],
     unread = tables.fill(document, shape, document)
     if not faults:
         tables.check_start(document)
-    return Loaded(validate(document, schema, str(path), faults, unread), tuple(files), document)
+    scenario = validate(document, schema, str(path), faults, unread)
+    return Loaded(scenario, tuple(files), document, tuple(tables.warnings))
 
 
 def _read_layers(path: Path, files: list[Path], faults: list[str], allowance: Allowance) -> Iterator[Map]:
@@ -107,6 +109,6 @@ def _base_of(document: Map, path: Path, files: list[Path]) -> Path:
 def _check_format(document: Map, path: Path) -> None:
     """A file of another format is refused whole, since its keys may mean something else."""
     version = document.get("format")
-    if version is not None and str(version).strip() not in (str(FORMAT), f"{FORMAT}.0"):
+    if version is not None and narrow(str(version)).strip() not in (str(FORMAT), f"{FORMAT}.0"):
         place = place_of(document, ["format"], Place(str(path)))
         raise InputError(f"{place}: format: this version reads format {FORMAT}, not {version}; correct it or upgrade")

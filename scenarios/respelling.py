@@ -1,10 +1,11 @@
-"""Mends values that the schema refused but that can mean one thing only, such as `45 000` or `0,09` in YAML."""
+"""Mends values that the schema refused but that can mean one thing only, such as `45 000`, or `North` for `north`."""
 
 from collections.abc import Iterable
 from typing import Any
 
 from scenarios.document import KeyPath, Map, value_at
 from scenarios.fields import EACH, ONE, UnknownNameError, length_in
+from scenarios.letter_case import Spellings
 from scenarios.tables.numbers import readings
 
 NOT_NUMBERS = ("float_parsing", "int_parsing")
@@ -18,6 +19,7 @@ def key_path(detail: Any) -> KeyPath:
 def respell(document: Map, details: Iterable[Any]) -> bool:
     """Takes pydantic's faults, so that a clean file costs nothing. Says whether anything was mended."""
     lengths = {length_in(document, key) for key in ("days", "periods")}
+    spellings: dict[tuple[str, ...], Spellings] = {}  # by the sections in which a name is sought
     mended = misses = 0
     for detail in details:
         *path, key = key_path(detail) or ("",)
@@ -26,8 +28,12 @@ def respell(document: Map, details: Iterable[Any]) -> bool:
         if detail["type"] in NOT_NUMBERS and isinstance(text, str):
             # As many parts as days may be a list that lacks its brackets.
             done = ("," not in text or text.count(",") + 1 not in lengths) and _mend_number(parent, key, text)
-        elif isinstance(error, UnknownNameError) and detail["loc"][-1] == "[key]" and text is not None:
-            done = _mend_heading(parent, str(key), error)
+        elif isinstance(error, UnknownNameError):
+            if error.sections not in spellings:
+                spellings[error.sections] = Spellings(error.known())
+            name = spellings[error.sections](error.name)
+            mend = _mend_key if detail["loc"][-1] == "[key]" else _mend_name
+            done = name != error.name and text is not None and mend(parent, key, name)
         mended, misses = mended + done, misses + (not done)
         if misses > 1000:
             break
@@ -41,14 +47,16 @@ def _mend_number(parent: Any, key: Any, text: str) -> bool:
     return len(values) == 1
 
 
-def _mend_heading(parent: Map, key: str, error: UnknownNameError) -> bool:
-    """A name within a heading, such as `INPUTS.NORTH`, may be in any case, like the rest of it."""
-    if key not in (parent.places[key].column or ""):
+def _mend_name(parent: Any, key: Any, name: str) -> bool:
+    parent[key] = name
+    return True
+
+
+def _mend_key(parent: Any, key: Any, name: str) -> bool:
+    """Keeps its place among the others. A map that has both spellings is left to be refused."""
+    if name in parent:
         return False
-    found = {name for name in error.known() if name.casefold() == key.casefold()}
-    if len(found) != 1 or found & parent.keys():
-        return False
-    entries = [(next(iter(found)) if name == key else name, parent[name], parent.places[name]) for name in parent]
+    entries = [(name if old == key else old, parent[old], parent.places[old]) for old in parent]
     parent.clear()
     for entry in entries:
         parent.put(*entry)

@@ -19,6 +19,7 @@ _UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 # What other code pages look like as Windows-1252: whole words of accents, or signs within words.
 _GARBLED = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][£¥³¹¼¾¿¯][A-Za-z]|\ufffd")
 _UNSEEN = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" "), 0xFFE5: ord("¥")}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -55,6 +56,11 @@ def read_text(path: Path) -> str:
 def tidy(text: str) -> str:
     """Makes names that look the same be the same."""
     return text if text.isascii() else unicodedata.normalize("NFC", _UNSEEN.sub("", text))
+
+
+def narrow(text: str) -> str:
+    """With plain digits, letters and signs for the full-width ones that East Asian keyboards type."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def _encoding(data: bytes) -> str:

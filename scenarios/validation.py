@@ -48,6 +48,7 @@ def validate(document: Map, schema: type[Scenario], source: str, earlier: list[s
     """
     if earlier and any(len(path) == 1 for path in unread):
         raise InputError(*dict.fromkeys(earlier))
+    schema.mend_letter_case(document)
     scenario, details = _attempt(document, schema)
     if respell(document, details):
         scenario, details = _attempt(document, schema)

@@ -8,6 +8,7 @@ from scenarios.chain.reality import Prospects, Reality
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import Options, Outcome
+from scenarios.tables.rows import no_rows
 from sim.chain.audit import Audit
 from sim.chain.simulator import execute
 from sim.chain.tables import tables
@@ -30,7 +31,8 @@ def simulate(chain: Chain, plan_file: Path, options: Options) -> Outcome:
     breached = audit.breaks_hard_limit or not audit.compliant
     status = "deviated" if audit.ledger.deviations else "breached" if breached else "executed"
     summary = {"status": status, "method": "simulation", **audit.summary()}
-    return Outcome(summary, tables(audit, plan), list(_unseen_breaches(audit)), failed=status != "executed")
+    warnings = [*no_rows(plan_file, plan), *_unseen_breaches(audit)]
+    return Outcome(summary, tables(audit, plan), warnings, failed=status != "executed")
 
 
 def _unseen_breaches(audit: Audit) -> Iterator[str]:

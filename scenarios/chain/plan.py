@@ -12,6 +12,7 @@ from scenarios.chain.sea import SeaChart
 from scenarios.errors import suggest
 from scenarios.fields import LARGEST
 from scenarios.gc_pause import collector_paused
+from scenarios.letter_case import Spellings
 from scenarios.tables.rows import Rows, read_rows
 
 
@@ -50,10 +51,11 @@ def working_order(step: Step) -> tuple[int, bool]:
 def read_plan(path: Path, chain: Chain) -> Plan:
     """The plan in a CSV file or a workbook, or one error with every row that names nothing in the chain."""
     optional = ("day", "date", "option", "to")
-    rows = read_rows(path, Step._fields, sheet="plan", texts=_NAMES, optional=optional)
+    rows = read_rows(
+        path, Step._fields, sheet="plan", texts=_NAMES, optional=optional, units={"amount": "t | t/day | units"}
+    )
     days = days_of_rows(rows, chain)
-    actions, *names = columns = [rows.texts(name) for name in _NAMES]
-    actions = list(map(cache(str.lower), actions))
+    actions, *names = columns = _names(rows, chain)
     tonnes = _amounts(rows, actions, chain)
     # A year's plan repeats a few hundred activities, so each is looked up once.
     faults = cache(lambda cells: list(_name_faults(dict(zip(_NAMES, cells, strict=True)), chain)))
@@ -66,6 +68,22 @@ def read_plan(path: Path, chain: Chain) -> Plan:
     if "leg" in actions:
         _check_distances(rows, plan, chain)
     return plan
+
+
+def _names(rows: Rows, chain: Chain) -> list[list[str]]:
+    """The columns that hold names, each in the letter case that the chain has."""
+    names_in, tanks = cache(lambda section: Spellings(getattr(chain, section))), Spellings(chain.tanks)
+
+    @cache
+    def mended(action: str, asset: str, option: str, to: str) -> tuple[str, ...]:
+        if not (section := _SECTIONS.get(action.lower())):
+            return action, asset, option, to
+        asset = names_in(section)(asset)
+        options = getattr(getattr(chain, section).get(asset), _OPTIONS.get(action.lower(), ""), ())
+        return action.lower(), asset, Spellings(options)(option), tanks(to)
+
+    cells = list(map(mended, *(rows.texts(name) for name in _NAMES)))
+    return [[row[position] for row in cells] for position in range(len(_NAMES))]
 
 
 def _amounts(rows: Rows, actions: list[str], chain: Chain) -> list[float]:

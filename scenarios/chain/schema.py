@@ -11,6 +11,7 @@ from scenarios.chain.consistency import faults_between_entities
 from scenarios.chain.entities import CATEGORIES, Contract, Credit, Link, Market, Mode, Plant, Ship, Speed, Supply, Tank
 from scenarios.chain.keys import MOST_DAYS, ChainKeys
 from scenarios.chain.layout import same_day_loops
+from scenarios.chain.mentions import mend_letter_case
 from scenarios.chain.size import too_large
 from scenarios.chain.translation import Translation
 from scenarios.document import KeyPath
@@ -50,6 +51,10 @@ class Chain(ChainKeys):
         chain = validate(translation.document)
         chain._with_units = frozenset(translation.with_units)
         return chain
+
+    @classmethod
+    def mend_letter_case(cls, document: dict[str, Any]) -> None:
+        mend_letter_case(document)
 
     def had_unit(self, path: KeyPath) -> bool:
         """Whether the file wrote the CI at this key with a unit, so that it cannot be a slip of units."""

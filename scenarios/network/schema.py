@@ -17,6 +17,7 @@ from scenarios.fields import (
     Record,
     Scenario,
     Share,
+    UnknownNameError,
     one_or_by_name,
     refers_to,
 )
@@ -34,7 +35,7 @@ def _gas(name: str, info: ValidationInfo) -> str:
     own = (info.context or {}).get("gases")
     known = [*GASES, *(own if isinstance(own, dict) else ())]
     if info.context is not None and name not in known:
-        raise ValueError(f"'{name}' is not among the gases; {suggest(name, known)}")
+        raise UnknownNameError(name, ["gases"], [known])
     return name
 
 

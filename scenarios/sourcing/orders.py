@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from scenarios.errors import InputError, suggest
 from scenarios.fields import LARGEST
+from scenarios.letter_case import Spellings
 from scenarios.sourcing.schema import Sourcing
 from scenarios.tables.rows import read_rows
 
 _PERIODS = ("arrival_period", "order_period")
 _WORKED_OUT = ("mode", "tonnes_received", "containers", "cost", "co2")  # `run` writes these; a replay ignores them
+_UNITS = {"tonnes_shipped": "t", **dict.fromkeys(_PERIODS, "period | number")}
 
 
 class Order(NamedTuple):
@@ -21,8 +23,11 @@ class Order(NamedTuple):
 def read_orders(path: Path, sourcing: Sourcing) -> tuple[Order, ...]:
     """The orders in a CSV file or a workbook. Rows for the same supplier and arrival are one delivery."""
     required = ("supplier", "arrival_period", "tonnes_shipped")
-    rows = read_rows(path, required, sheet="orders", texts=("supplier", "mode"), optional=(*_PERIODS, *_WORKED_OUT))
-    names, tonnes = rows.texts("supplier"), rows.numbers("tonnes_shipped", 0, LARGEST)
+    rows = read_rows(
+        path, required, sheet="orders", texts=("supplier", "mode"), optional=(*_PERIODS, *_WORKED_OUT), units=_UNITS
+    )
+    names = list(map(Spellings(sourcing.suppliers), rows.texts("supplier")))
+    tonnes = rows.numbers("tonnes_shipped", 0, LARGEST)
     given = {column: rows.numbers(column, whole=True) for column in _PERIODS if rows.find(column)}
     if not given:
         raise InputError(f"{rows.place()}: has no column arrival_period; add it, or order_period")

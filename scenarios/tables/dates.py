@@ -4,23 +4,32 @@ import datetime
 import re
 from collections.abc import Sequence
 
+from scenarios.text import narrow
+
 _MONTHS = ("january", "february", "march", "april", "may", "june")
 _MONTHS += ("july", "august", "september", "october", "november", "december")  # type: ignore[assignment]
 _TIME = re.compile(r"[t, ]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d(:?\d\d)?)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
-_EXCEL_EPOCH = datetime.date(1899, 12, 30)
+_SERIAL = re.compile(r"[3-7]\d{4}(\.0*)?", re.ASCII)  # a date cell that lost its format: 1982 to 2119
+_EXCEL_EPOCH, _EPOCH_1904 = datetime.date(1899, 12, 30), datetime.date(1904, 1, 1)
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 
 
 def readings(text: str) -> dict[str, datetime.date]:
     """The date that the text spells with the day first, and with the month first. Most spell one date both ways."""
-    text = _TIME.sub("", _WEEKDAY.sub("", " ".join(text[:100].lower().split())))
-    if re.fullmatch(r"[3-7]\d{4}(\.0*)?", text, re.ASCII):  # a date cell that lost its format: 1982 to 2119
+    text = _TIME.sub("", _WEEKDAY.sub("", " ".join(narrow(text[:100]).lower().split())))
+    if _SERIAL.fullmatch(text):
         return dict.fromkeys((DAY_FIRST, MONTH_FIRST), _EXCEL_EPOCH + datetime.timedelta(float(text)))
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", text))
     parts = re.findall(r"[0-9]+|[^-/., 0-9]+", text)
     found = {order: _date(*fields) for order, fields in _orders(parts, dotted="." in text).items()}
     return {order: date for order, date in found.items() if date}
+
+
+def from_1904(text: str) -> str:
+    """A date as a workbook means it that counts its days from 1904, as those from older Macs do."""
+    serial = narrow(text)
+    return (_EPOCH_1904 + datetime.timedelta(float(serial))).isoformat() if _SERIAL.fullmatch(serial) else text
 
 
 def _orders(parts: list[str], dotted: bool) -> dict[str, Sequence[str]]:

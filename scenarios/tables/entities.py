@@ -1,19 +1,25 @@
 """A table as a map of entities, or a list of rows."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.document import Map, Place, Seq
 from scenarios.errors import MOST_FAULTS, InputError, suggest
 from scenarios.shapes import Shape
-from scenarios.tables import dates
+from scenarios.tables import dates, units
 from scenarios.tables.grid import Broken, Cell, as_key
-from scenarios.tables.rows import NOTES, is_note
+from scenarios.tables.headings import NOTES, is_note, split
 from scenarios.tables.table import Table, as_text
 
 ParseCell = Callable[[str, Place], Any]
 _FLAGS = dict.fromkeys(("wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"), "true")
 _FLAGS |= dict.fromkeys(("falsch", "faux", "falso", "onwaar"), "false")  # as Excel saves them in other languages
+
+
+class Column(NamedTuple):
+    path: tuple[str, ...]  # of the key that it fills
+    shape: Shape
+    unit: str  # as its heading states it
 
 
 def headings_of(section: Shape) -> list[str]:
@@ -24,17 +30,18 @@ def headings_of(section: Shape) -> list[str]:
 def read_entities(table: Table, section: Shape, parse_cell: ParseCell) -> Map | Seq:
     """An empty cell leaves its key out."""
     assert section.row
-    paths = _key_paths(table, section)
-    shapes = {heading: section.row.at(*path) for heading, path in paths.items()}
-    table.text_columns |= {"name", *(heading for heading, shape in shapes.items() if not shape.number)}
+    columns = _columns(table, section)
+    table.text_columns |= {"name", *(heading for heading, column in columns.items() if not column.shape.number)}
+    table.take_row_of_units([heading for heading, column in columns.items() if column.shape.holds_numbers])
+    conversions = _conversions(table, columns)
     records = [Map() for _ in range(len(table))]
-    for heading, path in paths.items():
+    for heading, (path, shape, _) in columns.items():
         for row, cell in enumerate(table.columns[heading]):
             if isinstance(cell, str) and not cell.strip():
                 continue
             place = table.place(row, heading)
             try:
-                _put(records[row], path, _value(table, cell, shapes[heading], place, parse_cell), place)
+                _put(records[row], path, _value(table, cell, shape, conversions[heading], place, parse_cell), place)
             except ValueError as error:
                 table.fault(row, heading, str(error))
             except InputError as error:
@@ -45,9 +52,10 @@ def read_entities(table: Table, section: Shape, parse_cell: ParseCell) -> Map | 
     return found
 
 
-def _key_paths(table: Table, section: Shape) -> dict[str, tuple[str, ...]]:
-    """The key that each column fills, shortest first, so that dotted columns add to a cell of YAML."""
+def _columns(table: Table, section: Shape) -> dict[str, Column]:
+    """By heading, shortest key first, so that dotted columns add to a cell of YAML."""
     assert section.row
+    columns: dict[str, Column] = {}
     paths: dict[tuple[str, ...], str] = {}
     faults = []
     if not table.header:
@@ -61,15 +69,42 @@ def _key_paths(table: Table, section: Shape) -> dict[str, tuple[str, ...]]:
         if heading == name or (is_note(heading) and as_key(heading) not in section.row.keys):
             continue
         try:
-            recased = heading in (heading.upper(), heading.title())
-            path = _key_path([word.strip() for word in heading.split(".")], section.row, recased)
-            if paths.setdefault(path, heading) != heading:
-                raise ValueError(f"is the same as the column '{paths[path]}'; keep one")
+            columns[heading] = column = _column(heading, section.row)
+            if paths.setdefault(column.path, heading) != heading:
+                raise ValueError(f"is the same as the column '{paths[column.path]}'; keep one")
         except ValueError as error:
             faults.append(f"{table.place(None, heading)}: {error}")
     if faults:
         raise InputError(*faults)
-    return {paths[path]: path for path in sorted(paths, key=len)}
+    return {paths[path]: columns[paths[path]] for path in sorted(paths, key=len)}
+
+
+def _column(heading: str, row: Shape) -> Column:
+    """Brackets after a name of the user's own may be part of it, as in `inputs.feed (dry)`."""
+    name, unit = split(heading)
+    path = _path_of(name, row)
+    if name != heading and not row.at(*path[:-1]).record and not units.is_unit(unit):
+        path, unit = _path_of(heading, row), ""
+    return Column(path, row.at(*path), unit)
+
+
+def _conversions(table: Table, columns: dict[str, Column]) -> dict[str, units.Conversion]:
+    """Brackets in the heading of names, dates or flags are a mere remark."""
+    conversions, faults = dict.fromkeys(columns, units.Conversion()), list[str]()
+    for heading, column in columns.items():
+        try:
+            if column.shape.holds_numbers:
+                conversions[heading] = table.conversion(heading, column.unit, column.shape.unit)
+        except InputError as error:
+            faults += error.args
+    if faults:
+        raise InputError(*faults)
+    return conversions
+
+
+def _path_of(heading: str, row: Shape) -> tuple[str, ...]:
+    recased = heading in (heading.upper(), heading.title())
+    return _key_path([word.strip() for word in heading.split(".")], row, recased)
 
 
 def _key_path(words: list[str], shape: Shape, recased: bool) -> tuple[str, ...]:
@@ -91,21 +126,27 @@ def _key_path(words: list[str], shape: Shape, recased: bool) -> tuple[str, ...]:
     return (name.lower() if recased else name, *_key_path(words[length:], shape.entry, recased))
 
 
-def _value(table: Table, cell: Cell, shape: Shape, place: Place, parse_cell: ParseCell) -> Any:
+def _value(
+    table: Table, cell: Cell, shape: Shape, conversion: units.Conversion, place: Place, parse_cell: ParseCell
+) -> Any:
     if isinstance(cell, Broken):
         raise ValueError(cell.fault)
     text = as_text(cell)
     if shape.text:
         return text
-    if text.startswith(("{", "[")):
-        return parse_cell(text, place)
     if text.lower() in ("null", "~"):
         return None
-    if shape.number and not (shape.entry and ":" in text):
-        value = table.number(cell)
-        return int(value) if value.is_integer() and abs(value) < 1e15 else value
+    nested = text.startswith(("{", "["))
+    if shape.number and not nested and not (shape.entry and ":" in text):
+        value = table.value(cell, conversion, shape.or_text)
+        return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+    if conversion.factor != 1 or conversion.by_energy:
+        remedy = "give each value a column of its own, or take the unit out of this heading"
+        raise ValueError(f"holds several values or names a table, which '{conversion.stated}' cannot convert; {remedy}")
+    if nested:
+        return parse_cell(text, place)
     if shape.date:
-        return dates.to_date(text).isoformat()
+        return dates.to_date(table.date_text(cell)).isoformat()
     if shape.flag:
         return _FLAGS.get(text.lower(), text)
     if shape.item:  # a cell needs no outer brackets

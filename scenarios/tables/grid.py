@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scenarios.errors import InputError
+from scenarios.tables.headings import split
 from scenarios.text import read_text
 
 MOST_CELLS = 5_000_000
@@ -27,6 +28,10 @@ class Broken(str):
         return f"holds {self}; correct the cell, or open the workbook and save it so that it has a value"
 
 
+class Percent(float):
+    """A workbook's number that is shown as a percentage: 0.05 as 5%."""
+
+
 class Grid(NamedTuple):
     """The rows that are not blank, and the number of each."""
 
@@ -35,6 +40,7 @@ class Grid(NamedTuple):
     lines: Sequence[int]
     delimiter: str = ""  # none in a workbook
     points: bool = False  # no cell can have a decimal comma
+    from_1904: bool = False  # the workbook numbers its days from then, not from 1900
 
 
 @lru_cache(maxsize=10_000)
@@ -48,7 +54,8 @@ def find_header(rows: Sequence[Sequence[Cell]], expected: Collection[str]) -> tu
     keys = set(map(as_key, expected))
 
     def score(row: Sequence[Cell]) -> int:
-        headings = set(map(as_key, row[:MOST_COLUMNS]))
+        cells = set(row[:MOST_COLUMNS])
+        headings = {as_key(name) for cell in cells for name in (cell, split(str(cell)).name)}
         return len(keys & (headings | {heading.partition(".")[0] for heading in headings}))
 
     scores = [(score(row), sum(cell != "" for cell in row) > 1) for row in rows[: MOST_TITLE_ROWS + 1]]

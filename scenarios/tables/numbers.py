@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Iterable
 
+from scenarios.text import narrow
+
 NOT_A_NUMBER = "must be a number, such as 1250.5, with no unit"
 _SPACES = "[ '’\u00a0\u2009\u202f]"
 _MONEY = re.compile(r"^(\(?[-+]?)\s*(?:US|R)?[$€£¥₹]\s*|\s*[$€£¥₹](?=\)?$)")
@@ -21,7 +23,7 @@ def readings(text: str) -> dict[str, float]:
     """What the text is worth with each decimal mark under which it is a number."""
     if len(text) > 100:
         return {}
-    text = _MONEY.sub(lambda found: found[1] or "", text.replace("\u2212", "-")).strip()
+    text = _MONEY.sub(lambda found: found[1] or "", narrow(text).replace("\u2212", "-")).strip()
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1].strip()
     percent = text.endswith("%")

@@ -33,6 +33,8 @@ class Tables:
 
     def __init__(self, folder: Path, files: list[Path], faults: list[str], allowance: Allowance) -> None:
         self.folder, self.files, self.faults, self.allowance = folder, files, faults, allowance
+        self.warnings: list[str] = []
+        self._money: tuple[str, Place] | None = None  # the first currency that a heading names, and where
         self._books: dict[Path, workbook.Workbook] = {}
         self._series: dict[tuple[Any, ...], tuple[Table, list[int]] | InputError] = {}
 
@@ -61,12 +63,16 @@ class Tables:
         _check_keys(reference, [name for name in KEYS if shape.each or name != "column"])
         path = self._locate(reference)
         if shape.each:
-            return self._read_series(reference, path, key, _horizon(document, shape.each))
+            return self._read_series(reference, path, key, _horizon(document, shape.each), shape)
         table = self._table(reference, path, key, headings_of(shape))
         if len(table) > MOST_ENTRIES:
             raise too_many_entries(table.place())
         self.allowance.spend(len(table) * (len(table.header) + 1), table.place())
-        return read_entities(table, shape, self._parse_cell)
+        entities = read_entities(table, shape, self._parse_cell)
+        self._check_currencies(table)
+        if not entities:
+            self.warnings.append(f"{table.source}: has a header but no rows, so there are no {key}")
+        return entities
 
     def check_start(self, document: Map) -> None:
         """A setting may have reached into a column of dates, and a later one moved the day that they count from."""
@@ -75,7 +81,7 @@ class Tables:
             if dated and horizon.start != _horizon(document, f"{horizon.unit}s").start:
                 self.faults.append(f"{path}: was changed day by day before start was; set start first")
 
-    def _read_series(self, reference: Map, path: Path, key: str, horizon: Horizon) -> Seq:
+    def _read_series(self, reference: Map, path: Path, key: str, horizon: Horizon, shape: Shape) -> Seq:
         column, sheet = reference.get("column"), reference.get("sheet")
         sheet = sheet or (workbook.is_workbook(path) and (key, column))  # which one is meant then depends on both
         known = (path, sheet, reference.get("decimal"), horizon)
@@ -89,7 +95,19 @@ class Tables:
         if isinstance(found, InputError):
             raise InputError(*found.args)
         self.allowance.spend(horizon.length, found[0].place())
-        return read_series(found[0], column, found[1], horizon)
+        values = read_series(found[0], column, found[1], horizon, shape)
+        self._check_currencies(found[0])
+        return values
+
+    def _check_currencies(self, table: Table) -> None:
+        """A scenario's money is all in one currency, and no rate of exchange is known."""
+        for heading, conversion in table.conversions.items():
+            if conversion.currency:
+                place = table.place(None, heading)
+                currency, first = self._money = self._money or (conversion.currency, place)
+                if conversion.currency != currency:
+                    found = f"is in {conversion.currency}, but {first} is in {currency}"
+                    raise InputError(f"{place}: {found}; convert one, so that all money is in one currency")
 
     def _locate(self, reference: Map) -> Path:
         name = reference.get("table")

@@ -5,6 +5,10 @@ from typing import NamedTuple
 
 from scenarios.document import Seq
 from scenarios.errors import InputError, suggest
+from scenarios.shapes import Shape
+from scenarios.tables import units
+from scenarios.tables.grid import as_key
+from scenarios.tables.headings import split
 from scenarios.tables.table import Table
 
 
@@ -38,6 +42,7 @@ def steps_of(table: Table, horizon: Horizon) -> list[float]:
 
 def rows_in_order(table: Table, horizon: Horizon) -> list[int]:
     """The row of each day or period. Rows outside the horizon are left out, so one table serves any part of it."""
+    table.take_row_of_units(_value_columns(table, horizon))
     steps = steps_of(table, horizon)
     table.raise_faults()
     rows: dict[int, int] = {}
@@ -58,17 +63,30 @@ def rows_in_order(table: Table, horizon: Horizon) -> list[int]:
     return [rows[step] for step in range(1, horizon.length + 1)]
 
 
-def read_series(table: Table, column: str | None, rows: list[int], horizon: Horizon) -> Seq:
-    others = [heading for heading in table.columns if heading not in (table.find(horizon.unit), table.find("date"))]
+def read_series(table: Table, column: str | None, rows: list[int], horizon: Horizon, shape: Shape) -> Seq:
+    others = _value_columns(table, horizon)
     heading = table.find(column, exact_wins=True) if column else others[0] if len(others) == 1 else None
     if heading is None:
         problem = f"has no column '{column}'" if column else "needs `column:` to say which one to read"
         raise InputError(f"{table.place()}: {problem}; {suggest(column or '', others)}")
+    conversion = table.conversion(heading, _unit_in(heading, column), shape.unit)
     cells, values = table.columns[heading], Seq()
     for step, row in enumerate(rows, 1):
         try:
-            values.add(table.number(cells[row]), table.place(row, heading))
+            values.add(table.value(cells[row], conversion, shape.or_text), table.place(row, heading))
         except ValueError as error:
             table.fault(row, heading, f"{horizon.name(step)}: {error}")
     table.raise_faults()
     return values
+
+
+def _value_columns(table: Table, horizon: Horizon) -> list[str]:
+    when = table.find(horizon.unit), table.find("date")
+    return [heading for heading in table.columns if heading not in when]
+
+
+def _unit_in(heading: str, column: str | None) -> str:
+    """The heading is the user's to choose, so its brackets may be part of a name, as in `Hamburg (high)`."""
+    unit = split(heading).unit
+    named_without = column is not None and as_key(column) != as_key(heading)
+    return unit if named_without or units.is_unit(unit) else ""

@@ -8,6 +8,7 @@ import posixpath
 import re
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 from xml.parsers import expat
 from zipfile import ZipFile
 
@@ -16,6 +17,14 @@ from scenarios.tables.grid import MOST_CELLS, Broken
 
 MOST_UNPACKED = 100_000_000
 _ADDRESS = re.compile(r"([A-Za-z]{1,3})([0-9]{1,7})")
+_PERCENT_FORMATS = ("9", "10")  # Excel's built-in 0% and 0.00%
+
+
+class Findings(NamedTuple):
+    """Cells by row and column, from 0."""
+
+    broken: dict[tuple[int, int], Broken]
+    percentages: list[tuple[int, int]]
 
 
 class Package:
@@ -30,7 +39,9 @@ class Package:
         # Programs that write formulas but cannot calculate them store 0, and ask the spreadsheet to do it.
         settings = self._elements("xl/workbook.xml", "calcPr")
         self._uncalculated = "0" if any(one.get("fullCalcOnLoad") in ("1", "true") for one in settings) else None
-        self._text_lengths = self._shared_text_lengths()
+        self._text_lengths, self._percent_styles = self._shared_text_lengths(), self._styles_of_percentages()
+        properties = self._elements("xl/workbook.xml", "workbookPr")
+        self.from_1904 = any(one.get("date1904") in ("1", "true") for one in properties)
 
     def _read(self, part: str) -> bytes:
         with self.archive.open(self._parts[part.lower()]) as file:
@@ -60,29 +71,51 @@ class Package:
             raise _too_large(self.source)
         return [len(text) for text in re.split(rb"</(?:\w+:)?si>", xml)]
 
-    def broken_cells(self, sheet: str) -> dict[tuple[int, int], Broken]:
-        """By row and column, from 0. Refuses a sheet that is past the limits."""
+    def _styles_of_percentages(self) -> set[str]:
+        """A cell names its style by its position in the list `cellXfs`. A % in quotes is only printed."""
+        formats, styles, lists = set(_PERCENT_FORMATS), [], [""]
+
+        def start(tag: str, attributes: dict[str, str]) -> None:
+            tag = _local(tag)
+            if tag == "numFmt" and lists[-1] == "numFmts":
+                if "%" in re.sub(r'"[^"]*"|[\\_*].', "", attributes.get("formatCode", "")):
+                    formats.add(attributes.get("numFmtId", ""))
+            elif tag == "xf" and lists[-1] == "cellXfs":
+                styles.append(attributes.get("numFmtId"))
+            elif tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
+                lists.append(tag)
+
+        if "xl/styles.xml" in self._parts:
+            _parser(start).Parse(self._read("xl/styles.xml"), True)
+        return {str(position) for position, number_format in enumerate(styles) if number_format in formats}
+
+    def survey(self, sheet: str) -> Findings:
+        """Refuses a sheet that is past the limits."""
         xml = self._read(self._sheets[sheet])
         if xml.count(b"<") > 4 * MOST_CELLS:
             raise _too_large(self.source)
-        survey = _Survey(f"{self.source}, sheet {sheet}", self._text_lengths, self._uncalculated)
+        survey = _Survey(f"{self.source}, sheet {sheet}", self._text_lengths, self._uncalculated, self._percent_styles)
         parser = _parser(survey.start)
         parser.CharacterDataHandler = survey.text
         parser.Parse(xml, True)
-        return survey.broken
+        return Findings(survey.broken, survey.percentages)
 
 
 class _Survey:
-    def __init__(self, source: str, text_lengths: list[int], uncalculated: str | None) -> None:
+    def __init__(
+        self, source: str, text_lengths: list[int], uncalculated: str | None, percent_styles: set[str]
+    ) -> None:
         self.source, self.text_lengths, self.uncalculated = source, text_lengths, uncalculated
         self.broken: dict[tuple[int, int], Broken] = {}
+        self.percent_styles = percent_styles
+        self.percentages: list[tuple[int, int]] = []
         self.row = self.column = self.height = self.width = self.characters = 0
-        self.kind = self.tag = ""
+        self.kind = self.style = self.tag = ""
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.tag = tag = _local(tag)
         if tag == "c":
-            self.kind, self.column = attributes.get("t", "n"), self.column + 1
+            self.kind, self.style, self.column = attributes.get("t", "n"), attributes.get("s", "0"), self.column + 1
             if "r" in attributes:
                 if not (address := _ADDRESS.fullmatch(attributes["r"])):
                     raise ValueError("not a cell's address")
@@ -91,8 +124,15 @@ class _Survey:
             self.row, self.column = int(attributes.get("r", self.row + 1)), 0
         elif tag in ("v", "is", "f"):
             self._stretch()
-            if tag == "f" and self.kind != "str":  # a formula whose result is text may well give none
-                self.broken[self.row - 1, self.column - 1] = Broken("a formula that was never calculated")
+            self._note(tag, (self.row - 1, self.column - 1))
+
+    def _note(self, tag: str, cell: tuple[int, int]) -> None:
+        if tag == "f":
+            self.broken[cell] = Broken("a formula that was never calculated")
+        elif self.kind == "str" and not self.uncalculated:
+            self.broken.pop(cell, None)  # its stored result is text, which may well be empty
+        elif self.style in self.percent_styles:
+            self.percentages.append(cell)
 
     def text(self, text: str) -> None:
         if self.tag != "v" or text.isspace():

@@ -12,8 +12,9 @@ from pathlib import Path
 from scenarios.cells import unguard
 from scenarios.document import Place
 from scenarios.errors import MOST_FAULTS, InputError
-from scenarios.tables import dates, numbers
-from scenarios.tables.grid import MOST_CELLS, MOST_COLUMNS, Broken, Cell, Grid, as_key, find_header
+from scenarios.tables import dates, headings, numbers, units
+from scenarios.tables.grid import MOST_CELLS, MOST_COLUMNS, Broken, Cell, Grid, Percent, as_key, find_header
+from scenarios.text import narrow
 
 _DIGITS = re.compile(r"[0-9]+(\.[0-9]+)?")
 _SPLIT = re.compile(r"(^|,)-?\d+,\d[\d.]*,")
@@ -21,6 +22,10 @@ _SPLIT = re.compile(r"(^|,)-?\d+,\d[\d.]*,")
 
 def as_text(cell: Cell) -> str:
     return unguard(cell.strip()) if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def _keys_of(heading: str) -> set[str]:
+    return {as_key(heading), as_key(headings.split(heading).name)}
 
 
 def _is_comment(cells: Sequence[Cell]) -> bool:
@@ -35,7 +40,8 @@ def _is_total(last: Sequence[Cell], above: Sequence[Sequence[Cell]]) -> bool:
         return numbers.readings(cell.strip() or "0") if isinstance(cell, str) else dict.fromkeys(".,", cell)
 
     def is_sum(position: int, mark: str, value: float) -> bool:
-        added = sum(values(row[position]).get(mark, math.nan) for row in above if position < len(row))
+        first, *rest = (values(row[position] if position < len(row) else "").get(mark, math.nan) for row in above)
+        added = sum(rest) + (0.0 if math.isnan(first) else first)  # the first row may hold units
         return value != 0 and math.isclose(added, value, rel_tol=1e-6, abs_tol=1e-9)
 
     labels = [as_key(cell).rstrip(":") for cell in last if not values(cell)]
@@ -52,6 +58,8 @@ class Table:
         self.faults: list[tuple[int, str]] = []
         self.text_columns: set[str] = set()  # their cells say nothing of how numbers are written
         self.decimal_mark = "." if grid.points else None  # the user may state it
+        self.conversions: dict[str, units.Conversion] = {}  # by heading, for the columns that state a unit
+        self._from_1904, self._units_beneath = grid.from_1904, dict[str, str]()
         if max(map(len, grid.rows), default=0) > MOST_COLUMNS:
             raise InputError(f"{self.source}: has more than the limit of {MOST_COLUMNS:,} columns; split it")
         top, _ = find_header(grid.rows, expected)
@@ -120,19 +128,66 @@ class Table:
 
     @cached_property
     def _by_key(self) -> dict[str, list[str]]:
-        headings: dict[str, list[str]] = {}
+        """A whole heading wins over another's name without its unit."""
+        whole: dict[str, list[str]] = {}
+        bare: dict[str, list[str]] = {}
         for heading in self.columns:
-            headings.setdefault(as_key(heading), []).append(heading)
-        return headings
+            whole.setdefault(as_key(heading), []).append(heading)
+            bare.setdefault(as_key(headings.split(heading).name), []).append(heading)
+        return bare | whole
 
     def find(self, name: str, exact_wins: bool = False) -> str | None:
-        """The heading that spells this name."""
+        """The heading that spells this name, with or without a unit."""
         if exact_wins and name in self.columns:
             return name
         found = self._by_key.get(as_key(name), [])
         if len(found) > 1:
             raise InputError(f"{self.place()}: the columns '{found[0]}' and '{found[1]}' are both '{name}'; keep one")
         return found[0] if found else None
+
+    def take_row_of_units(self, numeric: Collection[str]) -> None:
+        """Takes the first row out if it holds the units of these columns. Call it before any cell is read."""
+        if not len(self):
+            return
+        first = {heading: cells[0] for heading, cells in self.columns.items() if not headings.is_note(heading)}
+        if not any(isinstance(cell, Broken) for cell in first.values()):
+            texts = {heading: as_text(cell) for heading, cell in first.items()}
+            self._units_beneath = headings.units_in_row(texts, numeric)
+        if self._units_beneath:
+            self.rows, self.lines = self.rows[1:], self.lines[1:]
+            self.columns.update({heading: cells[1:] for heading, cells in self.columns.items()})
+
+    def conversion(self, heading: str, in_heading: str, ours: str) -> units.Conversion:
+        """From the unit that the column states, in its heading or beneath it. Refuses one that does not convert."""
+        try:
+            stated = filter(None, (in_heading, self._units_beneath.get(heading)))
+            first, *others = [units.convert(unit, ours) for unit in stated] or [units.Conversion()]
+            if others and not first.agrees_with(others[0]):
+                raise ValueError(f"has the unit '{first.stated}', but '{others[0].stated}' beneath it; keep one")
+        except ValueError as error:
+            raise InputError(f"{self.place(None, heading)}: {error}") from None
+        if first.stated:
+            self.conversions[heading] = first
+        return first
+
+    def quantity(self, cell: Cell, conversion: units.Conversion) -> float:
+        """A cell's number in our unit. A cell of 5% in a column of percentages is not divided by 100 twice."""
+        in_percent = isinstance(cell, Percent) or (isinstance(cell, str) and "%" in narrow(cell))
+        if in_percent and conversion.of_percentages:
+            return conversion.apply(100 * self.number(cell))
+        return conversion.apply(self.number(cell))
+
+    def value(self, cell: Cell, conversion: units.Conversion, or_text: bool) -> float | str:
+        """Like `quantity`. With `or_text`, a date or a CI with its unit stays text, for the scenario to translate."""
+        text = as_text(cell)
+        is_word = or_text and isinstance(cell, str) and not isinstance(cell, Broken) and not numbers.readings(text)
+        if is_word and any(map(str.isdigit, text)):
+            return narrow(text)
+        number = self.quantity(cell, conversion)
+        return f"{number:.15g} {conversion.to}" if conversion.by_energy else number
+
+    def date_text(self, cell: Cell) -> str:
+        return dates.from_1904(as_text(cell)) if self._from_1904 else as_text(cell)
 
     def place(self, row: int | None = None, heading: str | None = None) -> Place:
         return Place(self.source, self.header_line if row is None else self.lines[row], self.path, heading or "")
@@ -171,9 +226,10 @@ class Table:
         """A column's numbers. Any other cell is a fault, and NaN."""
         cells, values, reasons = self.cells(name), {}, {}
         rule = f"must be a {'whole ' * whole}number from {round(least, 2) + 0.0:g} to {most:g}"
+        conversion = self.conversions.get(self.find(name, exact_wins=True) or "", units.Conversion())
         for cell in set(cells):
             try:
-                values[cell] = value = self.number(cell)
+                values[cell] = value = conversion.apply(self.number(cell))
                 if not least <= value <= most or (whole and not value.is_integer()):
                     raise ValueError(f"{rule}, but is '{as_text(cell)[:60]}'")
             except ValueError as error:
@@ -185,10 +241,11 @@ class Table:
     def days(self, start: datetime.date, length: int) -> list[float]:
         """The day of each row by its `date`, where `start` is day 1. A cell that is no date is a fault, and NaN."""
         cells, values, reasons = self.cells("date"), {}, {}
-        order = dates.order_of([as_text(cell) for cell in set(cells)], (start, start + datetime.timedelta(length - 1)))
-        for cell in set(cells):
+        texts = {cell: self.date_text(cell) for cell in set(cells)}
+        order = dates.order_of(list(texts.values()), (start, start + datetime.timedelta(length - 1)))
+        for cell, text in texts.items():
             try:
-                values[cell] = (dates.to_date(as_text(cell), order) - start).days + 1.0
+                values[cell] = (dates.to_date(text, order) - start).days + 1.0
             except ValueError as error:
                 values[cell], reasons[cell] = math.nan, str(error)
         self._fault_cells("date", reasons)
@@ -210,6 +267,6 @@ class Table:
     @cached_property
     def _marks_shown(self) -> set[str]:
         skipped = set(map(as_key, self.text_columns))
-        columns = (cells for heading, cells in self.columns.items() if as_key(heading) not in skipped)
+        columns = (cells for heading, cells in self.columns.items() if not skipped & _keys_of(heading))
         texts = ((cell.strip() for cell in set(cells) if isinstance(cell, str) and cell.strip()) for cells in columns)
         return set().union(*map(numbers.marks_shown, texts))

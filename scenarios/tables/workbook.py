@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError, suggest
-from scenarios.tables.grid import MOST_CELLS, Cell, Grid, as_key, find_header
+from scenarios.tables.grid import MOST_CELLS, Cell, Grid, Percent, as_key, find_header
 from scenarios.text import read_bytes, tidy
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # the last three, to say how to save them
@@ -62,17 +62,21 @@ class Workbook:
                 rows = {line: row for line, row in enumerate(self._cells(sheet), 1) if row.count("") < len(row)}
             if sum(len(grid.rows) * len(grid.rows[0]) for grid in self._grids.values() if grid.rows) > MOST_CELLS:
                 self._grids.clear()
-            self._grids[sheet] = Grid(f"{self.path}, sheet {sheet}", list(rows.values()), list(rows))
+            source = f"{self.path}, sheet {sheet}"
+            self._grids[sheet] = Grid(source, list(rows.values()), list(rows), from_1904=self._package.from_1904)
         return self._grids[sheet]
 
     def _cells(self, name: str) -> list[list[Cell]]:
-        broken = self._package.broken_cells(name)
+        broken, percentages = self._package.survey(name)
         sheet = self._book.get_sheet_by_name(name)
         cells = [list(map(_plain, row)) for row in sheet.to_python(skip_empty_area=False)]
         width = max([len(cells[0]) if cells else 0, *(column + 1 for _, column in broken)])
         cells += [[] for _ in range(len(cells), max((row + 1 for row, _ in broken), default=0))]
         for row in cells:
             row += [""] * (width - len(row))
+        for line, column in percentages:
+            if line < len(cells) and column < width and isinstance(number := cells[line][column], float):
+                cells[line][column] = Percent(number)
         for (line, column), reason in broken.items():
             cells[line][column] = reason
         _unmerge(cells, sheet.merged_cell_ranges or [])

@@ -1,0 +1,19 @@
+"""A name that differs from exactly one entity's only in letter case is that entity's."""
+
+from collections.abc import Iterable
+
+
+class Spellings:
+    """Call it with a name to get the entity's own spelling. Any other name comes back as it is."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._alike: dict[str, set[str]] = {}
+        for name in names:
+            self._alike.setdefault(name.casefold(), set()).add(name)
+
+    def __contains__(self, name: str) -> bool:
+        return name.casefold() in self._alike
+
+    def __call__(self, name: str) -> str:
+        alike = self._alike.get(name.casefold(), ())
+        return next(iter(alike)) if len(alike) == 1 else name
