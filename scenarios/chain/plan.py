@@ -76,7 +76,7 @@ def _names(rows: Rows, chain: Chain) -> list[list[str]]:
 
     @cache
     def mended(action: str, asset: str, option: str, to: str) -> tuple[str, ...]:
-        if not (section := _SECTIONS.get(action.lower())):
+        if not (section := SECTION_OF.get(action.lower())):
             return action, asset, option, to
         asset = names_in(section)(asset)
         options = getattr(getattr(chain, section).get(asset), _OPTIONS.get(action.lower(), ""), ())
