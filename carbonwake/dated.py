@@ -12,6 +12,8 @@ _DATE_OF = {
     "load_day": "load_date",
     "drop_day": "drop_date",
     "arrival_day": "arrival_date",
+    "first_day": "first_date",
+    "last_day": "last_date",
     "previous_day": "previous_date",
 }
 

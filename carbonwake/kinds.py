@@ -61,7 +61,7 @@ KINDS = {
             "excess_co2": ("excess carbon", " t CO2e"),
             "deviations": ("deviations", ""),
         },
-        wholes={"shortage": "sold", "excess_co2": "sold", "co2": "sold", "sold": "shortage"},
+        wholes=dict.fromkeys(("shortage", "optional_shortage", "excess_co2", "co2"), "sold") | {"sold": "shortage"},
         rolling=True,
         read_plan="scenarios.chain.plan:read_plan",
         changes="coupling.chain.changes:changes",

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TextIO
 
-from carbonwake.figures import bound_text, figure, gap_text, money, name_and_unit, without_noise
+from carbonwake.figures import NOISE, bound_text, figure, gap_text, money, name_and_unit, without_noise
 from carbonwake.kinds import KINDS
 from carbonwake.listing import listing
 from carbonwake.result import Result
@@ -69,9 +69,19 @@ def _figure_rows(summary: dict[str, Any]) -> dict[str, str]:
             label, unit = name_and_unit(summary, key)
             label, value = money(value) if key == "cost" else (label, value)
             rows[label] = figure(value) + unit
+    if optional := summary.get("optional_shortage"):
+        rows["shortage"] = (
+            f"{figure(_less(summary['shortage'], optional))} t, and {figure(optional)} t of optional demand"
+        )
+    if credits := (summary.get("costs") or {}).get("credits"):
+        rows["credits"] = f"{figure(abs(credits))} {'earned' if credits < 0 else 'paid'}"
     if summary.get("bound") is not None:
         rows |= {"proven bound": bound_text(summary), "proven gap": gap_text(summary)}
     return rows
+
+
+def _less(whole: float, part: float) -> float:
+    return whole - part if whole - part > NOISE * whole else 0.0
 
 
 def _risk_rows(summary: dict[str, Any]) -> dict[str, str]:

@@ -9,6 +9,7 @@ from carbonwake.report.charts import BLUE, GREEN, rows_height
 from carbonwake.report.plots import bars
 from carbonwake.report.words import CO2, label, number
 
+_CATEGORIES = {"closing": "Closing stock", "contracts": "Contract shortfalls"}
 _ENDINGS = {
     "time_limit": "The time limit ended the search.",
     "interrupted": "The search was interrupted.",
@@ -55,4 +56,4 @@ def totals(summary: Mapping[str, Any], co2_unit: str = CO2) -> Section:
 def _categories(values: Mapping[str, float] | None) -> dict[str, float]:
     ranked = sorted((values or {}).items(), key=lambda entry: -entry[1])
     noise = 1e-9 * max((abs(value) for _, value in ranked), default=0.0)
-    return {label(name): value for name, value in ranked if abs(value) > noise}
+    return {_CATEGORIES.get(name, label(name)): value for name, value in ranked if abs(value) > noise}

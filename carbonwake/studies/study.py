@@ -23,6 +23,7 @@ DRAWING_SECONDS = 30  # those reports may take this long, or as long as the plan
 MOST_WARNINGS = 40
 _LEADING = ("status", "cost", "co2")
 _TRAILING = ("seconds", "reason")
+_NEWER = ("costs.closing", "costs.contracts", "costs.credits", "optional_shortage")  # last, so that no other one moves
 
 
 class Study:
@@ -101,8 +102,9 @@ def plan_result(command: Command, outcome: Outcome, seed: int | None, /, **own: 
 def runs_table(leading: Mapping[str, Sequence[Any]], outcomes: Sequence[Outcome]) -> pd.DataFrame:
     """A row for each run: the `leading` columns, then its summary, with `costs.ships` for a nested key."""
     rows = pd.DataFrame([dict(_flat(outcome.summary)) for outcome in outcomes], dtype=object)
-    middle = sorted((name for name in rows if name not in _LEADING + _TRAILING), key=lambda name: "." in name)
-    rows = rows.reindex(columns=[name for name in (*_LEADING, *middle, *_TRAILING) if name not in leading])
+    middle = sorted((name for name in rows if name not in _LEADING + _TRAILING + _NEWER), key=lambda name: "." in name)
+    newer = [name for name in _NEWER if name in rows]
+    rows = rows.reindex(columns=[name for name in (*_LEADING, *middle, *_TRAILING, *newer) if name not in leading])
     planned = pd.Series([has_plan(outcome) for outcome in outcomes])
     for name in rows:
         rows[name] = _typed(rows[name], planned, nested="." in name, text=name == "reason")

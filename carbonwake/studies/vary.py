@@ -13,6 +13,7 @@ MOST_POINTS = 2000
 Variations = Mapping[str, Any] | Iterable[str]
 
 _NUMBER = re.compile(r"[+-]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][+-]?\d{1,2})?", re.ASCII)
+_WITH_UNIT = re.compile(rf"(?P<number>{_NUMBER.pattern}) *(?P<unit>[a-z]\w*/\w+)", re.ASCII | re.IGNORECASE)  # 5 g/MJ
 _FORMS = "write it as key=FROM:TO:STEP or key=V1,V2, such as policy.tax=0:200:20"
 _PIECE = re.compile(r"""(?<![^\s,\[{:])("(\\.|[^"\\])*"|'[^']*')|.""", re.DOTALL)  # a quoted text, or one character
 
@@ -61,6 +62,9 @@ def _from_text(text: str) -> Axis:
     if not key or not equals:
         raise InputError(f"{place}: {_FORMS}")
     parts = [part.strip() for part in values.split(":")]
+    if len(parts) == 3 and (last := _WITH_UNIT.fullmatch(parts[2])) and all(map(_NUMBER.fullmatch, parts[:2])):
+        numbers = _stepped(place, *map(Decimal, (*parts[:2], last["number"])))
+        return Axis(key, [f"{number} {last['unit']}" for number in numbers])
     if len(parts) == 1 or not any(map(_NUMBER.fullmatch, parts)):
         return Axis(key, list(_listed(values)))
     if len(parts) == 3 and all(map(_NUMBER.fullmatch, parts)):

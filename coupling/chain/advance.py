@@ -76,7 +76,7 @@ def _in_turn(orders: list[list[Step]], first_day: int) -> Iterator[Step]:
 
 def _departures(deviations: list[Deviation], state: State) -> Iterator[str]:
     if deviations:
-        first = min(deviations)
+        first = min(deviations, key=lambda row: row.day)
         found = f"{len(deviations):,} by that morning, first on day {first.day} ({first.asset}: {first.cause})"
         yield f"the plan has deviations, {found}; the new scenario starts from what was really done"
     if ships := dict.fromkeys(order.ship if isinstance(order, Sailing) else order.asset for order in state.waiting):

@@ -321,6 +321,11 @@ class Market(Record):
     carbon_so_far: Number = 0.0
     credit: Credit | None = None
 
+    @property
+    def is_optional(self) -> bool:
+        """Whether its demand is a mere outlet, as for a co-product: nothing is owed on what it does not get."""
+        return self.contract is None and not pick_from(self.shortage_cost, max)
+
     @model_validator(mode="after")
     def _shortage_needs_demand(self) -> Self:
         if self.demand is None and pick_from(self.shortage_cost, max):

@@ -105,6 +105,7 @@ class Audit:
         return float(missed[missed > self.chain.tolerance].sum())
 
     def summary(self) -> dict[str, Any]:
+        outlets = (name for name, market in self.chain.markets.items() if market.is_optional)
         return {
             "cost": self.cost,
             "costs": self.costs,
@@ -118,6 +119,7 @@ class Audit:
             "compliant": self.compliant,
             "deviations": len(self.ledger.deviations),
             "balance": self.balance,
+            "optional_shortage": float(sum(self.sales[name].short.sum() for name in outlets)),
         }
 
     def of_tanks(self, key: str) -> np.ndarray:

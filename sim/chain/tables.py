@@ -7,6 +7,7 @@ from scenarios.chain.energy import per_megajoule
 from scenarios.chain.plan import Plan, Step
 from sim.chain import ship_tables
 from sim.chain.audit import Audit
+from sim.chain.contract_table import contract_table
 from sim.chain.ledger import Deviation
 from sim.chain.months import months
 from sim.chain.origins import ci_by_origin
@@ -27,6 +28,8 @@ def tables(audit: Audit, plan: Plan) -> dict[str, pd.DataFrame]:
         found["legs"] = ship_tables.legs(audit)
     if audit.chain.start:
         found["months"] = months(audit)
+    if audit.contracts:
+        found["contracts"] = contract_table(audit)
     return found
 
 

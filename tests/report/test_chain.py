@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from carbonwake.report.blocks import Chart, Table
 from carbonwake.report.chain import days
+from carbonwake.report.chain.movements import shuttle_legs
 from carbonwake.report.chain.page import page
 from carbonwake.report.chain.regions import regions
-from carbonwake.report.chain.ships import legs
 from carbonwake.report.page import render
 from scenarios.chain.schema import Chain
 from sim.chain.flows import flows_of
@@ -70,7 +70,20 @@ def test_one_port_leads_with_its_verdict_and_has_every_chart():
             "bad",
             "1.5 t CO2e/t against 1.4 over the month from day 2",
         ),
-        ({"demand": 30}, "warn", "sales fall 40 t short"),
+        ({"demand": 30, "shortage_cost": 1}, "warn", "sales fall 40 t short"),
+        ({"demand": 30}, "good", "40 t of optional demand, with no shortage_cost or contract, is not served"),
+        ({"contract": {"per": "horizon", "min": 60}}, "bad", "The contract of shop falls 10 t short of the minimum"),
+        (
+            {"contract": {"per": "horizon", "min": 60, "shortfall_cost": 1}},
+            "warn",
+            "but the contract of shop falls 10 t",
+        ),
+        ({"ci_limit": 2, "ci_average": "horizon", "carbon_so_far": 15}, "bad", "1.8 t CO2e/t against 1.7 over the"),
+        ({"ci_limit": 2, "ci_average": "horizon", "carbon_so_far": 15, "rows": ""}, "bad", "shop sells too little"),
+        ({"ci_limit": -1}, "bad", "3 t CO2e/t against -1 on day 1"),
+        ({"top": {"tanks": {"yard": {"material": "hydrogen"}}}, "ci_limit": "20 g/MJ"}, "bad", "(25 g/MJ against 20)"),
+        ({"top": {"policy": {"cap": 100, "emitted_so_far": 11}}}, "bad", "101 t CO2e against a cap of 100"),
+        ({"top": {"tanks": {"yard": {"initial": 10}}}, "rows": "1,sell,shop,,,6"}, "good", "end with 4 t, under half"),
         ({"rows": ""}, "warn", "nothing is sold"),
         ({"rows": "1,sell,shop,,,5"}, "bad", "departs from the plan 1 time"),
         ({"top": {"policy": {"cap": 89}}}, "bad", "Emissions exceed the cap"),
@@ -116,7 +129,7 @@ def test_a_run_shows_its_proof_and_its_shadow_prices(tmp_path):
 
 def test_a_milk_run_has_a_leg_for_each_stop_and_a_return():
     result = pages.sample("milk-run")
-    assert [leg[2:] for leg in legs(result._loaded.scenario, result.voyages)] == [
+    assert [leg[2:] for leg in shuttle_legs(result._loaded.scenario, result.voyages)] == [
         ("source", "north", 1, 4, 1000),
         ("north", "south", 4, 6, 400),
         ("south", "source", 6, 10, 0),
@@ -193,7 +206,8 @@ def test_the_page_agrees_with_the_audit_on_any_chain(tmp_path_factory, seed):
     result = pages.simulated(tmp_path_factory.mktemp("chain"), scenario, "\n".join(rows))
     shown = page_of(result)
     totals = blocks(shown, Table)["Markets, worst first"].frame[["Sold (t)", "Short (t)", "Excess (t CO2e)"]].sum()
-    assert list(totals) == pytest.approx([result.sold, result.shortage, result.excess_co2], abs=0.01)
+    owed = result.shortage - result.optional_shortage
+    assert list(totals) == pytest.approx([result.sold, owed, result.excess_co2], abs=0.01)
     assert shown.verdict.headline.startswith("Not compliant") != result.compliant
     assert (shown.verdict.tone == "bad") != result.ok
     assert not any("nan" in chart.svg or "n/a" in chart.alt for chart in blocks(shown, Chart).values())

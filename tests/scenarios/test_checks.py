@@ -121,3 +121,49 @@ def test_a_pair_with_no_way_by_sea_is_an_error(monkeypatch):
     monkeypatch.setattr(sea, "sea_route", lambda *_: sea.Route(math.inf, [], (0, 0)))
     with pytest.raises(carbonwake.InputError, match="no way by sea from houston to rotterdam"):
         warned("one-port", "sea_distances=null")
+
+
+TRADER = """
+format: 1
+days: 10
+tanks: {well: {material: hvo}, port: {material: hvo, initial: 200, initial_ci: 3}}
+supplies: {field: {tank: well, ci: 1}}
+ships: {s: {loads_at: [well], drops_at: [port], at: well, capacity: 100, speeds: {slow: {knots: 10, laden_co2: 0.1}}}}
+sea_distances: [{from: well, to: port, miles: 240}]
+markets: {m: {tank: port, demand: 10, price: 1}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        # It lands 100 t on days 2, 4, 6, 8 and 10, or one cargo fewer if it starts at the port.
+        (["markets.m.demand=70"], None),
+        (["markets.m.demand=71"], "needs 710 t at port .* at most 700 t"),
+        (["markets.m.demand=70", "ships.s.at=port"], "at most 600 t"),
+        (["markets.m.demand=70", "ships.s.at=port", "ships.s.cargo=100"], None),
+        (["markets.m.ci_limit=1.24"], None),
+        (["markets.m.ci_limit=1.2"], r"1.2 is below 1.24, .*ship s \(slow\) -> port\), so it can buy nothing"),
+        (["markets.m.ci_limit=25 g/MJ"], "25 g/MJ is below 28.18 g/MJ"),
+        (["markets.m.ci_limit=1.2", "ships.s.cargo=100"], None),
+        # Its 100 t would be 4 t CO2e over the limit.
+        (["markets.m={tank: port, demand: 10, price: 1, ci_limit: 1.2, ci_average: horizon, carbon_so_far: -4}"], None),
+        (["supplies.field.ci=-2", "markets.m.ci_limit=-1.8"], "-1.8 is below -1.76"),
+        (["supplies.field.ci=-2", "markets.m.ci_limit=-1.8", "tanks.port.loss=0.01"], None),
+        (["supplies.field.ci=-2", "markets.m.ci_limit=-1.8", "ships.s.boil_off=0.01"], None),
+        (["markets.m.ci_limit=8.7"], None),
+        (["markets.m.ci_limit=28.2"], "28.2 looks like the wrong unit: .* 641 g/MJ; if you mean 28.2 g/MJ"),
+        (["markets.m.ci_limit=641 g/MJ"], None),
+        (["supplies.field.ci=-250"], "-250 looks like the wrong unit"),
+        (["markets.m.contract={per: horizon, min: 101}"], "needs 101 t .* demand allows at most 100 t, so no plan"),
+        (["markets.m.contract={per: horizon, min: 101}", "markets.m.sold_so_far=1", "markets.m.price=0"], None),
+        (["markets.m.price=0", "markets.m.credit={benchmark: 4, price: 1}"], None),
+        (["markets.m.price=-5"], None),
+        (["links.barge={from: well, to: port, lot: 50, max: 49}"], "so it can carry nothing"),
+        (["tanks.well.capacity=0", "supplies.field.rate=29"], "at least 30 t, but none of its loads_at can give"),
+        (["sea_distances=null"], "no distance between port and well is known"),
+    ],
+)
+def test_check_stays_true_with_tramps_contracts_and_negative_ci(write, settings, message):
+    found = warned(write(TRADER), *settings)
+    assert re.search(message, found) if message else found == ""

@@ -52,7 +52,7 @@ def limits_by_market(markets: Sequence[Market]) -> Chart | None:
     if not shown:
         return None
     rows, breached = np.arange(len(shown)), np.array([market.breached for market in shown])
-    # As shares, markets with unlike limits fit one scale; but a share needs a limit above 0.
+    # As shares, markets with unlike limits fit one scale; but a share needs a limit other than 0.
     relative = all(np.isfinite(market.margins[market.sold > 0]).all() for market in shown)
     values = [100 * market.margins if relative else market.judged_ci for market in shown]
     worst = np.array([series[market.worst] for series, market in zip(values, shown, strict=True)])
@@ -168,8 +168,8 @@ def _mark_breaches(ax: Axes, markets: Sequence[Market]) -> None:
 
 def _labelled(origins: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], dict[str, str]]:
     """The origins that count, by label, and their colours. Many plants become one origin."""
-    noise = 1e-9 * max(part.max() for part in origins.values())
-    present = {origin: part for origin, part in origins.items() if part.max() > noise}
+    noise = 1e-9 * max(np.abs(part).max() for part in origins.values())
+    present = {origin: part for origin, part in origins.items() if np.abs(part).max() > noise}
     plants = [origin for origin in present if origin.startswith("plant_")]
     styles = dict(_ORIGINS)
     if len(plants) > len(_PLANT_COLOURS):
@@ -199,7 +199,7 @@ def _against_limit(market: Market) -> str:
 def _margin(market: Market) -> str:
     if math.isfinite(market.margin):
         return f"{market.margin:+.2%}" if market.margin else "at limit"
-    return "no limit" if math.isnan(market.margin) else "above 0"
+    return "no limit" if math.isnan(market.margin) else "above 0" if market.margin > 0 else "below 0"
 
 
 def _averaging(markets: Sequence[Market]) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from carbonwake.report.blocks import Table
 from carbonwake.report.words import CI, CO2
+from scenarios.chain.energy import per_megajoule
 from scenarios.chain.schema import CI_TOLERANCE, Chain
 from sim.chain.tank import EMPTY
 
@@ -30,6 +31,10 @@ class Market:
     origins: dict[str, np.ndarray]  # t CO2e sold, by the origin's name in deliveries.csv
     periods: np.ndarray  # the first day of the period over which the day's CI is averaged
     tolerance: float  # tonnes that are only rounding
+    is_optional: bool  # nothing is owed on demand that is not met
+    lhv: float  # NaN where it is not known
+    credit: float  # money earned; NaN where it has no credit
+    carbon_so_far: float
 
     @cached_property
     def judged_ci(self) -> np.ndarray:
@@ -38,21 +43,24 @@ class Market:
 
     @cached_property
     def judged_limit(self) -> np.ndarray:
-        return self._period_mean(self.limit)
+        """The first period's is what the carbon so far leaves for the tonnes still to come."""
+        is_first = self.periods == self.periods[0]
+        return self._period_mean(self.limit) - is_first * self.carbon_so_far / (self.sold[is_first].sum() or math.inf)
 
     @cached_property
     def margins(self) -> np.ndarray:
         """The share by which the judged CI lies above its limit."""
-        over = self.judged_ci - self.judged_limit
-        at_limit = (over >= -AT_LIMIT * self.judged_limit) & (over <= CI_TOLERANCE * np.fmax(1.0, self.judged_ci))
+        over, size = self.judged_ci - self.judged_limit, np.abs(self.judged_limit)
+        at_limit = (over >= -AT_LIMIT * size) & (over <= CI_TOLERANCE * np.fmax(1.0, np.abs(self.judged_ci)))
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(at_limit, 0.0, over / self.judged_limit)
+            return np.where(at_limit, 0.0, over / size)
 
     @cached_property
     def worst(self) -> int:
         """The index of the day nearest to the limit or furthest above it; with no limit, that of the highest CI."""
         ranked = self.judged_ci if np.isnan(self.margins).all() else self.margins
-        return int(np.argmax(np.where(np.isnan(ranked), -np.inf, ranked)))
+        known = np.flatnonzero(~np.isnan(ranked))
+        return int(known[ranked[known].argmax()]) if known.size else 0
 
     @property
     def margin(self) -> float:
@@ -63,8 +71,12 @@ class Market:
         return bool(self.breach.any())
 
     @property
-    def shortage(self) -> float:
+    def unmet(self) -> float:
         return float(self.short.sum()) if self.short.max() > self.tolerance else 0.0
+
+    @property
+    def shortage(self) -> float:
+        return 0.0 if self.is_optional else self.unmet
 
     @property
     def mean_ci(self) -> float:
@@ -97,6 +109,10 @@ def worst_first(chain: Chain, deliveries: pd.DataFrame) -> list[Market]:
 def table(markets: list[Market], shadow_prices: pd.DataFrame | None) -> Table:
     frame = pd.DataFrame(map(_row, markets))
     note = "The worst CI is that of the day, or averaging period, that is nearest to its limit or furthest above it."
+    if any(market.is_optional and market.unmet for market in markets):
+        note += " Demand is optional where it has no shortage_cost and no contract."
+    if any(market.carbon_so_far for market in markets):
+        note += " The first period's limit is what the carbon so far leaves for the tonnes sold here."
     if all(market.average == "day" for market in markets):
         frame = frame.drop(columns="Averaged over", errors="ignore")
     if shadow_prices is not None and markets:
@@ -128,19 +144,28 @@ def _market(chain: Chain, name: str, rows: dict[str, np.ndarray]) -> Market:
         origins={origin: np.nan_to_num(ci * sold) for origin, ci in parts.items()},
         periods=np.array(chain.averaging_periods(spec)),
         tolerance=chain.tolerance,
+        is_optional=spec.is_optional,
+        lhv=chain.lhv(spec.tank) or math.nan,
+        credit=rows["credit"].sum() if spec.credit else math.nan,
+        carbon_so_far=spec.carbon_so_far,
     )
 
 
 def _row(market: Market) -> dict[str, object]:
+    limit = (market.judged_limit if market.sold.any() else market.limit)[market.worst]
     return {
         "Market": market.name,
         "Sold (t)": market.sold.sum(),
         "Short (t)": market.shortage,
+        "Optional, not sold (t)": (market.unmet - market.shortage) or math.nan,
         f"Mean CI ({CI})": market.mean_ci,
         f"Worst CI ({CI})": market.judged_ci[market.worst],
-        f"Limit ({CI})": (market.judged_limit if market.sold.any() else market.limit)[market.worst],
+        f"Limit ({CI})": limit,
+        "Mean CI (g/MJ)": per_megajoule(market.mean_ci, market.lhv),
+        "Limit (g/MJ)": per_megajoule(limit, market.lhv),
         "Averaged over": market.average,
         "Worst, over limit": market.margin,
         "Breaches": int(market.breach.sum()),
         f"Excess ({CO2})": market.excess.sum(),
+        "Credits earned": market.credit,
     }

@@ -1,12 +1,12 @@
 """The page of a chain's `run` or `simulate`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
 from carbonwake.report import common
 from carbonwake.report.blocks import Block, Chart, Note, Page, Section, Table
-from carbonwake.report.chain import deliveries, markets, ships, surprises, verdict
+from carbonwake.report.chain import changes, contracts, deliveries, markets, movements, ships, surprises, verdict
 from carbonwake.report.chain.markets import Market
 from carbonwake.report.chain.plants import Production
 from carbonwake.report.chain.regions import Region, ports, regions
@@ -32,11 +32,13 @@ def page(chain: Chain, result: Result) -> Page:
     # Where one region has all the markets, their charts by day lead the page.
     together = sum(bool(region.markets) for region in places) == 1
     sections = [
+        changes.section(tables.get("changes")),
         surprises.section(chain, result),
         _deviations(tables["deviations"]),
         _markets(chain, ranked, tables.get("shadow_prices"), together),
+        contracts.section(chain, result),
         common.totals(result.summary),
-        _ships(chain, tables["voyages"]),
+        _ships(chain, tables),
         *_regions(chain, places, stocks, production, together),
         Section("Every tank and plant" if chain.plants else "Every tank", [stocks.table(), production.table()]),
     ]
@@ -44,7 +46,8 @@ def page(chain: Chain, result: Result) -> Page:
 
 
 def _deviations(deviations: pd.DataFrame) -> Section:
-    note = "Amounts are tonnes, a plant's units run, or a day of arrival. An early deviation often causes later ones."
+    note = "Amounts are tonnes, a plant's units run or days, a day of arrival, or 1 for a leg."
+    note += " An early deviation often causes later ones."
     if (routine := deviations["cause"].astype(str).str.endswith("follows demand")).any():
         deviations = pd.concat([deviations[~routine], deviations[routine]])
         note += " Those that only follow demand come last."
@@ -63,14 +66,16 @@ def _by_day(chain: Chain, served: list[Market]) -> list[Chart | None]:
     return [deliveries.limits_by_day(chain, served), deliveries.origins_by_day(chain, served)] if chain.days > 1 else []
 
 
-def _ships(chain: Chain, voyages: pd.DataFrame) -> Section:
-    if voyages.empty:
+def _ships(chain: Chain, tables: Mapping[str, pd.DataFrame]) -> Section:
+    voyages, calls = tables["voyages"], tables["calls"]
+    sailed = [*movements.shuttle_legs(chain, voyages), *movements.tramp_legs(chain, tables)]
+    if not sailed and calls.empty:
         return Section("Ships", [Note("No ship sails.")] if chain.ships else [])
-    sailed, stops = list(ships.legs(chain, voyages)), set(voyages["to"])
+    waited, stops = list(movements.waits(chain, sailed, calls)), {leg.to for leg in sailed if leg.aboard}
     colour_of = colours(port for port in ports(chain) if port in stops)
     lead = f"{count(voyages['voyage'].nunique(), 'voyage')}, with {number(voyages['amount'].sum())} t in all."
-    blocks = [ships.gantt(chain, sailed, colour_of), sea_map(chain, sailed, colour_of), ships.table(voyages)]
-    return Section("Ships", blocks, lead)
+    blocks = [ships.gantt(chain, sailed, waited, calls, colour_of), sea_map(chain, sailed, waited, colour_of)]
+    return Section("Ships", [*blocks, ships.table(voyages), ships.calls_table(calls) if chain.tramps else None], lead)
 
 
 def _regions(

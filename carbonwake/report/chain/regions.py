@@ -17,7 +17,7 @@ class Region:
 
 
 def ports(chain: Chain) -> list[str]:
-    called = {tank for ship in chain.ships.values() for route in ship.routes for tank in (ship.home, *route)}
+    called = {tank for ship in chain.ships.values() for tank in ship.ports}
     return [tank for tank in chain.tanks if tank in called]
 
 

@@ -1,7 +1,7 @@
-"""A map of the laden legs. Its ground is the sea lanes and ports that come with searoute."""
+"""A map of the legs, and of the waits with cargo. Its ground is the sea lanes and ports that come with searoute."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import partial
 from itertools import pairwise
@@ -11,8 +11,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from carbonwake.report.blocks import Chart, Key
-from carbonwake.report.chain.ships import Leg
-from carbonwake.report.charts import FONT, INK, WIDE, chart, short, text_width
+from carbonwake.report.chain.movements import Leg, Wait
+from carbonwake.report.charts import FONT, INK, ORANGE, RED, WIDE, chart, short, text_width
 from carbonwake.report.words import count, number, some
 from scenarios.chain.schema import Chain
 from scenarios.chain.sea import Position, sea_route
@@ -25,13 +25,15 @@ Ends = tuple[str, str]
 View = tuple[float, float, float, float]  # west, east, south, north
 
 
-def sea_map(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Chart | None:
+def sea_map(chain: Chain, sailed: list[Leg], waited: list[Wait], colour_of: Mapping[str, str]) -> Chart | None:
     positions = {name: tank.position for name, tank in chain.tanks.items() if tank.position}
     tonnes: dict[Ends, float] = defaultdict(float)
-    for leg in sailed:
+    for leg in (leg for leg in sailed if leg.origin):
         tonnes[leg.origin, leg.to] += leg.aboard
-    laden = sorted((route for route in tonnes.items() if route[1]), key=lambda route: -route[1])
-    routes = dict([(ends, load) for ends, load in laden if set(ends) <= positions.keys()][:MOST_ROUTES])
+    # A way back in ballast would lie hidden under the laden way out.
+    heaviest_first = sorted(tonnes.items(), key=lambda route: -route[1])
+    shown = [(ends, load) for ends, load in heaviest_first if load or not tonnes.get(ends[::-1])]
+    routes = dict([(ends, load) for ends, load in shown if set(ends) <= positions.keys()][:MOST_ROUTES])
     if not routes:
         return None
     ways = {ends: _way(*(positions[end] for end in ends)) for ends in routes}
@@ -39,24 +41,35 @@ def sea_map(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Ch
     ways = {ends: _from_seam(way, seam) for ends, way in ways.items()}
     ports = {port: _from_seam(np.array(positions[port][::-1]), seam) for ends in routes for port in ends}
     points, traffic = np.concatenate(list(ways.values())), _traffic(ways, routes)
-    view, heaviest = _view(points), max(traffic) or 1.0
+    view, heaviest = _view(points), max(traffic, default=0.0) or 1.0
+
+    nights: Counter[str] = Counter()
+    for wait in (wait for wait in waited if wait.is_laden and wait.port in ports):
+        nights[wait.port] += wait.end - wait.start
+    names = {port: short(port) + f" ({count(nights[port], 'day')})" * (port in nights) for port in ports}
 
     def draw(ax: Axes) -> None:
         _draw_ground(ax, view)
         for load, stretches in traffic.items():
-            _draw_segments(ax, np.array(stretches), _ROUTE, 0.9 + 3.1 * load / heaviest)
+            _draw_segments(ax, np.array(stretches), _ROUTE if load else ORANGE, 1.1 + 2.9 * load / heaviest)
+        for port in nights:
+            ax.plot(*ports[port], "o", color=RED, markersize=13, zorder=3)
         for port, place in ports.items():
             ax.plot(*place, "o", color=colour_of.get(port, INK), markeredgecolor="white", markersize=9, zorder=4)
-        _name_ports(ax, ports, points, view)
+        _name_ports(ax, ports, names, points, view)
         ax.set(xlim=view[:2], ylim=view[2:])
         ax.set_axis_off()
 
-    listed = (f"{origin} to {to} {number(load)} t" for (origin, to), load in routes.items())
-    note = f"A line's width grows with the tonnes that pass, either way, up to {number(heaviest)} t."
-    if len(routes) < len(laden):
-        note += f" Not drawn, as too light or with no position: {count(len(laden) - len(routes), 'leg')}."
-    legend = [Key("Cargo", _ROUTE, "line"), Key("Sea lanes", _LANES, "line"), Key("The world's ports", _COAST, "dot")]
-    alt = f"A map of the laden legs: {some(listed, 8)}."
+    listed = (
+        f"{origin} to {to} {f'{number(load)} t' if load else 'in ballast'}" for (origin, to), load in routes.items()
+    )
+    note = f"A line's width grows with the tonnes that pass, either way, up to {number(heaviest)} t." * any(traffic)
+    if len(routes) < len(shown):
+        note += f" Not drawn, as too light or with no position: {count(len(shown) - len(routes), 'leg')}."
+    legend = [Key("Cargo", _ROUTE, "line"), *[Key("In ballast only", ORANGE, "line")] * (0 in traffic)]
+    legend += [Key("Waits with cargo, and their days", RED, "dot")] * bool(nights)
+    legend += [Key("Sea lanes", _LANES, "line"), Key("The world's ports", _COAST, "dot")]
+    alt = f"A map of the legs: {some(listed, 8)}."
     return chart("Map of the voyages", alt, draw, legend=legend, note=note, wide=True, height=_HEIGHT)
 
 
@@ -70,7 +83,8 @@ def _traffic(ways: Mapping[Ends, np.ndarray], routes: Mapping[Ends, float]) -> d
     passing: dict[Any, float] = defaultdict(float)
     for ends, way in ways.items():
         for stretch in pairwise(map(tuple, way.round(4))):
-            passing[tuple(sorted(stretch))] += routes[ends] if stretch[0] != stretch[1] else 0.0
+            if stretch[0] != stretch[1]:
+                passing[tuple(sorted(stretch))] += routes[ends]
     stretches = defaultdict(list)
     for stretch, load in passing.items():
         stretches[load].append(stretch)
@@ -123,20 +137,22 @@ def _draw_segments(ax: Axes, segments: np.ndarray, colour: str, width: float) ->
     ax.plot(*line.T, color=colour, linewidth=width, solid_capstyle="round")
 
 
-def _name_ports(ax: Axes, ports: Mapping[str, np.ndarray], routes: np.ndarray, view: View) -> None:
+def _name_ports(
+    ax: Axes, ports: Mapping[str, np.ndarray], names: Mapping[str, str], routes: np.ndarray, view: View
+) -> None:
     """Puts each name at the place around its port that is in view and covers the fewest names, then routes."""
     scale = np.array([WIDE / (view[1] - view[0]), _HEIGHT / (view[3] - view[2])])  # inches a degree
     taken = [(place * scale, np.array([0.06, 0.06])) for place in ports.values()]
     plate = {"boxstyle": "round,pad=0.2", "facecolor": "white", "alpha": 0.85}
 
     def covered(spot: np.ndarray, half: np.ndarray) -> tuple[bool, int, bool]:
-        names = sum((abs(spot - other) < half + size).all() for other, size in taken)
+        hidden = sum((abs(spot - other) < half + size).all() for other, size in taken)
         outside = (spot - half < scale * view[::2]).any() or (spot + half > scale * view[1::2]).any()
-        return bool(outside), names, bool((abs(routes * scale - spot) < half).all(axis=1).any())
+        return bool(outside), hidden, bool((abs(routes * scale - spot) < half).all(axis=1).any())
 
     for port, place in ports.items():
-        half = np.array([text_width(short(port)) / 2 + 0.05, 0.7 * FONT / 72])
+        half = np.array([text_width(names[port]) / 2 + 0.05, 0.7 * FONT / 72])
         spots = [place * scale + (half + 0.07) * side for side in _SIDES]
         taken.append((min(spots, key=partial(covered, half=half)), half))
         x, y = taken[-1][0] / scale
-        ax.text(x, y, short(port), ha="center", va="center_baseline", fontweight="bold", bbox=plate)
+        ax.text(x, y, names[port], ha="center", va="center_baseline", fontweight="bold", bbox=plate)

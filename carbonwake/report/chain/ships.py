@@ -1,20 +1,20 @@
 """Voyages: their Gantt chart and their table."""
 
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
 
 import pandas as pd
 from matplotlib.axes import Axes
 
 from carbonwake.report.blocks import Chart, Key, Table
 from carbonwake.report.chain.days import day_axis
-from carbonwake.report.charts import PALETTE, WIDE, chart, ink_on, keys, name_rows, short, text_width
+from carbonwake.report.chain.movements import Leg, Wait
+from carbonwake.report.charts import GREY, INK, PALETTE, RED, WIDE, chart, ink_on, keys, name_rows, short, text_width
 from carbonwake.report.plots import boxes
-from carbonwake.report.words import CI, CO2, count, number
+from carbonwake.report.words import CI, CO2, count, label, number
 from scenarios.chain.schema import Chain
 
 MOST_SHIPS = 60
-_RETURN = "#d3dbe1"
+_BALLAST = "#c3ced6"
 _HEADERS = {
     "voyage": "Voyage",
     "ship": "Ship",
@@ -24,6 +24,7 @@ _HEADERS = {
     "load_day": "Loads (day)",
     "drop_day": "Drops (day)",
     "return_day": "Back (day)",
+    "drop_date": "Drops (date)",
     "amount": "Cargo (t)",
     "ci": f"Landed CI ({CI})",
     "cost": "Cost",
@@ -31,37 +32,19 @@ _HEADERS = {
 }
 
 
-class Leg(NamedTuple):
-    ship: str
-    speed: str
-    origin: str
-    to: str
-    start: int
-    end: int
-    aboard: float  # tonnes; none on the return
-
-
-def legs(chain: Chain, voyages: pd.DataFrame) -> Iterator[Leg]:
-    """A cargo that never landed is under way until after the last day."""
-    drops: dict[int, list[dict]] = {}
-    for drop in voyages.assign(drop_day=voyages["drop_day"].fillna(chain.days + 1)).to_dict("records"):
-        drops.setdefault(drop["voyage"], []).append(drop)
-    for stops in drops.values():
-        ship, speed, home = stops[0]["ship"], stops[0]["speed"], stops[0]["from"]
-        origin, start = home, stops[0]["load_day"]
-        for call, stop in enumerate(stops):
-            aboard = sum(later["amount"] for later in stops[call:])
-            yield Leg(ship, speed, origin, stop["to"], start, stop["drop_day"], aboard)
-            origin, start = stop["to"], stop["drop_day"]
-        yield Leg(ship, speed, origin, home, start, max(start, stops[0]["return_day"]), 0.0)
-
-
-def gantt(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Chart:
-    busy = {leg.ship for leg in sailed}
+def gantt(
+    chain: Chain, sailed: list[Leg], waited: list[Wait], calls: pd.DataFrame, colour_of: Mapping[str, str]
+) -> Chart:
+    busy = {leg.ship for leg in sailed} | set(calls["ship"])
     ships = [name for name in chain.ships if name in busy or len(chain.ships) <= MOST_SHIPS][:MOST_SHIPS]
     row = {name: position for position, name in enumerate(ships)}
     laden = [leg for leg in sailed if leg.ship in row and leg.aboard]
     empty = [leg for leg in sailed if leg.ship in row and not leg.aboard]
+    stays = {
+        is_laden: [(w.start, w.end, row[w.ship]) for w in waited if w.ship in row and w.is_laden == is_laden]
+        for is_laden in (True, False)
+    }
+    loads = calls[(calls["action"] == "load") & calls["ship"].isin([name for name in ships if name in chain.tramps])]
     inches_a_day = (WIDE - 0.3 - max(text_width(short(name)) for name in ships)) / chain.days
 
     # With more stops than colours, a number tells them apart.
@@ -71,12 +54,16 @@ def gantt(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Char
         return (f"{tags[leg.to]} {short(leg.speed)}", tags[leg.to]) if tags else (short(leg.speed),)
 
     def draw(ax: Axes) -> None:
-        boxes(ax, [(leg.start, leg.end, row[leg.ship]) for leg in empty], _RETURN, height=0.26)
+        boxes(ax, [(leg.start, leg.end, row[leg.ship]) for leg in empty], _BALLAST, height=0.26)
+        boxes(ax, stays[False], GREY, height=0.04)
+        boxes(ax, stays[True], INK, height=0.26)
+        ax.plot(loads["day"], loads["ship"].map(row), "o", color=RED, markeredgecolor="white", markersize=5.5, zorder=3)
         spans = [(leg.start, leg.end, row[leg.ship]) for leg in laden]
         boxes(ax, spans, [colour_of[leg.to] for leg in laden], height=0.72, edgecolors="white", linewidths=0.6)
         for leg in laden:
             end, to, speed = min(leg.end, chain.days + 0.5), short(leg.to), short(leg.speed)
-            texts = (f"{to}, {speed}, {number(leg.aboard)} t aboard", f"{to}, {speed}", *brief(leg))
+            trip = f"{to}, {speed}" if speed else to
+            texts = (f"{trip}, {number(leg.aboard)} t aboard", trip, *brief(leg))
             if text := next((text for text in texts if text_width(text) < (end - leg.start) * inches_a_day), None):
                 ink = ink_on(colour_of[leg.to])
                 ax.text((leg.start + end) / 2, row[leg.ship], text, ha="center", va="center_baseline", color=ink)
@@ -84,15 +71,28 @@ def gantt(chain: Chain, sailed: list[Leg], colour_of: Mapping[str, str]) -> Char
         day_axis(ax, chain, ticks=16)
 
     title = "Voyages by ship" + (f" ({len(ships)} of {len(chain.ships):,})" * (len(ships) < len(chain.ships)))
-    alt = f"A Gantt chart of {count(len(empty), 'voyage')} by {count(len(ships), 'ship')}; the table lists them."
+    drawn = f"{count(len(laden), 'laden leg')} and {len(empty):,} in ballast"
+    alt = f"A Gantt chart of {drawn}, by {count(len(ships), 'ship')}; the table lists them."
     legend = [
         *keys({f"{tags.get(port, 'To')} {port}": colour for port, colour in colour_of.items()}),
-        Key("Return, empty", _RETURN),
+        *[Key("In ballast", _BALLAST)] * bool(empty),
+        *[Key("Waits with cargo", INK)] * bool(stays[True]),
+        *[Key("Waits empty", GREY, "line")] * bool(stays[False]),
+        *[Key("Loads", RED, "dot")] * (not loads.empty),
     ]
     return chart(title, alt, draw, legend=legend, wide=True, height=0.6 + 0.3 * len(ships))
 
 
 def table(voyages: pd.DataFrame) -> Table:
-    frame = voyages[list(_HEADERS)].rename(columns=_HEADERS)
+    frame = (
+        voyages[[key for key in _HEADERS if key in voyages]].rename(columns=_HEADERS).dropna(axis="columns", how="all")
+    )
     note = "A row for each drop. A voyage's cost is spread over its drops by tonnes."
     return Table("Voyages", frame, note, file="voyages.csv", folded=len(frame) > 10)
+
+
+def calls_table(calls: pd.DataFrame) -> Table:
+    headers = {"tank": "Port", "amount": "Cargo (t)", "ci": f"CI ({CI})", "aboard": "Aboard after it (t)"}
+    frame = calls[[key for key in ("day", "date", "ship", "action", *headers) if key in calls]]
+    frame = frame.rename(columns=lambda key: headers.get(key, label(key)))
+    return Table("Calls", frame, file="calls.csv", folded=len(frame) > 10)

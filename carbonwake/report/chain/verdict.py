@@ -4,9 +4,11 @@ import math
 
 from carbonwake.report import common
 from carbonwake.report.blocks import KeyFigure, Tone, Verdict
+from carbonwake.report.chain import contracts
 from carbonwake.report.chain.markets import Market
 from carbonwake.report.words import CI, CO2, count, number
 from carbonwake.result import Result
+from scenarios.chain.energy import per_megajoule
 from scenarios.chain.schema import Chain
 
 CAVEAT = "“Compliant” means within this scenario's limits, by mass-averaged CI. It is no legal certificate."
@@ -15,27 +17,33 @@ CAVEAT = "“Compliant” means within this scenario's limits, by mass-averaged 
 def verdict(chain: Chain, result: Result, markets: list[Market]) -> Verdict:
     summary = result.summary
     breached = [market for market in markets if market.breached]
-    flaws = _flaws(result, markets)
-    over_cap = _over_cap(chain, summary["covered_co2"])
-    tone: Tone = "bad" if breached or over_cap or not result.ok else "warn" if flaws else "good"
+    flaws = _flaws(chain, result, markets)
+    over_cap = _over_cap(chain, summary["covered_co2"] + chain.policy.emitted_so_far)
+    broken = _sentence(contracts.missed(chain, result, is_hard=True))
+    tone: Tone = "bad" if breached or over_cap or broken or not result.ok else "warn" if flaws else "good"
     if breached:
         verb = "exceeds its" if len(breached) == 1 else "exceed their"
         headline = f"Not compliant: {len(breached):,} of {count(len(markets), 'market')} {verb} CI limit"
         first = _worst_breach(breached[0])
     elif over_cap:
         headline, first = "Emissions exceed the cap", "No CI limit is exceeded."
+    elif broken:
+        headline, first = "A contract is broken", "No CI limit is exceeded."
     elif flaws:
         headline, first = f"Compliant, but {flaws.pop(0)}", "No CI limit is exceeded."
     else:
         headline = f"Compliant: {_kept(markets)}"
         first = f"The plan runs its {count(chain.days, 'day')} in simulation with no deviation and no shortage."
-    sentences = [first, over_cap, *(f"{flaw[0].upper()}{flaw[1:]}." for flaw in flaws), common.proof(summary)]
+    remarks = _optional_demand(markets), _drained(chain, result), common.proof(summary)
+    sentences = [first, over_cap, broken, *map(_sentence, flaws), *remarks]
     return Verdict(tone, headline, " ".join(filter(None, sentences)), CAVEAT)
 
 
 def key_figures(chain: Chain, result: Result, markets: list[Market]) -> list[KeyFigure]:
     summary, shortage = result.summary, sum(market.shortage for market in markets)
-    figures = [KeyFigure("Mean CI", number(summary["mean_ci"]), CI)] if summary["mean_ci"] is not None else []
+    figures = [] if summary["mean_ci"] is None else [KeyFigure("Mean CI", number(summary["mean_ci"]), _units(markets))]
+    if credits := summary["costs"]["credits"]:
+        figures.append(KeyFigure("Credits earned" if credits < 0 else "Credits paid", number(abs(credits))))
     if markets:
         figures.append(KeyFigure("Sold", number(summary["sold"]), "t"))
         figures.append(KeyFigure("Shortage", number(shortage), "t", "warn" if shortage else "plain"))
@@ -45,8 +53,40 @@ def key_figures(chain: Chain, result: Result, markets: list[Market]) -> list[Key
         figures.append(KeyFigure("Deviations", f"{summary['deviations']:,}", tone="warn" if result.ok else "bad"))
     if chain.policy.cap is not None:
         unit = f"of a cap of {number(chain.policy.cap)} {CO2}"
-        figures.append(KeyFigure("Covered emissions", number(summary["covered_co2"]), unit))
+        name = "Covered, with those so far" if chain.policy.emitted_so_far else "Covered emissions"
+        figures.append(KeyFigure(name, number(summary["covered_co2"] + chain.policy.emitted_so_far), unit))
     return common.key_figures(summary, *figures)
+
+
+def _sentence(clause: str) -> str:
+    return clause and f"{clause[0].upper()}{clause[1:]}."
+
+
+def _units(markets: list[Market]) -> str:
+    """With the mean by energy too, where all that is sold has a heating value."""
+    selling = [market for market in markets if market.sold.any()]
+    carbon = sum(market.mean_ci * market.sold.sum() for market in selling)
+    energy = sum(market.lhv * market.sold.sum() for market in selling)
+    return f"{CI}, or {number(per_megajoule(carbon, energy))} g/MJ" if energy > 0 else CI
+
+
+def _optional_demand(markets: list[Market]) -> str:
+    unsold = sum(market.unmet for market in markets if market.is_optional)
+    return f"{number(unsold)} t of optional demand, with no shortage_cost or contract, is not served." * bool(unsold)
+
+
+def _drained(chain: Chain, result: Result) -> str:
+    tanks = result.tables["tanks"]
+    opening, closing = (
+        sum(tank.initial for tank in chain.tanks.values()),
+        tanks["level"][tanks["day"] == chain.days].sum(),
+    )
+    if closing >= opening / 2 - chain.tolerance:
+        return ""
+    found = (
+        f"The tanks end with {number(round(max(0.0, closing), 3))} t, under half of their opening {number(opening)} t"
+    )
+    return f"{found}; a higher closing_value or final keeps stock for the days after."
 
 
 def _kept(markets: list[Market]) -> str:
@@ -62,7 +102,7 @@ def _over_cap(chain: Chain, covered: float) -> str:
     return f"Covered emissions are {number(covered)} {CO2} against a cap of {number(cap)}."
 
 
-def _flaws(result: Result, markets: list[Market]) -> list[str]:
+def _flaws(chain: Chain, result: Result, markets: list[Market]) -> list[str]:
     flaws, short = [], [market.shortage for market in markets if market.shortage]
     if result.summary["deviations"]:
         flaws.append(f"execution departs from the plan {count(result.summary['deviations'], 'time')}")
@@ -70,13 +110,21 @@ def _flaws(result: Result, markets: list[Market]) -> list[str]:
         flaws.append("nothing is sold")
     elif short:
         flaws.append(f"sales fall {number(sum(short))} t short of demand, in {count(len(short), 'market')}")
-    return flaws
+    return [*flaws, *filter(None, [contracts.missed(chain, result, is_hard=False)])]
 
 
 def _worst_breach(market: Market) -> str:
+    if not market.margin > 0:
+        return f"{market.name} sells too little to make good its carbon_so_far."
     day = market.worst + 1
     when = {"day": f"on day {day}", "month": f"over the month from day {day}", "horizon": "over the horizon"}
     ci, limit = market.judged_ci[market.worst], market.judged_limit[market.worst]
     # As many digits as tell the two apart.
     digits = next((digits for digits in range(4, 10) if f"{ci:.{digits}g}" != f"{limit:.{digits}g}"), 10)
-    return f"The worst is {market.name}: {ci:.{digits}g} {CI} against {limit:.{digits}g} {when[market.average]}."
+    found = f"{ci:.{digits}g} {CI} against {limit:.{digits}g}"
+    if not math.isnan(market.lhv):
+        found += (
+            f" ({per_megajoule(ci, market.lhv):.{digits}g} g/MJ against {per_megajoule(limit, market.lhv):.{digits}g})"
+        )
+    so_far = ", with the carbon so far" if market.carbon_so_far and market.periods[market.worst] == 1 else ""
+    return f"The worst is {market.name}: {found} {when[market.average]}{so_far}."

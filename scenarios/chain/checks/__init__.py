@@ -1,17 +1,19 @@
 """Warnings of what cannot work in a valid chain, from arithmetic alone."""
 
+import math
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, product
 
 from scenarios.chain.checks.cargo import cargoes_too_large
 from scenarios.chain.checks.cleanest import cleanest_paths, limits_out_of_reach
 from scenarios.chain.checks.delivery import shortfalls
+from scenarios.chain.checks.terms import contracts_out_of_reach, lots_too_large
 from scenarios.chain.checks.units import modes_that_make_mass, odd_units
 from scenarios.chain.checks.ways import all_ways
-from scenarios.chain.schema import Chain
+from scenarios.chain.schema import Chain, Market
 from scenarios.chain.sea import FAR_FROM_LANES, SeaChart, sea_route
 from scenarios.errors import some
-from scenarios.fields import Fault, pick_from
+from scenarios.fields import Fault, pick_from, spread
 
 MOST_OF_A_KIND = 10
 
@@ -27,7 +29,10 @@ def warnings(chain: Chain) -> Iterator[Fault]:
         shortfalls(chain, ways, unreached),
         limits_out_of_reach(chain, ways, cleanest),
         cargoes_too_large(chain, ways),
+        contracts_out_of_reach(chain),
+        lots_too_large(chain),
         _idle_markets(chain),
+        _legs_without_distance(chain),
         _distances_worked_out(chain),
     ):
         yield from _first_few(faults)
@@ -50,10 +55,27 @@ def _unreached_markets(chain: Chain, unreached: set[str]) -> Iterator[Fault]:
 def _idle_markets(chain: Chain) -> Iterator[Fault]:
     links_pay = any(pick_from(link.cost, min) < 0 for link in chain.links.values())  # revenue may lie on links
     for name, market in chain.markets.items():
-        if market.demand is None:
+        if market.demand is None and not (market.contract and market.contract.max is not None):
             yield ("markets", name), "has no demand, so it buys any amount; add one unless that is meant"
-        elif not (links_pay or pick_from(market.price, max) or pick_from(market.shortage_cost, max)):
+        elif not (links_pay or _has_terms(market)):
             yield ("markets", name), "has no price and no shortage_cost, so a plan serves it only to be rid of stock"
+
+
+def _has_terms(market: Market) -> bool:
+    """A negative price is a fee for disposal, which says that the outlet is meant as one."""
+    is_priced = any(spread(market.price, 1)) or any(spread(market.shortage_cost, 1))
+    return is_priced or market.credit is not None or bool(market.contract and market.contract.min)
+
+
+def _legs_without_distance(chain: Chain) -> Iterator[Fault]:
+    chart, unknown = SeaChart(chain), dict[tuple[str, ...], str]()
+    for name, ship in chain.tramps.items():
+        for origin, to in product(ship.loads_at, ship.drops_at):
+            if origin != to and math.isinf(chart.miles(origin, to)):
+                unknown.setdefault(tuple(sorted((origin, to))), name)
+    for (one, other), name in unknown.items():
+        found = f"no distance between {one} and {other} is known, so no tramp sails that leg"
+        yield ("ships", name), f"{found}; add it to sea_distances, or give both tanks a position"
 
 
 def _distances_worked_out(chain: Chain) -> Iterator[Fault]:

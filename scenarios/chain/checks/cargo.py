@@ -24,6 +24,9 @@ def cargoes_too_large(chain: Chain, ways: list[Way]) -> Iterator[Fault]:
         for position, route in enumerate(ship.routes):
             if problem := _route_problem(ship, route, intake, chain.tolerance):
                 yield ("ships", name, "routes", position), problem
+    for name, ship in chain.tramps.items():
+        if problem := _tramp_problem(ship, intake, stock, chain.tolerance):
+            yield ("ships", name, "min_drop"), problem
     for position, row in enumerate(chain.arrivals):
         if row.amount > intake[row.tank] + chain.tolerance:
             yield ("arrivals", position), _no_room(row.amount, "cannot land in one day", (row.tank,), intake[row.tank])
@@ -39,6 +42,19 @@ def _route_problem(ship: Ship, route: tuple[str, ...], intake: dict[str, float],
     return None
 
 
+def _tramp_problem(ship: Ship, intake: dict[str, float], stock: dict[str, float], tolerance: float) -> str | None:
+    """With cargo aboard, or boil-off, a call that fills or empties it may be of any size."""
+    least = ship.min_drop * ship.capacity
+    most_given, most_taken = max(stock[port] for port in ship.loads_at), max(intake[port] for port in ship.drops_at)
+    if not ship.cargo and least > most_given + tolerance:
+        found = f"none of its loads_at can give over {tonnes(most_given)} in a day"
+    elif not (ship.cargo or ship.boil_off) and least > most_taken + tolerance:
+        found = f"none of its drops_at can take over {tonnes(most_taken)} in a day"
+    else:
+        return None
+    return f"a call moves at least {tonnes(least)}, but {found}; lower min_drop, or use a larger tank"
+
+
 def _no_room(cargo: float, fate: str, stops: tuple[str, ...], room: float) -> str:
     found = f"{some(stops)} can take at most {tonnes(room)}, with all that can leave on the day"
     return f"a cargo of {tonnes(cargo)} {fate}: {found}; raise the tank's capacity, or send less"
@@ -49,6 +65,9 @@ def _daily_intake(chain: Chain, ways: list[Way]) -> dict[str, float]:
     intake = {name: tank.room for name, tank in chain.tanks.items()}
     for market in chain.markets.values():
         intake[market.tank] += pick_from(market.demand, max)
+    for ship in chain.tramps.values():
+        for port in set(ship.loads_at) & set(ship.drops_at):
+            intake[port] += ship.capacity  # it may load there only to store the cargo
     leaving: dict[str, list[Way]] = defaultdict(list)
     for way in ways:
         for origin in way.takes:
@@ -76,6 +95,9 @@ def _daily_stock(chain: Chain, ways: list[Way]) -> dict[str, float]:
         stock[supply.tank] += pick_from(supply.rate, max)
     for row in chain.arrivals:
         stock[row.tank] += row.amount
+    for ship in chain.tramps.values():
+        for port in ship.dropping_ports:
+            stock[port] += ship.capacity if port in ship.loads_at else ship.cargo
     for way in ways:
         stock[way.to] += pick_from(way.most, max)
     return stock

@@ -1,14 +1,16 @@
 """Markets that nothing reaches, and CI limits below the cleanest path to a market."""
 
+import math
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from scenarios.chain.checks.ways import Way
+from scenarios.chain.energy import per_megajoule
 from scenarios.chain.schema import CI_TOLERANCE, Chain, Market
 from scenarios.fields import Fault, pick_from, spread
 
-_MOST_VISITS = 100  # of a tank, before a loop that keeps lowering its CI is taken to lower it to 0
+_MOST_VISITS = 100  # of a tank, before a loop that keeps lowering its CI is taken to lower it as far as can be
 
 
 class Path(NamedTuple):
@@ -26,7 +28,7 @@ class Path(NamedTuple):
 
 
 def cleanest_paths(chain: Chain, ways: list[Way], stocked: Collection[str] | None = None) -> dict[str, Path]:
-    """For each tank that anything reaches. Mixing, waiting and losses can only raise a CI from there.
+    """For each tank that anything reaches. Mixing and waiting can only raise a CI from there.
 
     Opening stocks and arrivals count as sources in the `stocked` tanks, which by default are all.
     """
@@ -37,18 +39,36 @@ def cleanest_paths(chain: Chain, ways: list[Way], stocked: Collection[str] | Non
     best: dict[str, Path] = {}
     visits: dict[str, int] = defaultdict(int)
     offers = deque(_sources(chain, ways, chain.tanks if stocked is None else stocked))
+    has_removals = any(path.ci < 0 for _, path in offers) or any(way.co2 < 0 for way in ways)
+    lowest, kept = -math.inf if has_removals else 0.0, _least_kept(chain)
     while offers:
         tank, path = offers.popleft()
+        path = path._replace(ci=_after_losses(path.ci, kept[tank]))
         if tank in best and path.ci >= best[tank].ci - 1e-12:
             continue
         visits[tank] += 1
-        best[tank] = path if visits[tank] < _MOST_VISITS else path._replace(ci=0.0)
+        best[tank] = path if visits[tank] < _MOST_VISITS else path._replace(ci=lowest)
         for way in leaving[tank]:
             if all(origin in best for origin in way.takes):
-                ci = way.co2 + sum(tonnes * best[origin].ci for origin, tonnes in way.carries.items())
+                ci = way.co2 + sum(tonnes * best[origin].ci for origin, tonnes in way.carries.items() if tonnes)
                 main = max(way.takes, key=way.takes.__getitem__)
                 offers.append((way.to, Path(ci, f"{way.label} -> {way.to}", best[main])))
     return best
+
+
+def _least_kept(chain: Chain) -> dict[str, float]:
+    """The least share of a tonne that is left after its days in a tank, and in a tramp on its way there."""
+    daily = {name: 1 - tank.loss for name, tank in chain.tanks.items()}
+    for ship in chain.tramps.values():
+        daily |= {port: min(daily[port], 1 - ship.boil_off) for port in ship.drops_at}
+    return {name: share**chain.days for name, share in daily.items()}
+
+
+def _after_losses(ci: float, kept: float) -> float:
+    """Lost mass leaves its carbon behind, which raises a positive CI but lowers a negative one."""
+    if ci >= 0:
+        return ci
+    return ci / kept if kept else -math.inf
 
 
 def _sources(chain: Chain, ways: list[Way], stocked: Collection[str]) -> list[tuple[str, Path]]:
@@ -60,7 +80,9 @@ def _sources(chain: Chain, ways: list[Way], stocked: Collection[str]) -> list[tu
 
 def _stocks(chain: Chain) -> list[tuple[str, float, float]]:
     stocks = [(name, tank.initial, tank.initial_ci) for name, tank in chain.tanks.items()]
-    return [stock for stock in [*stocks, *((row.tank, row.amount, row.ci) for row in chain.arrivals)] if stock[1]]
+    stocks += [(row.tank, row.amount, row.ci) for row in chain.arrivals]
+    stocks += [(port, ship.cargo, ship.cargo_ci) for ship in chain.tramps.values() for port in ship.dropping_ports]
+    return [stock for stock in stocks if stock[1]]
 
 
 def limits_out_of_reach(chain: Chain, ways: list[Way], cleanest: dict[str, Path]) -> Iterator[Fault]:
@@ -69,15 +91,21 @@ def limits_out_of_reach(chain: Chain, ways: list[Way], cleanest: dict[str, Path]
         limit = _tightest_limit(market, chain.days)
         if limit is None or market.tank not in cleanest:
             continue
-        if not _meets(path := cleanest[market.tank], limit):
+        if not _meets(path := cleanest[market.tank], limit) and market.carbon_so_far >= 0:
             outcome = "it can buy nothing" if market.excess_cost is None else "every sale pays excess_cost"
             scope = f"so {outcome} under that limit"
         elif market.demand is not None and _excess_of_demand(chain, market, path := lasting[market.tank]) > relief:
             scope = "and cleaner opening stocks are too small to bring all its demand within that limit"
         else:
             continue
-        found = f"{limit:g} is below {path.ci:.4g}, the CI of the cleanest path ({path})"
+        lhv = chain.lhv(market.tank) if chain.had_unit(("markets", name, "ci_limit")) else None
+        asked, best = _as_written(limit, lhv, digits=6), _as_written(path.ci, lhv, digits=4)
+        found = f"{asked} is below {best}, the CI of the cleanest path ({path})"
         yield ("markets", name, "ci_limit"), f"{found}, {scope}; raise it, or add a cleaner source"
+
+
+def _as_written(ci: float, lhv: float | None, digits: int) -> str:
+    return f"{per_megajoule(ci, lhv):.{digits}g} g/MJ" if lhv else f"{ci:.{digits}g}"
 
 
 def _without_opening_stocks(chain: Chain, ways: list[Way]) -> tuple[dict[str, Path], float]:
@@ -88,17 +116,19 @@ def _without_opening_stocks(chain: Chain, ways: list[Way]) -> tuple[dict[str, Pa
     """
     never_refilled = chain.tanks.keys() - cleanest_paths(chain, ways, stocked=()).keys()
     lasting = cleanest_paths(chain, ways, stocked=never_refilled)
-    return lasting, sum(tonnes * max(0.0, lasting[tank].ci - ci) for tank, tonnes, ci in _stocks(chain))
+    kept = _least_kept(chain)
+    gains = (tonnes * (lasting[tank].ci - _after_losses(ci, kept[tank])) for tank, tonnes, ci in _stocks(chain))
+    return lasting, sum(gain for gain in gains if gain > 0)
 
 
 def _excess_of_demand(chain: Chain, market: Market, path: Path) -> float:
     """The t CO2e above the limit, if all of the market's demand came by this path."""
-    ci = path.ci - CI_TOLERANCE * max(1.0, path.ci)
-    excess: dict[int, float] = defaultdict(float)
+    ci = path.ci - CI_TOLERANCE * max(1.0, abs(path.ci))
+    excess: dict[int, float] = defaultdict(float, {1: min(0.0, market.carbon_so_far)})
     limits, demands = spread(market.ci_limit, chain.days), spread(market.demand, chain.days)
     for period, limit, demand in zip(chain.averaging_periods(market), limits, demands, strict=True):
         excess[period] += (ci - limit) * demand
-    return sum(max(0.0, carbon) for carbon in excess.values())
+    return sum(carbon for carbon in excess.values() if carbon > 0)
 
 
 def _tightest_limit(market: Market, days: int) -> float | None:
@@ -112,4 +142,4 @@ def _tightest_limit(market: Market, days: int) -> float | None:
 
 
 def _meets(path: Path, limit: float) -> bool:
-    return path.ci <= limit + CI_TOLERANCE * max(1.0, path.ci)
+    return path.ci <= limit + CI_TOLERANCE * max(1.0, abs(path.ci))

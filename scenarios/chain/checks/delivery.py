@@ -42,6 +42,9 @@ class _Balance:
             self.supplies[supply.tank].append(f"supply {name}")
         for row in chain.arrivals:
             self.own[row.tank] += row.amount * (row.day <= until)
+        for ship in chain.tramps.values():
+            for port in ship.dropping_ports:  # any one of them may get all that is aboard
+                self.own[port] += ship.cargo
         # `used` leaves for good, to markets, plants and final stocks; `sent` goes on to other tanks as it is.
         self.used = {name: tank.final * (until == chain.days) for name, tank in chain.tanks.items()}
         self.sent: dict[str, float] = defaultdict(float)
@@ -85,7 +88,7 @@ class _Balance:
     def _asset_limit(self, section: str, name: str, ways: list[Way]) -> float:
         limits = [way.limit(self.until) for way in ways]
         if section != "plants":
-            return sum(limits)
+            return max(limits) if section == "ships" else sum(limits)  # a ship has one hold, wherever it loads
         plant = self.chain.plants[name]
         best_yield = max(mode.outputs.get(ways[0].to, 0.0) for mode in plant.modes.values())
         return min((max if plant.one_mode_per_day else sum)(limits), total(plant.capacity, self.until) * best_yield)

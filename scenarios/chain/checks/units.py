@@ -2,25 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
+from scenarios.chain.energy import per_megajoule
 from scenarios.chain.schema import Chain
 from scenarios.chain.sea import great_circle
 from scenarios.document import KeyPath
-from scenarios.fields import Fault, pick_from
+from scenarios.fields import Fault, Series, pick_from, spread
 
 _CI = 50, "t CO2e per tonne; is it in kg per tonne, or g per MJ?"
+_USUAL_G_PER_MJ = -1000, 200  # manure's credits reach far below 0, and coal-made fuels stay under 200
 _PER_MILE = 5, "t CO2e per nautical mile; is it in kg?"
 # For each section and key: a figure well above any real one, and its unit with the likely slip.
 _USUAL_MOST: dict[str, dict[str, tuple[float, str]]] = {
     "tanks": {
-        "initial_ci": _CI,
         "loss": (0.25, "a share lost each day; is it in percent?"),
         "holding_co2": (0.5, "t CO2e per tonne and day; is it in kg?"),
     },
-    "supplies": {"ci": _CI},
-    "arrivals": {"ci": _CI},
-    "ships": {"capacity": (600_000, "tonnes; is it in kg?"), "port_days": (20, "days; is it in hours?")},
+    "ships": {
+        "capacity": (600_000, "tonnes; is it in kg?"),
+        "port_days": (20, "days; is it in hours?"),
+        "boil_off": (0.02, "a share lost each day; is it in percent?"),
+    },
     "speeds": {"knots": (40, "knots; is it in miles a day?"), "laden_co2": _PER_MILE, "ballast_co2": _PER_MILE},
     "sea_distances": {"miles": (16_000, "nautical miles; is it in km?")},
     "fleets": {
@@ -30,7 +34,6 @@ _USUAL_MOST: dict[str, dict[str, tuple[float, str]]] = {
     },
     "roads": {"km": (6000, "km; is it in metres?")},
     "links": {"co2": (10, "t CO2e per tonne; is it in kg?")},
-    "markets": {"ci_limit": _CI},
 }
 
 
@@ -44,13 +47,17 @@ def odd_units(chain: Chain) -> Iterator[Fault]:
 
 
 def _suspects(chain: Chain) -> Iterator[tuple[KeyPath, float, str]]:
+    for path, tank, ci in _cis(chain):
+        yield from () if chain.had_unit(path) else islice(_odd_cis(path, ci, chain.lhv(tank)), 1)
     for section, keys in _USUAL_MOST.items():
         for path, entity in _entities(chain, section):
             for key, (most, unit) in keys.items():
                 if getattr(entity, key) is not None and (value := pick_from(getattr(entity, key), max)) > most:
                     yield (*path, key), value, unit
     for path, mode in _entities(chain, "modes"):
-        if (co2 := pick_from(mode.co2, max)) > _CI[0] * max(sum(mode.inputs.values()), sum(mode.outputs.values())):
+        if abs(co2 := max(spread(mode.co2, 1), key=abs)) > _CI[0] * max(
+            sum(mode.inputs.values()), sum(mode.outputs.values())
+        ):
             yield (*path, "co2"), co2, "t CO2e per unit run; is it in kg?"
     for path, road in _entities(chain, "roads"):
         if road.hours and not (road.hours < 48 + road.km / 5 and 2 * road.km / road.hours <= 160):
@@ -60,6 +67,27 @@ def _suspects(chain: Chain) -> Iterator[tuple[KeyPath, float, str]]:
         if one and other and row.miles < 0.9 * (direct := great_circle(one, other)) - 10:
             unit = f"nautical miles, but the tanks' positions, [latitude, longitude], are {direct:,.0f} apart"
             yield (*path, "miles"), row.miles, unit
+
+
+def _cis(chain: Chain) -> Iterator[tuple[KeyPath, str, Series]]:
+    """Each CI that the chain gives, with the tank whose material it is of."""
+    yield from ((("tanks", name, "initial_ci"), name, tank.initial_ci) for name, tank in chain.tanks.items())
+    for section in ("supplies", "arrivals"):
+        yield from (((*path, "ci"), source.tank, source.ci) for path, source in _entities(chain, section))
+    yield from ((("ships", name, "cargo_ci"), ship.at, ship.cargo_ci) for name, ship in chain.tramps.items())
+    for path, market in _entities(chain, "markets"):
+        if market.ci_limit is not None:
+            yield (*path, "ci_limit"), market.tank, market.ci_limit
+        if market.credit:
+            yield (*path, "credit", "benchmark"), market.tank, market.credit.benchmark
+
+
+def _odd_cis(path: KeyPath, ci: Series, lhv: float | None) -> Iterator[tuple[KeyPath, float, str]]:
+    for value in (pick_from(ci, max), pick_from(ci, min)):
+        if lhv and not _USUAL_G_PER_MJ[0] <= (by_energy := per_megajoule(value, lhv)) <= _USUAL_G_PER_MJ[1]:
+            yield path, value, f"t CO2e per tonne, which is {by_energy:,.0f} g/MJ; if you mean {value:g} g/MJ, write so"
+        elif not lhv and abs(value) > _CI[0]:
+            yield path, value, _CI[1]
 
 
 def _entities(chain: Chain, section: str) -> Iterator[tuple[KeyPath, Any]]:

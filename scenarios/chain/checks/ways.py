@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import NamedTuple
 
 from scenarios.chain.schema import Chain, Ship, Speed
@@ -12,7 +12,7 @@ from scenarios.fields import Series, pick_from
 
 
 class Way(NamedTuple):
-    """A link, a road, a ship to one stop, or a mode to one output. Amounts are per tonne that enters `to`."""
+    """A link, a road, a ship between two ports, or a mode to one output. Amounts are per tonne that enters `to`."""
 
     section: str
     name: str  # in its section; for trucks, their base
@@ -49,7 +49,7 @@ def truck_capacity(chain: Chain) -> dict[str, float]:
 
 
 def all_ways(chain: Chain) -> list[Way]:
-    return [*_links(chain), *_roads(chain), *_ships(chain), *_modes(chain)]
+    return [*_links(chain), *_roads(chain), *_shuttles(chain), *_tramps(chain), *_modes(chain)]
 
 
 def _links(chain: Chain) -> Iterator[Way]:
@@ -70,7 +70,7 @@ def _roads(chain: Chain) -> Iterator[Way]:
             yield way._replace(hours=road.hours or 0.0)
 
 
-def _ships(chain: Chain) -> Iterator[Way]:
+def _shuttles(chain: Chain) -> Iterator[Way]:
     chart = SeaChart(chain)
     for name, ship in chain.shuttles.items():
         cleanest: dict[str, tuple[float, str]] = {}
@@ -100,6 +100,33 @@ def _least_co2(chain: Chain, ship: Ship, speed: Speed, legs: list[float]) -> lis
         return [(miles * speed.laden_co2 + back * speed.ballast_co2 / 2) / ship.capacity for miles in laden]
     direct = laden[0], back
     return [voyage * miles / (max(direct) or 1.0) / ship.capacity for miles in direct]
+
+
+def _tramps(chain: Chain) -> Iterator[Way]:
+    """A cargo may go by way of other ports, and ballast may fall on another cargo, so neither counts here."""
+    chart = SeaChart(chain)
+    for name, ship in chain.tramps.items():
+        legs = chart.tramp_legs(ship)
+        nearest: dict[str, float] = {}
+        for (port, _), miles in legs.items():
+            nearest[port] = min(miles, nearest.get(port, miles))
+        loads, drops = ([port for port in ports if port in nearest] for ports in (ship.loads_at, ship.drops_at))
+        co2_a_mile, label = min((speed.laden_co2, label) for label, speed in ship.speeds.items())
+        delay, cycle = _pace_of_tramp(ship, legs)
+        for origin, to in product(dict.fromkeys(loads), dict.fromkeys(drops)):
+            if origin != to and cycle:
+                miles, one = min(legs.get((origin, to), math.inf), nearest[origin] + nearest[to]), {origin: 1.0}
+                co2 = miles * co2_a_mile / ship.capacity
+                yield Way("ships", name, f"ship {name} ({label})", to, one, one, co2, ship.capacity, delay, cycle)
+
+
+def _pace_of_tramp(ship: Ship, legs: Mapping[tuple[str, str], float]) -> tuple[int, int]:
+    """The days before a cargo that it loads can first land, and between its cargoes; 0 if it can carry none."""
+    loads, drops = set(ship.loads_at), set(ship.drops_at)
+    has_hub = bool(loads & drops)  # from which it can sail laden both ways
+    crossings = [miles for (origin, to), miles in legs.items() if has_hub or (origin in loads and to in drops)]
+    days = min((leg_days(ship, speed, min(crossings)) for speed in ship.speeds.values() if crossings), default=0)
+    return ship.available - 1 + days * (1 if ship.at in loads else 2), days * (1 if has_hub else 2)
 
 
 def _modes(chain: Chain) -> Iterator[Way]:
