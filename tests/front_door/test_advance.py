@@ -2,12 +2,13 @@
 
 import datetime
 import random
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import yaml
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import carbonwake
@@ -63,6 +64,10 @@ def test_advancing_and_simulating_the_rest_equals_the_unbroken_run(tmp_path_fact
         document["surprises"] = wild_events(document, seed)["surprises"]
     audit = replay_in(Prospects(as_chain(document)).draw(None), plan)
     last = min((row.day for row in audit.ledger.deviations if not row.breaks_rule), default=calm.days)
+    # Lots that find too little room land in the order in which they were sent, which `arrivals` cannot say.
+    landings = Counter((cargo.due, cargo.tank) for _, cargo, by_ship in audit.ledger.landings if not by_ship)
+    crowded = {(row.day, row.cause) for row in audit.ledger.deviations if row.asset not in calm.ships}
+    assume(not any((due, f"waits for room in {tank}") in crowded for (due, tank), lots in landings.items() if lots > 1))
     day = rng.choice((last, rng.randint(1, last)))
     (folder / "old.yaml").write_text(yaml.safe_dump(document, sort_keys=False))
     (folder / "old.csv").write_bytes(csv_bytes(plan_table(plan)))
