@@ -35,8 +35,8 @@ class Tuning:
     first_tonne: float = 0.2  # share of the dearest tonne's price that an impossible tonne costs at first
     first_clash: float = 0.05  # share of a voyage's cost that a day's clash costs at first
     moves_per_trip: int = 4000  # that the fleet could make, in one cooling; small chains need no more
-    work_per_trip: float = 4e6  # caps those moves, so that the time grows more slowly than the chain
-    coolings: int = 8  # from nothing; they end a few percent apart, so the best of several counts
+    annealing_work: float = 1.5e8  # moves x spans x offers, in all, for up to 100 trips; about 10 s of one core
+    coolings: int = 12  # from nothing, at most; they end a few percent apart, so the best of several counts
     reheats: tuple[float, ...] = (0.3, 0.5)  # how far back up, from cold (1), the best schedules are taken in turn
     reheated: int = 4  # coolings at each of those
     appraised: int = 4  # of each batch's schedules, by the model itself

@@ -63,7 +63,7 @@ class Scheduler:
             clock.report(COMPILING)
         annealed(self.sea, self.scale, self.fleets.trips_of(()), 1.0, 0, 0, clock)  # loads the kernel
         clock.report("scheduling the ships")
-        moves = int(effort * self._moves())
+        moves, self.coolings = self._effort(effort)
         with ThreadPoolExecutor(self.options.jobs) as self.workers:
             if previous is None:
                 self._from_nothing(moves, clock)
@@ -72,22 +72,24 @@ class Scheduler:
             self._go_on(moves, clock)
         return [schedule for _, _, schedule in self._ranked()]
 
-    def _moves(self) -> float:
-        """For one cooling. A move takes longer as the ports get more calls and offers, and the work is capped."""
-        sea = self.sea
+    def _effort(self, effort: float) -> tuple[int, int]:
+        """The moves of one cooling, and how many coolings. A move takes longer as ports get more calls and offers."""
+        sea, size = self.sea, self.size
         offers = (sea.offers["ci_below"] == -np.inf).sum() + np.isfinite(sea.offers["ci_above"]).sum() / 4
-        spans = (2.0 * self.size + sea.quays["is_break"].sum()) / len(sea.ports)
-        work_of_a_move = spans * (2 + offers / len(sea.ports)) + self.size
-        return min(TUNING.moves_per_trip * self.size, TUNING.work_per_trip * self.size**0.5 / work_of_a_move)
+        spans = (2.0 * size + sea.quays["is_break"].sum()) / len(sea.ports)
+        affordable = effort * TUNING.annealing_work * max(1.0, size / 100) / (spans * (2 + offers / len(sea.ports)) + size)
+        wanted = TUNING.moves_per_trip * size * min(1.0, size / (2 * TUNING.few_trips))
+        pairs = np.clip(affordable / wanted / 2, 1, TUNING.coolings / 2 * min(1.0, size / (2 * TUNING.few_trips)))
+        return int(min(wanted, affordable / 2)), 2 * max(1, int(pairs))
 
     def _from_nothing(self, moves: int, clock: Clock) -> None:
         pinned = self.fleets.trips_of(self.problem.kept)
         found = self._cooled([pinned] * 2, 0.0, moves, clock.share(0.15))
         if Queueing.suits(self.sea) and self._queue_wins(found, moves, clock):
             return
-        found += self._cooled([pinned] * (TUNING.coolings - 2), 0.0, moves, clock.share(0.35))
+        found += self._cooled([pinned] * (self.coolings - 2), 0.0, moves, clock.share(0.35))
         self._judge(found, clock)
-        for start in TUNING.reheats:
+        for start in TUNING.reheats[-(self.coolings // 4) :] if self.coolings > 2 else ():
             self._reheat(start, moves, clock.share(0.3))
 
     def _queue_wins(self, rivals: list[Found], moves: int, clock: Clock) -> bool:

@@ -22,13 +22,21 @@ def score_port(sea: Sea, work: Work, number: int, hard_price: float) -> None:
     score.money = score.impossible = score.clashes = 0.0
     _collect_calls(work, number)
     count = _lay_spans(sea, work, number)
-    _plan_stocks(sea, work, number, count, hard_price)
-    _follow_stocks(sea, work, number, count, hard_price)
+    impossible = score.impossible
+    for may_cut in (True, False):
+        score.money, score.impossible = 0.0, impossible
+        _plan_stocks(sea, work, number, count, hard_price)
+        if not (_follow_stocks(sea, work, number, count, hard_price) and may_cut):
+            break
     if sea.ports[number].mixes:
         _give_loads_their_ci(sea, work, number)
     for at in range(count):
         visit = work.visits[work.spans[at].first]
         visit.ships, visit.landed, visit.carbon, visit.lifted = 0, 0.0, 0.0, 0.0
+        if work.spans[at].is_cut:
+            work.spans[at].is_cut = False
+            for own in range(work.cuts.shape[1]):
+                work.cuts[at, own] = 0.0
 
 
 @kernel
@@ -90,6 +98,8 @@ def _list_lots(sea: Sea, work: Work, number: int, at: int, ci: float, hard_price
         cost = (after.money - before.money) / tonnes
         if offer.excess and offer.average == DAILY:
             cost -= min(offer.excess, hard_price) * max(0.0, ci - (after.carbon - before.carbon) / tonnes)
+        if span.is_cut:
+            tonnes *= max(0.0, 1 - work.cuts[at, index - port.first])
         far = offer.ci_below if ci < offer.ci_at else offer.ci_above
         if abs(far) < math.inf:
             tonnes *= (ci - far) / (offer.ci_at - far)
@@ -185,12 +195,13 @@ def _merge_lots(work: Work, at: int, bottom: int, top: int, unit: float, held: f
 
 
 @kernel
-def _follow_stocks(sea: Sea, work: Work, number: int, count: int, hard_price: float) -> None:
+def _follow_stocks(sea: Sea, work: Work, number: int, count: int, hard_price: float) -> bool:
+    """Returns whether a market's average calls for selling less."""
     port, score = sea.ports[number], work.scores[number]
-    stock, planned, ci = 0.0, 0.0, port.ci
+    stock, planned, ci, sells_less = 0.0, 0.0, port.ci, False
     for index in range(port.first, port.last):
         tally = work.tallies[index]
-        tally.over, tally.dirty, tally.dirty_worth = sea.offers[index].over, 0.0, 0.0
+        tally.over, tally.dirty, tally.dirty_worth, tally.first = sea.offers[index].over, 0.0, 0.0, 0
     for at in range(count):
         span = work.spans[at]
         visit, days = work.visits[span.first], span.last - span.first
@@ -210,8 +221,9 @@ def _follow_stocks(sea: Sea, work: Work, number: int, count: int, hard_price: fl
         if port.mixes:
             if bought:
                 ci = _mixed(opening, ci, bought, carbon)
-            _close_averages(sea, work, number, span.last, hard_price)
+            sells_less |= _close_averages(sea, work, number, at, hard_price)
     score.money -= port.closing * stock
+    return sells_less
 
 
 @kernel
@@ -241,19 +253,31 @@ def _take_lots(sea: Sea, work: Work, number: int, at: int, wanted: float) -> tup
 
 
 @kernel
-def _close_averages(sea: Sea, work: Work, number: int, day: int, hard_price: float) -> None:
+def _close_averages(sea: Sea, work: Work, number: int, at: int, hard_price: float) -> bool:
     """A period above its limit pays for the excess, or gives up enough of its dirty sales, whichever is cheaper."""
-    port, is_end = sea.ports[number], day == len(sea.carbon_price)
-    if not (is_end or sea.quays[number, day - 1].ends_month):
-        return
-    for index in range(port.first, port.last):
+    port, day, sells_less = sea.ports[number], work.spans[at].last, False
+    is_end = day == len(sea.carbon_price)
+    for index in range(port.first, port.last if is_end or sea.quays[number, day - 1].ends_month else 0):
         offer, tally = sea.offers[index], work.tallies[index]
         if offer.average == MONTHLY or (is_end and offer.average == HORIZON):
             price = min(offer.excess, hard_price)
-            if tally.over > 0:
-                price = min(price, tally.dirty_worth / tally.dirty) if tally.dirty >= tally.over else price
-                work.scores[number].money += price * tally.over
-            tally.over, tally.dirty, tally.dirty_worth = 0.0, 0.0, 0.0
+            if tally.over > TRACE and tally.dirty + TRACE >= tally.over and tally.dirty_worth < price * tally.dirty:
+                price, sells_less = tally.dirty_worth / tally.dirty, True
+                _cut_dirty_sales(sea, work, index, index - port.first, at)
+            work.scores[number].money += price * max(0.0, tally.over)
+            tally.over, tally.dirty, tally.dirty_worth, tally.first = 0.0, 0.0, 0.0, at + 1
+    return sells_less
+
+
+@kernel
+def _cut_dirty_sales(sea: Sea, work: Work, index: int, own: int, last: int) -> None:
+    """Leaves those tonnes in the tank for another try, in which other markets may have them."""
+    tally = work.tallies[index]
+    for at in range(tally.first, last + 1):
+        span = work.spans[at]
+        before, after = sea.totals[span.first, index], sea.totals[span.last, index]
+        if span.ci * (after.tonnes - before.tonnes) > after.carbon - before.carbon:
+            span.is_cut, work.cuts[at, own] = True, tally.over / tally.dirty
 
 
 @kernel

@@ -58,9 +58,9 @@ SCORE = table("is_stale needs_mixing", "money impossible clashes")
 PRICES = table(real="temperature tonne clash carbon")  # the last is for passing a hard CI limit
 
 VISIT = table("ships", "landed carbon lifted ci")  # all calls at one port on one day
-SPAN = table("first last count", "low high ci sold revenue decay kept")  # the days from one call to the next
+SPAN = table("first last count is_cut", "low high ci sold revenue decay kept")  # the days from one call to the next
 LOT = table("owner", "cost tonnes")  # tonnes that a port could keep or buy, and what each would cost
-TALLY = table(real="over dirty dirty_worth")  # of a market's average so far
+TALLY = table("first", "over dirty dirty_worth")  # of a market's average so far
 
 
 class Sea(NamedTuple):
@@ -93,6 +93,7 @@ class Work(NamedTuple):
     visits: np.ndarray
     spans: np.ndarray
     lots: np.ndarray  # by span
+    cuts: np.ndarray  # by span and offer: the share of a market's demand that its average CI rules out
     stack: np.ndarray
     tallies: np.ndarray
 
@@ -104,5 +105,5 @@ def work_for(sea: Sea, trips: np.ndarray) -> Work:
     return Work(
         *(trips.copy(), trips.copy(), np.zeros(count, bool), scores, scores.copy()),
         *(np.zeros(count, "i8"), sea.free_days.copy(), np.zeros(days + 1, VISIT), np.zeros(days, SPAN)),
-        *(np.zeros((days, offers), LOT), np.zeros(days * offers, LOT), np.zeros(len(sea.offers), TALLY)),
+        *(np.zeros((days, offers), LOT), np.zeros((days, offers)), np.zeros(days * offers, LOT), np.zeros(len(sea.offers), TALLY)),
     )
