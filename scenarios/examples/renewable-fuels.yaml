@@ -2,7 +2,7 @@
 format: 1
 name: Renewable diesel and aviation fuel
 start: 2027-02-01
-days: 28
+days: 59
 materials: {jet: {lhv: 44}, naphtha: {lhv: 45}}
 tanks:
   crusher: {capacity: 0}

@@ -2,15 +2,15 @@
 format: 1
 name: An ammonia trader with three tramps
 start: 2027-01-01
-days: 90
+days: 59
 policy: {tax: 80, area: [rotterdam, brunsbuettel, huelva], covers: {supplies: 0}}
 tanks:
-  pecem: {material: ammonia, capacity: 25000, initial: 12000, initial_ci: 0.1, closing_value: 700, port_fee: 25000, berths: 1, position: [-3.53, -38.8]}
-  houston: {material: ammonia, capacity: 30000, initial: 16000, initial_ci: 0.7, closing_value: 500, port_fee: 25000, berths: 1, position: [29.3, -95.0]}
+  pecem: {material: ammonia, capacity: 25000, initial: 12000, initial_ci: 0.1, closing_value: 400, port_fee: 25000, berths: 1, position: [-3.53, -38.8]}
+  houston: {material: ammonia, capacity: 30000, initial: 16000, initial_ci: 0.7, closing_value: 400, port_fee: 25000, berths: 1, position: [29.3, -95.0]}
   point-lisas: {material: ammonia, capacity: 30000, initial: 12000, initial_ci: 2.3, closing_value: 380, port_fee: 20000, berths: 1, position: [10.4, -61.5]}
-  rotterdam: {material: ammonia, capacity: 35000, initial: 14000, initial_ci: 0.45, closing_value: 700, holding_cost: 0.1, port_fee: 40000, berths: 1, position: [51.97, 4.05]}
-  brunsbuettel: {material: ammonia, capacity: 25000, initial: 12000, initial_ci: 1.5, closing_value: 490, holding_cost: 0.1, port_fee: 35000, berths: 1, position: [53.89, 9.15]}
-  huelva: {material: ammonia, capacity: 18000, initial: 3000, initial_ci: 0.9, closing_value: 570, holding_cost: 0.1, port_fee: 30000, berths: 1, position: [37.13, -6.83]}
+  rotterdam: {material: ammonia, capacity: 35000, initial: 14000, initial_ci: 0.45, closing_value: 470, holding_cost: 0.1, port_fee: 40000, berths: 1, position: [51.97, 4.05]}
+  brunsbuettel: {material: ammonia, capacity: 25000, initial: 12000, initial_ci: 1.5, closing_value: 470, holding_cost: 0.1, port_fee: 35000, berths: 1, position: [53.89, 9.15]}
+  huelva: {material: ammonia, capacity: 18000, initial: 5000, initial_ci: 0.9, closing_value: 470, holding_cost: 0.1, port_fee: 30000, berths: 1, position: [37.13, -6.83]}
 supplies:
   green: {tank: pecem, rate: 350, ci: 0.1, price: 720}
   blue: {tank: houston, rate: 700, ci: 0.7, price: 520}

@@ -69,6 +69,7 @@ def test_advancing_and_simulating_the_rest_equals_the_unbroken_run(tmp_path_fact
     crowded = {(row.day, row.cause) for row in audit.ledger.deviations if row.asset not in calm.ships}
     assume(not any((due, f"waits for room in {tank}") in crowded for (due, tank), lots in landings.items() if lots > 1))
     day = rng.choice((last, rng.randint(1, last)))
+    assume(audit.levels[: day - 1].min(initial=0) > -1e-9)  # a tank that is overdrawn within the tolerance starts at 0
     (folder / "old.yaml").write_text(yaml.safe_dump(document, sort_keys=False))
     (folder / "old.csv").write_bytes(csv_bytes(plan_table(plan)))
     carbonwake.advance(folder / "old.yaml", folder / "old.csv", day, folder, excel=seed % 10 == 0)
@@ -136,7 +137,7 @@ def test_overdue_orders_move_to_day_1_in_their_sequence_with_a_warning(tmp_path)
 def test_a_table_of_daily_values_lets_the_horizon_roll_on_week_after_week(write, tmp_path, excel):
     write("day,tonnes\n" + "".join(f"{day},{100 + day}\n" for day in range(1, 38)), "demand.csv")
     files = (
-        write(SHOP.replace("demand: 50", "demand: {table: demand.csv}").replace(" g/MJ", "")),
+        write(SHOP.replace("demand: 50", "demand: {table: demand.csv}")),
         write(SALES, "sales.csv"),
     )
     for week in (1, 2):

@@ -86,6 +86,22 @@ def test_a_row_may_have_its_day_or_its_date(write):
     assert list(carbonwake.simulate(TWO_HOLDS, plan, set=DATED).plan.day) == [2, 4]
 
 
+def test_dates_and_grams_per_megajoule_may_stand_in_tables(write):
+    write("name,tank,ci (g/MJ)\ndairy,a,-250\n", "supplies.csv")
+    write("name,tank,ci_limit,credit.benchmark,credit.price\nm,a,28.2 g/MJ,75 gCO2e/MJ,150\n", "markets.csv")
+    write("tank,day,amount,ci\na,2027-01-02,5,1\n", "arrivals.csv")
+    write("day,ci (g/MJ),mixed\n1,10,10 g/MJ\n2,20,3\n", "daily.csv")
+    top = {"format": 1, "start": "2027-01-01", "days": 2, "tanks": {"a": {"material": "hydrogen"}}}
+    sections = {name: {"table": f"{name}.csv"} for name in ("supplies", "markets", "arrivals")}
+    daily = {
+        f"supplies.{name}": {"tank": "a", "ci": {"table": "daily.csv", "column": name}} for name in ("ci", "mixed")
+    }
+    chain = carbonwake.check(write(top | sections), set=daily)._loaded.scenario
+    market = chain.markets["m"]
+    assert (chain.supplies["dairy"].ci, market.ci_limit, market.credit.benchmark) == pytest.approx((-30, 3.384, 9))
+    assert (chain.supplies["ci"].ci, chain.supplies["mixed"].ci, chain.arrivals[0].day) == ((1.2, 2.4), (1.2, 3), 2)
+
+
 def test_a_range_of_values_may_have_a_unit():
     from carbonwake.studies.vary import read_axes
 
