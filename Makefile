@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark schemas
+.PHONY: demo docs test lint benchmark schemas
 
 demo: .venv/installed
 	$(BIN)/carbonwake run one-port --out out/demo
@@ -17,6 +17,9 @@ lint: .venv/installed-lint
 
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.chain
+
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --strict
 
 schemas: .venv/installed
 	$(BIN)/python -m carbonwake.editor_schemas docs/schemas

@@ -16,6 +16,7 @@ from scenarios.reader import load
 from scenarios.shapes import Shape
 
 DOCS = Path(__file__).parents[2] / "docs"
+REFERENCE = DOCS / "reference"
 SHARED = {"format", "kind", "name", "tax", "cap", "trade_price", "offset_price"}  # these stand once, in chain.md
 ALSO = {"chain": ["surprises.md"]}
 
@@ -38,7 +39,7 @@ def key_table(text):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_kinds_page_names_every_key(kind):
-    pages = [DOCS / name for name in (f"{kind}.md", *ALSO.get(kind, ()))]
+    pages = [REFERENCE / name for name in (f"{kind}.md", *ALSO.get(kind, ()))]
     text = "".join(page.read_text("utf-8") for page in pages)
     written = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`\n]+`|\*\*.*?\*\*", text, re.S))))
     keys = {key for _, record in records(Shape(schema_of(kind))) for key in record.keys}
@@ -46,7 +47,7 @@ def test_a_kinds_page_names_every_key(kind):
 
 
 def test_the_chains_tables_have_exactly_its_keys_with_their_defaults_and_daily_marks():
-    text = (DOCS / "chain.md").read_text("utf-8")
+    text = (REFERENCE / "chain.md").read_text("utf-8")
     for path, record in records(Shape(schema_of("chain"))):
         if path in (("surprises",), ("uncertainty",)):
             continue
@@ -79,7 +80,7 @@ def test_the_chains_tables_have_exactly_its_keys_with_their_defaults_and_daily_m
     ],
 )
 def test_the_stated_limits_are_the_real_ones(row, constant):
-    limits = (DOCS / "input.md").read_text("utf-8").split("## Limits")[1]
+    limits = (REFERENCE / "input.md").read_text("utf-8").split("## Limits")[1]
     assert f" {resolve_name(constant):,} " in re.search(rf"^\| {row}.*", limits, re.M)[0]
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-PAGE = (Path(__file__).parents[2] / "docs/worked-study.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/how-to/worked-study.md").read_text("utf-8")
 
 
 def stated(label):

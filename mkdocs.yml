@@ -1,0 +1,31 @@
+site_name: carbonwake
+use_directory_urls: false  # so that site/index.html also works straight from the disk
+theme:
+  name: readthedocs
+  highlightjs: false
+validation:
+  anchors: warn
+  unrecognized_links: warn
+nav:
+  - Overview: index.md
+  - Tutorial:
+      - Your first chain: tutorial/first-chain.md
+  - How-to guides:
+      - Stress tests: how-to/stress.md
+      - Sweeps, fronts and comparisons: how-to/studies.md
+      - What CI limits cost: how-to/worked-study.md
+      - Cores, clusters and resuming: how-to/many-runs.md
+  - Reference:
+      - Input files: reference/input.md
+      - A chain's keys: reference/chain.md
+      - The simulator: reference/simulator.md
+      - Surprises and uncertainty: reference/surprises.md
+      - Outputs: reference/outputs.md
+      - Python: reference/python.md
+      - Network design: reference/network.md
+      - Sourcing: reference/sourcing.md
+      - Green budget: reference/green-budget.md
+  - Benchmarks: benchmarks.md
+  - Internals:
+      - Architecture: internals/architecture.md
+      - How a chain is planned: internals/planning.md
