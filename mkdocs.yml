@@ -3,6 +3,10 @@ use_directory_urls: false  # so that site/index.html also works straight from th
 theme:
   name: readthedocs
   highlightjs: false
+hooks: [docs/marks.py]
+exclude_docs: |
+  marks.py
+  __pycache__/
 validation:
   anchors: warn
   unrecognized_links: warn
@@ -11,6 +15,9 @@ nav:
   - Tutorial:
       - Your first chain: tutorial/first-chain.md
   - How-to guides:
+      - Model your ships: how-to/ships.md
+      - Plan again next week: how-to/weekly-routine.md
+      - Carbon rules: how-to/carbon-rules.md
       - Stress tests: how-to/stress.md
       - Sweeps, fronts and comparisons: how-to/studies.md
       - What CI limits cost: how-to/worked-study.md
@@ -29,3 +36,5 @@ nav:
   - Internals:
       - Architecture: internals/architecture.md
       - How a chain is planned: internals/planning.md
+      - The other kinds: internals/other-kinds.md
+      - Reports and docs: internals/reports.md

@@ -58,6 +58,7 @@ def test_the_chains_tables_have_exactly_its_keys_with_their_defaults_and_daily_m
             shown = shown if isinstance(default, str | int | float) else ""
             expected[key] = ("required" if field.is_required() else shown, bool(record.keys[key].each))
         heading = f"# `{'.'.join(path)}`\n" if path else "# The top level\n"
+        heading = "# Contracts\n" if path[-1:] == ("contract",) else heading
         assert key_table(text.split(heading)[1]) == expected, heading
 
 
