@@ -90,6 +90,7 @@ class Tuning:
     # Plant modes
     rounding_loss: float = 5e-4  # share of turnover that rounding may add before a MILP tries to do better
     repair_days: int = 3  # on either side of a day that rounding spoilt
+    repair_nodes: int = 10  # for a window that already has whole modes
     mode_nodes: int = 100  # nearly all of a MILP's gain comes from its first nodes
 
     # Mending and improving

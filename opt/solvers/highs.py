@@ -28,7 +28,8 @@ _STATUS: dict[Any, Status] = {  # any other end is a failure
     _ENDS.kObjectiveTarget: "stopped",
     _ENDS.kInterrupt: "stopped",
 }
-_REMEDIES = ({"presolve": "off", "solver": "simplex"}, {"solver": "ipm", "run_crossover": "on"})
+# Tried in turn after a numerical failure, each from no basis.
+_REMEDIES = ({"solver": "ipm", "run_crossover": "on"}, {"presolve": "off", "solver": "simplex"})
 
 
 class Highs:
@@ -145,6 +146,15 @@ class Highs:
 def solve(program: Program, clock: Clock, gap: float = 1e-6, nodes: int | None = None, start: Any = None) -> Solution:
     """One solve of a linear or mixed-integer program."""
     return Highs(program).solve(clock, gap, nodes, start)
+
+
+def moved_basis(basis: Any, columns: list[int], rows: list[int]) -> Any:
+    """A basis for a like program, given each of its columns' and rows' old position, or -1. HiGHS completes it."""
+    moved, status = highspy.HighsBasis(), highspy.HighsBasisStatus
+    old_columns, old_rows = [*basis.col_status, status.kNonbasic], [*basis.row_status, status.kBasic]
+    moved.col_status, moved.row_status = [old_columns[at] for at in columns], [old_rows[at] for at in rows]
+    moved.alien = moved.valid = True
+    return moved
 
 
 @contextmanager

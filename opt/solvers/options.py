@@ -20,3 +20,4 @@ QUICK_SCIP = LEAN_SCIP | {  # and for a short one, whose root would take longer 
     "presolving/maxrestarts": 0,
     "branching/relpscost/maxreliable": 1.0,
 }
+DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # the default weights take longer to set up than a warm solve does

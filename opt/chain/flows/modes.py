@@ -131,7 +131,8 @@ def choose_modes(recursion: Recursion, point: Point, is_whole: bool, flawed: np.
             recursion.pooling.program.integer & (abs(days[:, None] - flawed).min(axis=1) > TUNING.repair_days)
         )
         program = program.fixing(far, start)
+    nodes = TUNING.repair_nodes if is_whole and recursion.last_day < np.inf else TUNING.mode_nodes
     # Without a start, the solver's own heuristics are needed to find any plan.
     options = {"mip_abs_gap": 5e-5 * recursion.turnover(point.x)} | (QUICK_MILP if is_whole else {})
-    found = Highs(program, options=options).solve(clock.within(TUNING.milp_seconds), 0.0, TUNING.mode_nodes, start)
+    found = Highs(program, options=options).solve(clock.within(TUNING.milp_seconds), 0.0, nodes, start)
     return None if found.x is None else recursion.judge(found.x, point.ci)

@@ -13,6 +13,7 @@ from opt.chain.model.slack import dearest_carbon
 from opt.chain.tuning import TUNING
 from opt.program import Program
 from opt.solvers import Highs, Solution
+from opt.solvers.options import DEVEX
 from scenarios.job import Clock
 
 
@@ -77,7 +78,7 @@ class Recursion(Judge):
     def solve(self, program: Program, clock: Clock) -> Solution:
         """One LP of this pooling, from the last one's basis."""
         cold = self.basis is None and len(self.pooling.rows) > TUNING.interior_point_rows
-        solution = Highs(program.continuous(), self.basis, {"solver": "ipm"} if cold else None).solve(clock)
+        solution = Highs(program.continuous(), self.basis, {"solver": "ipm"} if cold else DEVEX).solve(clock)
         self.work += len(self.pooling.rows)
         if solution.duals is not None:
             self.basis, self.value, self.duals = solution.basis, solution.value, solution.duals

@@ -11,6 +11,7 @@ from opt.chain.flows.excerpt import Excerpt, Guide, of_days, of_rows
 from opt.chain.flows.modes import plan_modes, plan_softly, round_modes
 from opt.chain.flows.point import Point
 from opt.chain.flows.recursion import Recursion
+from opt.chain.flows.warm_start import basis_for
 from opt.chain.model.pooling import PoolingProgram
 from opt.chain.tuning import TUNING
 from scenarios.chain.schema import Chain
@@ -72,6 +73,7 @@ class Roll:
         activity, rolled = pooling.activity(guide.x, guide.ci), Rolled(guide.x.copy(), guide.ci.copy())
         own_rows = np.arange(len(pooling.rows)) < len(part.rows)
         room = np.where(own_rows, 1.0, 1 / rivals)
+        recursion = None
         for number, window in enumerate(self.windows):
             progress = done + (window.first - 1) / self.chain.days * len(part.rows) / len(self.pooling.rows)
             clock.report(f"planning day {window.first} of {self.chain.days}", progress)
@@ -79,18 +81,26 @@ class Roll:
             excerpt.guided(guide, activity, room)
             # Most windows need far less than an even share of the time, so one may take twice that.
             fair = own_clock.share(min(1.0, 2 / (len(self.windows) - number)))
-            found = self._plan(excerpt, window, fair, clock, rolled.prices)
+            recursion = self._recursion(excerpt, window, recursion)
+            found = self._plan(recursion, excerpt, fair, clock, rolled.prices)
             if found is None:
                 rolled.unplanned.append(window)
                 found = replace(excerpt.start, x=round_modes(self.chain, excerpt.pooling, excerpt.start.x))
             excerpt.write(found, rolled.x, rolled.ci, window.commit)
         return rolled
 
-    def _plan(self, excerpt: Excerpt, window: Window, fair: Clock, clock: Clock, prices: ShadowPrices) -> Point | None:
-        """Only the days that are kept get whole modes. Out of time, the first plan that fits will do."""
+    def _recursion(self, excerpt: Excerpt, window: Window, earlier: Recursion | None) -> Recursion:
+        """Only the days that are kept get whole modes."""
         program = excerpt.pooling.program
         integer = program.integer & (excerpt.pooling.columns.day <= window.commit)
         recursion = Recursion(excerpt.pooling.using(replace(program, integer=integer)), self.near, window.commit)
+        recursion.basis = basis_for(recursion.pooling, earlier)
+        return recursion
+
+    def _plan(
+        self, recursion: Recursion, excerpt: Excerpt, fair: Clock, clock: Clock, prices: ShadowPrices
+    ) -> Point | None:
+        """Out of time, the first plan that fits will do."""
         found = plan_modes(self.chain, recursion, excerpt.start, fair, TUNING.window_tolerance)
         if found is None and fair.expired:
             clock = self._with_grace(clock)

@@ -77,7 +77,9 @@ class Scheduler:
         sea, size = self.sea, self.size
         offers = (sea.offers["ci_below"] == -np.inf).sum() + np.isfinite(sea.offers["ci_above"]).sum() / 4
         spans = (2.0 * size + sea.quays["is_break"].sum()) / len(sea.ports)
-        affordable = effort * TUNING.annealing_work * max(1.0, size / 100) / (spans * (2 + offers / len(sea.ports)) + size)
+        affordable = (
+            effort * TUNING.annealing_work * max(1.0, size / 100) / (spans * (2 + offers / len(sea.ports)) + size)
+        )
         wanted = TUNING.moves_per_trip * size * min(1.0, size / (2 * TUNING.few_trips))
         pairs = np.clip(affordable / wanted / 2, 1, TUNING.coolings / 2 * min(1.0, size / (2 * TUNING.few_trips)))
         return int(min(wanted, affordable / 2)), 2 * max(1, int(pairs))

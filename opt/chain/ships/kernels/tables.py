@@ -105,5 +105,10 @@ def work_for(sea: Sea, trips: np.ndarray) -> Work:
     return Work(
         *(trips.copy(), trips.copy(), np.zeros(count, bool), scores, scores.copy()),
         *(np.zeros(count, "i8"), sea.free_days.copy(), np.zeros(days + 1, VISIT), np.zeros(days, SPAN)),
-        *(np.zeros((days, offers), LOT), np.zeros((days, offers)), np.zeros(days * offers, LOT), np.zeros(len(sea.offers), TALLY)),
+        *(
+            np.zeros((days, offers), LOT),
+            np.zeros((days, offers)),
+            np.zeros(days * offers, LOT),
+            np.zeros(len(sea.offers), TALLY),
+        ),
     )
