@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo docs test lint benchmark schemas
+.PHONY: demo docs test test-lowest lint benchmark schemas
 
 demo: .venv/installed
 	$(BIN)/carbonwake run one-port --out out/demo
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+# Every dependency at the lowest version that pyproject.toml allows, in an environment of its own.
+test-lowest: .venv/installed-lowest
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable ".[test]"
+	.venv/lowest/bin/python -m pytest -q -n auto --maxprocesses 4
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -2,7 +2,9 @@
 
 from pyomo.common import dependencies
 
-# Pyomo would answer our imports of these two by loading scipy.stats and pyplot, which takes about a second.
-# It still loads them itself if it needs them.
-for _package in ("scipy", "matplotlib"):
-    getattr(getattr(dependencies, "DeferredImportCallbackFinder", None), "_callbacks", {}).pop(_package, None)
+# Pyomo would answer our imports of these two by loading scipy.stats and pyplot, which slows every command's start.
+# It still loads them itself if it needs them. Its list of them is private: where that is gone, nothing is done.
+_callbacks = getattr(getattr(dependencies, "DeferredImportCallbackFinder", None), "_callbacks", None)
+if isinstance(_callbacks, dict):
+    for _package in ("scipy", "matplotlib"):
+        _callbacks.pop(_package, None)

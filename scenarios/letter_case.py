@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from scenarios.text import narrow
+
 
 class Spellings:
     """Call it with a name to get the entity's own spelling. Any other name comes back as it is."""
@@ -9,11 +11,16 @@ class Spellings:
     def __init__(self, names: Iterable[str]) -> None:
         self._alike: dict[str, set[str]] = {}
         for name in names:
-            self._alike.setdefault(name.casefold(), set()).add(name)
+            self._alike.setdefault(_folded(name), set()).add(name)
 
     def __contains__(self, name: str) -> bool:
-        return name.casefold() in self._alike
+        return _folded(name) in self._alike
 
     def __call__(self, name: str) -> str:
-        alike = self._alike.get(name.casefold(), ())
+        alike = self._alike.get(_folded(name), ())
         return next(iter(alike)) if len(alike) == 1 else name
+
+
+def _folded(name: str) -> str:
+    """Full-width letters are the same letters too."""
+    return narrow(name).casefold()

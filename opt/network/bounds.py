@@ -27,6 +27,7 @@ class Bounds:
         demand = {(row.market, row.material): row.quantity for row in network.demand}
         wanted, downstream, net = np.array([demand.get(pool, 0.0) for pool in pools]), self._downstream(), self._net()
         uses, makes = (-net).maximum(0), net.maximum(0).tocoo()
+        makes.eliminate_zeros()  # older SciPy keeps what it has raised to 0, and we divide by these
         kept = np.array([network.materials[material].surplus is None for _, material in pools], dtype=bool)[makes.row]
         most = np.array([min(ceiling, most_made(network, network.recipes[name])) for name in reach.recipes])
         for _ in range(MOST_ROUNDS):

@@ -72,15 +72,17 @@ def read_plan(path: Path, chain: Chain) -> Plan:
 
 def _names(rows: Rows, chain: Chain) -> list[list[str]]:
     """The columns that hold names, each in the letter case that the chain has."""
-    names_in, tanks = cache(lambda section: Spellings(getattr(chain, section))), Spellings(chain.tanks)
+    actions, tanks = Spellings(SECTION_OF), Spellings(chain.tanks)
+    names_in = cache(lambda section: Spellings(getattr(chain, section)))
 
     @cache
     def mended(action: str, asset: str, option: str, to: str) -> tuple[str, ...]:
-        if not (section := SECTION_OF.get(action.lower())):
+        action = actions(action)
+        if not (section := SECTION_OF.get(action)):
             return action, asset, option, to
         asset = names_in(section)(asset)
-        options = getattr(getattr(chain, section).get(asset), _OPTIONS.get(action.lower(), ""), ())
-        return action.lower(), asset, Spellings(options)(option), tanks(to)
+        options = getattr(getattr(chain, section).get(asset), _OPTIONS.get(action, ""), ())
+        return action, asset, Spellings(options)(option), tanks(to)
 
     cells = list(map(mended, *(rows.texts(name) for name in _NAMES)))
     return [[row[position] for row in cells] for position in range(len(_NAMES))]

@@ -37,15 +37,19 @@ def is_note(heading: str) -> bool:
 
 def units_in_row(cells: Mapping[str, str], numeric: Collection[str]) -> dict[str, str]:
     """By heading, if the row is one of units: it has words under columns of numbers, and names or numbers nowhere."""
-    units = {}
+    units, labelled = {}, False
     for heading, text in cells.items():
         bracketed = re.fullmatch(r"\((.+)\)|\[(.+)\]", narrow(text))
-        unit = "" if text == heading else _unit(bracketed[1] or bracketed[2] if bracketed else text)
-        if unit and heading in numeric and not _is_value(unit):
-            units[heading] = unit
-        elif unit and (heading in numeric or not (bracketed or _LABEL.fullmatch(unit))):
+        word = bracketed[1] or bracketed[2] if bracketed else text
+        if not text or text == heading:  # a merged heading fills the cell beneath it too
+            continue
+        if heading in numeric and not _is_value(word):
+            units[heading] = _unit(word)
+        elif heading not in numeric and (bracketed or not _unit(word) or _LABEL.fullmatch(word)):
+            labelled |= any(map(str.isalpha, word))
+        else:
             return {}
-    return units
+    return units if any(units.values()) or not labelled else {}  # or else it is an entity with a name such as `id`
 
 
 def _unit(text: str) -> str:

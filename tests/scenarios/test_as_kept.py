@@ -36,6 +36,11 @@ def test_a_name_in_another_case_is_that_entity(example, setting):
     assert read(example, shouted) == read(example, "".join(parts))
 
 
+def test_a_name_in_full_width_letters_is_that_entity():
+    typed = "".join(chr(ord(letter) + 0xFEE0) for letter in "Town")
+    assert read("milk-run", f"markets.town.tank={typed}") == read("milk-run")
+
+
 def test_a_name_that_could_be_either_of_two_entities_is_refused(write):
     path = write(HEAD + "tanks: {north: , North: }\nmarkets: {m: {tank: NORTH}}")
     assert "'NORTH' is not among the tanks" in refusal(path)

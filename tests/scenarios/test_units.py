@@ -110,6 +110,7 @@ def test_a_unit_may_stand_in_the_heading_or_beneath_it(section, table):
         ("demand (t),demand (kg)\nm,a,1,1", "is the same as the column 'demand (t)'"),
         ('demand (kg)\nm,a,"[1, 2]"', "row 2, column demand (kg): holds several values"),
         ("demand\nm,a,kg\nn,a,1", "row 2, column demand: must be a number"),
+        ("demand\nid,,-\nn,a,1", "row 2, column demand: must be a number"),
         ("price (EUR/t),excess_cost ($/t)\nm,a,1,1", "column excess_cost ($/t): is in USD, but"),
         ("ci_limit (g/MJ)\nm,b,1", "column ci_limit (g/MJ): markets.m.ci_limit: g/MJ needs the heating value"),
     ],
@@ -124,6 +125,7 @@ def test_a_daily_column_is_found_without_its_unit_and_converted(daily):
     assert daily("demand", "Day,M (kt)\n1,1\n2,2\n") == (1000, 2000)
     assert daily("demand", "Day,M (kt)\n1,1\n2,2\n", "M (kt)") == (1000, 2000)
     assert daily("demand", "Date,m\nyyyy-mm-dd,kg/h\n2027-03-01,1000\n2027-03-02,500\n") == (24, 12)
+    assert daily("demand", "day,m (kt)\n,-\n1,1\n2,2\n") == (1000, 2000)
     assert daily("ci_limit", "day,m (g/MJ)\n1,10\n2,-20\n") == pytest.approx((1.2, -2.4))
     assert daily("ci_limit", "day,m\n1,10 g/MJ\n2,3\n") == pytest.approx((1.2, 3))
 
