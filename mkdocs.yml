@@ -3,6 +3,7 @@ use_directory_urls: false  # so that site/index.html also works straight from th
 theme:
   name: readthedocs
   highlightjs: false
+extra_css: [tables.css]
 hooks: [docs/marks.py]
 exclude_docs: |
   marks.py

@@ -15,13 +15,15 @@ def shortfalls(audit: Audit, draft: Draft | None, clock: Clock) -> list[str]:
     short = {name: sales.short.sum() for name, sales in audit.sales.items() if sales.short.sum() > chain.tolerance}
     for name in _worst(short):
         days = int((audit.sales[name].short > chain.tolerance / chain.days).sum())
-        reason = _reason(draft and draft.cause(name, True, clock), "more would cost more than it earns")
+        reason = _reason(draft.cause(name, True, clock) if draft else None, "more would cost more than it earns")
         lines.append(f"{name} is {short[name]:,.6g} t short on {_days(days)}; {reason}")
     over = {name: sales.excess.sum() for name, sales in audit.sales.items() if sales.breach.any()}
     for name in _worst(over):
         sales = audit.sales[name]
         days = int(((sales.sold > 0) & (sales.ci > sales.limit)).sum())
-        reason = _reason(draft and draft.cause(name, False, clock), "cleaner product would cost more than excess_cost")
+        reason = _reason(
+            draft.cause(name, False, clock) if draft else None, "cleaner product would cost more than excess_cost"
+        )
         lines.append(f"{name} passes its CI limit by {over[name]:,.6g} t CO2e on {_days(days)}; {reason}")
     return lines
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from coupling.chain.audited_plan import Past, audited, executed_steps
+from coupling.chain.audited_plan import Past, audited
 from coupling.chain.planning import Planned
 from opt.chain.model.goal import Goal
 from scenarios.chain.daily import Path, changed
@@ -16,6 +16,7 @@ from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
 from scenarios.job import Clock, Options
 from sim.chain.audit import Audit
+from sim.chain.executed import executed_steps
 from sim.chain.ledger import Ledger
 from sim.chain.simulator import execute
 

@@ -191,3 +191,14 @@ def test_an_export_that_fails_half_way_leaves_the_earlier_file(write, monkeypatc
     with pytest.raises(carbonwake.CarbonwakeError, match="failed"):
         carbonwake.export(FOLDER / "blend.yaml", model)
     assert [path.read_text() for path in model.parent.iterdir()] == ["earlier"]
+
+
+def test_a_stress_test_draws_a_tramps_passages_and_counts_missed_contracts():
+    settings = ["uncertainty=[{ship: rover, sailing_sd: 0.4}]", "markets.works.contract={per: horizon, min: 960}"]
+    result = carbonwake.stress(TWO_HOLDS, plan=ITS_PLAN, set=settings, runs=20, jobs=1)
+    runs = result.tables["runs"]
+    late = runs[runs.shortfall > 0]
+    assert 0 < len(late) < 20
+    assert list(runs.shortfall) == pytest.approx(list(960 - runs.sold))
+    assert f"{len(late)} of 20 rollouts miss a contract's hard min" in result.warnings[0]
+    assert carbonwake.simulate(TWO_HOLDS, ITS_PLAN, set=settings, seed=int(late.seed.iloc[0])).cost == late.cost.iloc[0]

@@ -42,6 +42,17 @@ def year(folder):
     return carbonwake.simulate("global", folder / "plan.csv")
 
 
+def tramp():
+    """Two holds on a map, with dates, a contract, a credit and a negative CI."""
+    case = Path(__file__).parents[1] / "cases" / "tramp"
+    places = {"green": [36, -6], "grey": [38.7, -9.4], "port": [43.4, -8.4]}
+    settings = {f"tanks.{tank}.position": position for tank, position in places.items()}
+    settings |= {"start": "2027-01-25", "tanks.port.material": "hvo", "tanks.green.initial_ci": -3}
+    settings["markets.works.contract"] = {"per": "month", "min": 2000, "shortfall_cost": 3}
+    settings["markets.works.credit"] = {"benchmark": "80 g/MJ", "price": 10}
+    return carbonwake.simulate(case / "two-holds.yaml", case / "two-holds-plan.csv", set=settings)
+
+
 def oddly_named(folder):
     """The milk run, on a map, with names that HTML, Jinja or matplotlib might take for code."""
 

@@ -19,6 +19,7 @@ REPORTS = {  # each takes a folder for its files, and returns a Result
     "chain-odd-names": pages.oddly_named,
     "chain-one-day": pages.pooled,
     "chain-deviating": lambda folder: pages.sample("milk-run", set=["tanks.north.capacity=200"]),
+    "chain-tramp": lambda folder: pages.tramp(),
     "sweep": lambda folder: carbonwake.sweep(chains.saved(folder), "policy.tax=0:30:15"),
     "sweep-grid": lambda folder: carbonwake.sweep(chains.saved(folder), chains.ODD_GRID),
     "front": lambda folder: carbonwake.front(chains.saved(folder), 3),

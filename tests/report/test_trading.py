@@ -22,11 +22,10 @@ from tests.sim.trading import as_chain, trading_chain, wild_plan
 pytestmark = pytest.mark.filterwarnings("error")
 CASES = Path(__file__).parents[1] / "cases/tramp"
 TWO_HOLDS = CASES / "two-holds.yaml", CASES / "two-holds-plan.csv"
-ON_A_MAP = ["tanks.green.position=[36, -6]", "tanks.grey.position=[38.7, -9.4]", "tanks.port.position=[43.4, -8.4]"]
 
 
 def test_a_tramps_days_are_legs_and_waits():
-    result = carbonwake.simulate(*TWO_HOLDS, set=ON_A_MAP)
+    result = pages.tramp()
     chain = result._loaded.scenario
     sailed = list(movements.tramp_legs(chain, result.tables))
     assert [leg[2:] for leg in sailed] == [

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from carbonwake.report.blocks import Section, Table
-from carbonwake.report.words import CI, count
+from carbonwake.report.words import CI, count, number
 from carbonwake.result import Result
 from scenarios.chain.energy import per_megajoule
 from scenarios.chain.schema import Chain
@@ -22,7 +22,7 @@ def section(chain: Chain, result: Result) -> Section:
 
 
 def missed(chain: Chain, result: Result, is_hard: bool) -> str:
-    """Such as "2 contracts fall 800 t short of their min", of those with no shortfall_cost or of the others."""
+    """Such as "2 contracts fall 800 t short of the minimum", of those with no shortfall_cost or of the others."""
     periods = result.tables.get("contracts")
     if periods is None:
         return ""
@@ -31,7 +31,7 @@ def missed(chain: Chain, result: Result, is_hard: bool) -> str:
     if not names:
         return ""
     who = f"the contract of {names[0]} falls" if len(names) == 1 else f"{count(len(names), 'contract')} fall"
-    return f"{who} {short['shortfall'].sum():,.6g} t short of the minimum"
+    return f"{who} {number(short['shortfall'].sum())} t short of the minimum"
 
 
 def _months(chain: Chain, months: pd.DataFrame) -> Table:
