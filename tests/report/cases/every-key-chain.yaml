@@ -1,0 +1,51 @@
+# Synthetic data that uses every key of a chain.
+format: 1
+kind: chain
+name: Every key
+start: 2027-01-30
+days: 4
+voyage_allocation: leg
+policy: {tax: 5, cap: 900, trade_price: 2, covers: {ships: 0.5}, area: [port], emitted_so_far: 10}
+materials: {fuel: {lhv: 20}}
+tanks:
+  source: {material: fuel, capacity: 500, initial: 200, initial_ci: 0.2, port_fee: 5, berths: 2}
+  port: {material: fuel, capacity: 500, minimum: 1, initial: 50, initial_ci: 0.5, final: 2, holding_cost: 0.1,
+         holding_co2: 0.001, loss: 0.01, position: [51.95, 4.05], closing_value: 3}
+  product: {capacity: 100}
+  town: {capacity: 100}
+supplies:
+  well: {tank: source, rate: 50, ci: 0.3, price: 10, unused_cost: 1, bought_so_far: 5,
+         contract: {per: month, min: 10, max: 200, shortfall_cost: 4, from: 2027-01-01}}
+arrivals:
+  - {tank: port, day: 1, amount: 20, ci: 0.4, ship: shuttle}
+ships:
+  shuttle:
+    {home: source, capacity: 100, available: 2, day_cost: 3, port_days: 0, min_drop: 0.2, routes: [[port]],
+     speeds: {slow: {knots: 10, laden_co2: 0.01, ballast_co2: 0.01, laden_cost: 0.1, ballast_cost: 0.1}}}
+  tramp:
+    {loads_at: [source], drops_at: [port], at: port, capacity: 60, cargo: 10, cargo_ci: 0.1, hold_co2: 0.001,
+     boil_off: 0.01, closing_value: 2, speeds: {slow: {knots: 10}}}
+sea_distances:
+  - {from: source, to: port, miles: 200}
+plants:
+  works:
+    {one_mode_per_day: true, capacity: 40, start_cost: 2, switch_cost: 1, min_run: 2, min_stop: 2, running: hot, since: 3,
+     modes: {hot: {inputs: {port: 1}, outputs: {product: 0.9}, shares: {product: 1}, min: 1, max: 30, cost: 2, co2: 0.1}}}
+fleets:
+  lorries: {base: product, trucks: 2, hours: 10, payload: 10, km_cost: 0.1, km_co2: 0.001}
+roads:
+  - {from: product, to: town, km: 20, hours: 2}
+links:
+  pipe: {from: port, to: town, max: 10, days: 1, cost: 1, co2: 0.01, lot: 5}
+markets:
+  city: {tank: town, demand: 15, price: 100, ci_limit: 0.6, ci_average: month, shortage_cost: 20, excess_cost: 50,
+         sold_so_far: 5, carbon_so_far: 1, credit: {benchmark: 1, price: 10, floor: true},
+         contract: {per: horizon, min: 10, max: 100, shortfall_cost: 4, from: 2027-01-01}}
+surprises:
+  - {day: 3, days: 1, key: supplies.well.ci, value: 0.5}
+  - {day: 3, key: markets.city.price, factor: 0.9}
+  - {day: 3, ship: shuttle, delay: 1}
+uncertainty:
+  - {key: supplies.well.ci, sd: 0.3, persistence: 0.5}
+  - {key: plants.works.modes.hot.max, outage_rate: 0.2, mean_days: 1}
+  - {ship: shuttle, sailing_sd: 0.2}
