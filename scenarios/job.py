@@ -3,7 +3,8 @@
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -84,6 +85,7 @@ class Clock:
         self.deadline = math.inf if seconds is None else time.monotonic() + seconds
         self._listener = listener
         self._interrupts: list[bool] = []  # shared with every clock made from this one
+        self._pauses: list[float] = []  # likewise; their seconds
 
     @property
     def limited(self) -> bool:
@@ -95,7 +97,7 @@ class Clock:
 
     @property
     def left(self) -> float:
-        return 0.0 if self._interrupts else max(0.0, self.deadline - time.monotonic())
+        return 0.0 if self._interrupts else max(0.0, self.deadline - self._now())
 
     @property
     def expired(self) -> bool:
@@ -105,6 +107,16 @@ class Clock:
     def cut_short(self) -> str:
         """The status of work that this clock ended."""
         return "interrupted" if self.interrupted else "time_limit"
+
+    def _now(self) -> float:
+        return time.monotonic() - sum(self._pauses)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For work that is done once for all runs, such as compiling, and that no time limit should have to cover."""
+        began = time.monotonic()
+        yield
+        self._pauses.append(time.monotonic() - began)
 
     def check(self) -> None:
         if self.expired:
@@ -116,7 +128,8 @@ class Clock:
     def within(self, seconds: float) -> "Clock":
         """A clock for one step, which ends no later than this one."""
         step = Clock(None, self._listener)
-        step.deadline, step._interrupts = min(self.deadline, time.monotonic() + seconds), self._interrupts
+        step.deadline, step._interrupts = min(self.deadline, self._now() + seconds), self._interrupts
+        step._pauses = self._pauses
         return step
 
     def or_usual(self, seconds: float) -> "Clock":
@@ -137,6 +150,7 @@ class Clock:
         """A clock for one run among many, whose own progress is not shown. Ctrl-C still ends it."""
         step = Clock()
         step.deadline, step._interrupts = self.deadline if keep_deadline else math.inf, self._interrupts
+        step._pauses = self._pauses
         return step
 
     def report(self, doing: str, done: float | None = None) -> None:

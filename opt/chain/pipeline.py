@@ -190,7 +190,7 @@ class Pipeline:
 
     def _shake(self, tries: float, clock: Clock, rival: Future[Solution] | None = None) -> None:
         search, goal = self.search, self.search.tries + tries
-        if len(self.pooling.rows) > TUNING.shake_work:
+        if len(self.pooling.rows) > TUNING.shaken_rows:
             return
         while self.best and search.is_useful and search.tries < goal and not (self.is_done or clock.expired):
             if (tries < math.inf and search.is_spent(self.small)) or (rival and rival.done()):

@@ -101,6 +101,7 @@ class Tuning:
     improving_step: float = 0.3  # of each flow's size; a plan that is already good needs no leaps
     few_short: float = 0.02  # share of the promised sales up to which a shortage is worth a second try
     free_voyages: int = 400  # that a MILP may reconsider, when the ships' schedule breaks a rule
+    shaken_rows: int = 4000  # beyond, one try of the local search takes seconds, and gains next to nothing
     shake_work: int = 12_000  # tries x rows of the local search, with no time limit
     settling_work: int = 150_000  # and its LPs x rows
     most_shakes: int = 100

@@ -165,6 +165,7 @@ class Queueing:
             if clock.limited or clock.expired:
                 needed = (left - clock.left) * (len(ends) - number - 1)
                 tries = math.ceil(tries) * min(8.0 if use_the_time else 1.0, clock.left / needed) if needed > 0 else 1
+        self.cost = population[0].cost
         return self._trips(population[0])
 
     def _trips(self, order: _Order) -> np.ndarray:

@@ -1,8 +1,9 @@
 """Schedules the ships for the whole horizon: many quick searches, of whose schedules the exact model picks the best."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
@@ -26,6 +27,17 @@ from scenarios.chain.plan import Plan
 from scenarios.job import Clock, Options, OutOfTime
 
 COMPILING = "compiling the ship search, which only the first run has to do"
+
+
+@contextmanager
+def _loading(kernel: object, clock: Clock) -> Iterator[None]:
+    """Around a kernel's first, empty call, so that the real searches can time themselves."""
+    is_new = not is_compiled(kernel)
+    if is_new:
+        clock.report(COMPILING)
+    with clock.paused() if is_new else nullcontext():
+        yield
+    clock.report("scheduling the ships")
 
 
 class Scheduler:
@@ -59,10 +71,8 @@ class Scheduler:
 
     def best(self, effort: float, previous: Plan | None, clock: Clock) -> list[Schedule]:
         """The schedules that were appraised, best first."""
-        if not is_compiled(anneal):
-            clock.report(COMPILING)
-        annealed(self.sea, self.scale, self.fleets.trips_of(()), 1.0, 0, 0, clock)  # loads the kernel
-        clock.report("scheduling the ships")
+        with _loading(anneal, clock):
+            annealed(self.sea, self.scale, self.fleets.trips_of(()), 1.0, 0, 0, clock)
         moves, self.coolings = self._effort(effort)
         with ThreadPoolExecutor(self.options.jobs) as self.workers:
             if previous is None:
@@ -96,11 +106,9 @@ class Scheduler:
 
     def _queue_wins(self, rivals: list[Found], moves: int, clock: Clock) -> bool:
         """A short search over the order of cargoes. If that beats the annealer, it gets the annealer's time."""
-        if not is_compiled(anneal_order):
-            clock.report(COMPILING)
         queueing, work = Queueing(self.sea), TUNING.queue_work * self.size
-        queueing.search(0, 0, self.workers, Clock(0))  # loads the kernel, so that the real search can time itself
-        clock.report("scheduling the ships")
+        with _loading(anneal_order, clock):
+            queueing.search(0, 0, self.workers, Clock(0))
         trips = queueing.search(work / 20, self._seed(), self.workers, clock.share(0.1))
         first = self._cooled([trips], 1.0, moves // 20, clock.share(0.05))
         if first[0].cost >= min(rival.cost for rival in rivals):
