@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from coupling.chain.kept import unkept
 from opt.chain.model.goal import Goal
 from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
@@ -50,7 +51,7 @@ class AuditedPlan:
         )
 
 
-def audited(chain: Chain, past: Past, plan: Plan, goal: Goal) -> AuditedPlan:
+def audited(chain: Chain, past: Past, plan: Plan, goal: Goal, kept: Plan = ()) -> AuditedPlan:
     """A plan that the simulator has to cut is replaced by what was done, which replays exactly."""
     state, ledger = execute(chain, plan, past.state)
     if ledger.deviations:
@@ -61,6 +62,7 @@ def audited(chain: Chain, past: Past, plan: Plan, goal: Goal) -> AuditedPlan:
     broken = [row for row in ledger.deviations if row.breaks_rule or not past.under_way]
     faults = {f"{row.asset}, day {row.day}: {row.cause}": abs(row.planned - row.done) for row in broken}
     faults |= _missed(audit, goal, past.state.day)
+    faults |= unkept(tuple(step for step in kept if step.day >= past.state.day), plan, chain.tolerance)
     return AuditedPlan(
         plan, audit, audit.co2 if goal.minimize == "co2" else audit.cost, faults, goal.tie_break * audit.cost
     )

@@ -1,9 +1,10 @@
 """Has the optimizer plan from a state, and keeps the best plan that the simulator's audit accepts."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from coupling.chain.audited_plan import AuditedPlan, Past, audited
+from coupling.chain.kept import clashing_rows
 from opt.chain.model.goal import Goal
 from opt.chain.planner import Draft, Planner, Search
 from opt.chain.tuning import TUNING
@@ -11,6 +12,9 @@ from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
 from scenarios.errors import NoPlanError
 from scenarios.job import Clock, Options
+
+NO_GAIN = 1e-6  # share of all costs and revenues; a smaller saving is no reason to change the plan in force
+NAMING_SECONDS = 120  # to find out which kept rows clash, with no time limit
 
 
 @dataclass(frozen=True)
@@ -41,9 +45,12 @@ class Planning:
         """`goal` is for the days that remain. The result is no worse than any sound plan among the `known` ones."""
         search = self._planner.search(goal, clock, self.forgiving)
         own, draft = self._first_sound(search, goal)
-        others = [audited(self.chain, self.past, plan, goal) for plan in (*known, ())]
+        previous = () if self.options.previous is None else (self.options.previous,)
+        others = [audited(self.chain, self.past, plan, goal, self.options.keep) for plan in (*previous, *known, ())]
         near = draft.near if draft else TUNING.near_if_small
         best = min([own, *others] if own else others, key=lambda plan: plan.rank(near))
+        if previous and _is_as_good(others[0], best, near):
+            best = others[0]
         if not best.sound and not self.forgiving:
             raise NoPlanError(self._why_not(goal, search, best, clock))
         worked = own is not None and search.is_complete and (own.sound or not best.sound)
@@ -55,8 +62,8 @@ class Planning:
     def _first_sound(self, search: Search, goal: Goal) -> tuple[AuditedPlan | None, Draft | None]:
         """Or else the least bad of the search's plans."""
         tried: list[tuple[AuditedPlan, Draft]] = []
-        for draft in search.drafts():
-            tried.append((audited(self.chain, self.past, draft.plan, goal), draft))
+        for draft in search.drafts(self.options.previous or ()):
+            tried.append((audited(self.chain, self.past, draft.plan, goal, self.options.keep), draft))
             if tried[-1][0].sound:
                 break
         return min(tried, key=lambda pair: pair[0].rank(), default=(None, None))
@@ -74,10 +81,32 @@ class Planning:
         head = "no feasible plan exists" if proven else "no feasible plan was found"
         if clock.expired and not proven:
             return f"{head} in the time allowed; allow more with --time-limit"
+        if self.options.keep:
+            return self._why_not_kept(goal, clock.or_usual(NAMING_SECONDS))
         if lines := self._planner.clashes(goal, search, clock):
             clash = "the hard rules are infeasible together" if proven else "the hard rules may be infeasible together"
             return "\n  ".join([f"{head}: {clash}. The least that would have to give:", *lines])
         return f"{head}; in the nearest, {next(iter(nearest.faults))}. Try a longer --time-limit, or --method exact"
+
+    def _why_not_kept(self, goal: Goal, clock: Clock) -> str:
+        """Raises the usual error if there is no plan even without them."""
+
+        def can_keep(kept: Plan) -> bool:
+            """Once the time is out, no more rows are cleared of blame."""
+            if not kept or clock.expired:
+                return True
+            planning = Planning(self.chain, replace(self.options, keep=kept, hasty=True))
+            found, _ = planning._first_sound(planning._planner.search(goal, clock.quiet()), goal)
+            return bool(found and found.sound) or clock.expired
+
+        Planning(self.chain, replace(self.options, keep=(), hasty=True)).best(goal, clock.quiet())
+        head = "no plan was found that keeps these rows of --keep together; change or remove one of them:"
+        return "\n  ".join([head, *clashing_rows(self.options.keep, can_keep)])
+
+
+def _is_as_good(in_force: AuditedPlan, best: AuditedPlan, near: float) -> bool:
+    parts = best.audit.costs if best.value == best.audit.cost else best.audit.emissions
+    return in_force.sound and in_force.rank(near)[2] <= best.rank(near)[2] + NO_GAIN * sum(map(abs, parts.values()))
 
 
 def _failure(own: AuditedPlan | None, best: AuditedPlan, clock: Clock) -> str:

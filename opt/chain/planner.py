@@ -26,10 +26,14 @@ class Draft:
     """A plan as the optimizer hands it over, in the user's units, and the means to explain it."""
 
     parts: list[tuple[Piece, Flows]]
+    previous: Plan = ()
 
     @property
     def plan(self) -> Plan:
-        plans = (piece.units.users_plan(plan_of(f.problem, f.pooling, f.point.x)) for piece, f in self.parts)
+        plans = (
+            piece.units.users_plan(plan_of(f.problem, f.pooling, f.point.x, piece.plan(self.previous)))
+            for piece, f in self.parts
+        )
         return tuple(sorted((step for plan in plans for step in plan), key=lambda step: step.day))
 
     @property
@@ -68,10 +72,10 @@ class Search:
     def is_complete(self) -> bool:
         return all(found for _, found in self.results)
 
-    def drafts(self) -> Iterator[Draft]:
+    def drafts(self, previous: Plan) -> Iterator[Draft]:
         """The best first. The others are there in case the audit refuses it."""
         for back in range(1, max(len(found) for _, found in self.results) + 1):
-            yield Draft([(piece, found[max(0, len(found) - back)]) for piece, found in self.results if found])
+            yield Draft([(piece, found[max(0, len(found) - back)]) for piece, found in self.results if found], previous)
 
 
 class Planner:

@@ -96,7 +96,7 @@ def _limits_in_the_way(flows: Flows, found: Solution, asked: np.ndarray, market:
     assert found.duals is not None and found.reduced_costs is not None
     rows, columns = flows.pooling.rows, flows.pooling.columns
     duals, reduced = found.duals[: len(rows)], found.reduced_costs[: len(columns)].copy()
-    reduced[asked] = 0.0
+    reduced[asked] = reduced[columns.named(("sell", market))] = 0.0  # a market is no cause of its own trouble
     days: dict[str, set[int]] = defaultdict(set)
     for _, key, day in rows.entries(np.abs(duals) > PRICED):
         if key[0] in _ROWS and not (key == ("ci limit", market) and columns.among("excess")[asked].any()):

@@ -39,6 +39,7 @@ class Problem:
         kept: Plan = (),
         itineraries: Mapping[str, Plan] | None = None,
         exact: bool = False,
+        keeps_builder: bool = False,
     ) -> None:
         """Every plan has the `kept` rows. Tramps follow their `itineraries`, or else are free (`exact`) or pooled."""
         self.chain, self.state, self.kept, self.itineraries = chain, state, kept, itineraries
@@ -48,11 +49,13 @@ class Problem:
             builder = Builder(chain, state, clock, frozenset(step.asset for step in kept if step.action == "sail"))
             build(builder, tramps if itineraries is None else partial(fixed_tramps, itineraries=itineraries))
             whole, self.co2 = _compile(builder, clock)
+        self.builder = builder if keeps_builder else None  # the Pyomo model takes far more memory than its arrays
         self.groups, self.passages, self.fixed_cost = builder.groups, builder.passages, sum(builder.fixed_cost)
         self.structure = find_structure(chain, self.groups)
         self.whole = keeping(whole, self.passages, kept)
-        self._row = {(key, day): at for at, key, day in self.whole.rows.entries(np.ones(len(self.whole.rows)))}
-        self._set_ci_ranges(builder)
+        with collector_paused():
+            self._row = {(key, day): at for at, key, day in self.whole.rows.entries(np.ones(len(self.whole.rows)))}
+            self._set_ci_ranges(builder)
 
     def following(self, itineraries: Mapping[str, Plan], clock: Clock) -> "Problem":
         return Problem(self.chain, self.state, clock, self.kept, itineraries) if self.chain.tramps else self

@@ -13,7 +13,7 @@ from opt.chain.tuning import TUNING
 from scenarios.job import Clock
 
 STEPS_PER_DAY = 4  # of the table that turns tonnes into days
-SWEEPS = 40
+MOST_SWEEPS = 40  # along the order, in one cooling
 
 
 class _Order(NamedTuple):
@@ -145,17 +145,20 @@ class Queueing:
         if not len(errands):
             return np.zeros(0, tables.TRIP)
         cycle = max(4.0, 2 * float(np.median(errands["days"])))
-        step, voyage = round(TUNING.queue_step * cycle), float(np.median(errands["cost"] + errands["load_cost"]))
-        temperatures = voyage * np.geomspace(TUNING.queue_hottest, TUNING.queue_coldest, SWEEPS)
+        step, voyage = math.ceil(TUNING.queue_step * cycle), float(np.median(errands["cost"] + errands["load_cost"]))
         ends = [*range(min(self.days, 2 * step), self.days, step), self.days, self.days]
         population = [_Order(0.0, np.zeros(0, "i8"), np.zeros(0, kernels.TIMING))]
         window = round(TUNING.queue_window * cycle)
         places = len(self._places) * min(window, self.days) / cycle
-        tries = work / len(ends) / TUNING.queue_population / SWEEPS / (places * (places / 4 + 10))
+        tries = work / len(ends) / TUNING.queue_population / (places * (places / 4 + 10))
         for number, end in enumerate(ends):
             left = clock.left
             parents = [population[index % len(population)] for index in range(TUNING.queue_population)]
-            arguments = end - window, end, temperatures, math.ceil(tries), TUNING.queue_slack * voyage
+            at_a_place = math.ceil((tries + 1) / MOST_SWEEPS)
+            temperatures = voyage * np.geomspace(
+                TUNING.queue_hottest, TUNING.queue_coldest, max(2, round(tries / at_a_place))
+            )
+            arguments = end - window, end, temperatures, at_a_place, TUNING.queue_slack * voyage
             runs = [
                 workers.submit(kernels.anneal_order, self.queue, parent.errands, *arguments, random.integers(2**31))
                 for parent in parents
@@ -164,7 +167,7 @@ class Queueing:
             population = [distinct[cost] for cost in sorted(distinct)[: TUNING.queue_survivors]]
             if clock.limited or clock.expired:
                 needed = (left - clock.left) * (len(ends) - number - 1)
-                tries = math.ceil(tries) * min(8.0 if use_the_time else 1.0, clock.left / needed) if needed > 0 else 1
+                tries = tries * min(8.0 if use_the_time else 1.0, clock.left / needed) if needed > 0 else 1
         self.cost = population[0].cost
         return self._trips(population[0])
 

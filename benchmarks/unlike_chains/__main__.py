@@ -1,0 +1,42 @@
+"""Tries to break the planner: `python -m benchmarks.unlike_chains [--first N] [--count N] [--save DIR]`.
+
+Prints each chain that fails a check, and then the totals. `--save` writes the chains that fail as YAML.
+"""
+
+import argparse
+import statistics
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import yaml
+
+from benchmarks.unlike_chains.generator import generate
+from benchmarks.unlike_chains.trial import Trial, trial
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--save", type=Path)
+    arguments, started = parser.parse_args(), time.perf_counter()
+    trials: list[Trial] = []
+    with ProcessPoolExecutor(arguments.jobs) as workers:
+        for done in workers.map(trial, range(arguments.first, arguments.first + arguments.count)):
+            trials.append(done)
+            if done.fault:
+                print(f"seed {done.seed}: {done.fault} ({done.seconds:.0f} s)", flush=True)
+            if done.fault and arguments.save:
+                arguments.save.mkdir(parents=True, exist_ok=True)
+                (arguments.save / f"{done.seed}.yaml").write_text(yaml.safe_dump(generate(done.seed).scenario))
+    slowest, failed = max(trials, key=lambda one: one.seconds), sum(bool(one.fault) for one in trials)
+    print(f"{failed} of {len(trials)} chains failed a check, in {time.perf_counter() - started:.0f} s")
+    median = statistics.median(one.seconds for one in trials)
+    print(f"one core a chain: median {median:.1f} s, slowest {slowest.seconds:.0f} s (seed {slowest.seed})")
+    raise SystemExit(bool(failed))
+
+
+if __name__ == "__main__":
+    main()

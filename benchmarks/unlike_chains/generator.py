@@ -1,0 +1,139 @@
+"""Lays out a chain and a plan for it, and then draws the chain's limits tight around what that plan does."""
+
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.unlike_chains import carriers
+from benchmarks.unlike_chains.sketch import Sketch
+from coupling.chain.replay import replay
+from scenarios.chain.plan import Plan
+from scenarios.chain.schema import Chain
+from sim.chain import ship_tables
+from sim.chain.audit import Audit
+
+BY_LAND = (carriers.link, carriers.link, carriers.plant, carriers.plant, carriers.trucks)
+BY_SEA = (carriers.shuttle, carriers.shuttle, carriers.tramp)
+
+
+class Case(NamedTuple):
+    scenario: dict[str, Any]
+    plan: Plan
+    cost: float  # of that plan, which keeps every hard rule
+
+
+def generate(seed: int, ships: bool = True) -> Case:
+    s = Sketch(seed)
+    layers = [[s.tank() for _ in range(s.randint(1, 3))] for _ in range(s.randint(1, 4))]
+    s.chain["layer"] = {tank: layer for layer in layers for tank in layer}
+    margin = s.choice((0.03, 0.3, 1.0))
+    for depth in reversed(range(len(layers))):
+        kinds = BY_SEA if ships and s.chance(0.3) else BY_LAND
+        for tank in layers[depth]:
+            if depth == len(layers) - 1 or s.chance(0.25) or not s.outflow[tank].any():
+                _markets(s, tank, 1 + 0.3 * depth + margin)
+            if depth:
+                feeders = s.sample(layers[depth - 1], s.randint(1, min(2, len(layers[depth - 1]))))
+                need = s.outflow[tank] / len(feeders)
+                for feeder in feeders:
+                    s.choice(kinds)(s, feeder, tank, need)
+            else:
+                _supplies(s, tank)
+    _stocks(s)
+    del s.chain["layer"]
+    scenario = {"format": 1, "name": f"Synthetic chain {seed}", "start": "2027-01-17", "days": s.days, **s.chain}
+    scenario["voyage_allocation"] = s.choice(("mass", "leg", "tonne_mile"))
+    _tighten(s, scenario, _audit(scenario, s))
+    scenario = json.loads(json.dumps(scenario))  # plain numbers, for YAML
+    audit = _audit(scenario, s)
+    if audit.ledger.deviations or audit.breaks_hard_limit:
+        raise AssertionError(f"seed {seed}: the plan does not fit its own chain: {audit.ledger.deviations[:1]}")
+    return Case(scenario, tuple(s.plan), audit.cost)
+
+
+def _audit(scenario: dict[str, Any], s: Sketch) -> Audit:
+    return replay(Chain.model_validate(scenario), tuple(s.plan))
+
+
+def _markets(s: Sketch, tank: str, price: float) -> None:
+    for _ in range(s.randint(1, 2)):
+        sold = s.size * s.uniform(0.2, 1) * s.shape()
+        market = {"tank": tank, "demand": s.limit(sold), "price": s.varying(s.price(0.8, 1.2) * price)}
+        s.record("sell", s.add("markets", market | s.some(0.5, shortage_cost=s.price(0.2, 5))), sold)
+        s.outflow[tank] += sold
+
+
+def _supplies(s: Sketch, tank: str) -> None:
+    count, need = s.randint(1, 2), s.outflow[tank].sum()
+    for _ in range(count):
+        shape, ci = s.shape(), s.choice((s.uniform(0, 3), s.uniform(0, 3), s.uniform(0, 0.5), s.uniform(-3, 0)))
+        bought = need / count * shape / shape.sum()
+        supply = {
+            "tank": tank,
+            "rate": s.limit(bought),
+            "ci": s.varying(ci),
+            "price": s.varying(s.money * (1 - ci / 6)),
+        }
+        s.record("buy", s.add("supplies", supply | s.some(0.25, unused_cost=s.varying(s.price(0, 0.4)))), bought)
+        s.inflow[tank] += bought
+
+
+def _stocks(s: Sketch) -> None:
+    """Each tank opens with just enough that the plan never empties it."""
+    for name, tank in s.chain["tanks"].items():
+        if s.chance(0.15):
+            day, amount = s.randint(1, s.days), s.size * s.uniform(0.5, 5)
+            s.chain["arrivals"].append({"tank": name, "day": day, "amount": amount, "ci": s.uniform(0, 2)})
+            s.inflow[name][day - 1] += amount
+        left = (1 - tank.get("loss", 0)) ** np.arange(1, s.days + 1)
+        lowest = np.cumsum((s.inflow[name] - s.outflow[name]) / left).min()
+        tank["initial"] = float(max(0.0, -lowest) * 1.0001 + s.size * s.choice((0, 0.5, 3)))
+        tank["initial_ci"] = s.uniform(0, 2)
+
+
+def _tighten(s: Sketch, scenario: dict[str, Any], audit: Audit) -> None:
+    port_calls = ship_tables.calls(audit)
+    for (name, tank), levels in zip(scenario["tanks"].items(), audit.levels.clip(min=0).T, strict=True):
+        most = max(float(levels.max()), tank["initial"])
+        tank |= s.some(0.8, capacity=most * s.choice((1.001, 1.1, 2)))
+        tank |= s.some(
+            0.3, minimum=float(levels.min()) * s.uniform(0.5, 1), final=float(levels[-1]) * s.uniform(0.5, 1)
+        )
+        if calls := port_calls.day[port_calls.tank == name].tolist():
+            tank |= s.some(0.5, berths=max(map(calls.count, calls)), port_fee=s.size * s.price(0, 0.2))
+    for name, market in scenario["markets"].items():
+        _carbon_terms(s, market, audit.sales[name].ci, audit.sales[name].sold)
+    for action, section in (("buy", "supplies"), ("sell", "markets")):
+        for name, entity in scenario[section].items():
+            entity |= s.some(0.12, contract=_contract(s, audit, audit.done[action, name, "", ""]))
+    cap, price = audit.co2 + abs(audit.co2) * s.uniform(0.001, 0.1), s.price(0.02, 0.3)
+    policies = [{"tax": s.varying(price)}, {"cap": cap}, {"cap": 0.8 * cap, "trade_price": price}]
+    policies += [{"cap": 0.8 * cap, "offset_price": price}, {"tax": price, "area": list(scenario["tanks"])[:1]}]
+    scenario |= s.some(0.5 * (cap > 0), policy=s.choice(policies))
+
+
+def _carbon_terms(s: Sketch, market: dict[str, Any], ci: np.ndarray, sold: np.ndarray) -> None:
+    if not sold.any():
+        return
+    ci, months = np.nan_to_num(ci), (np.arange(s.days) >= np.array([[15], [43], [74]])).sum(axis=0)  # from January 17
+    if s.chance(0.65):
+        average, periods = s.choice((("day", np.arange(s.days)), ("month", months), ("horizon", 0 * months)))
+        tonnes = np.bincount(periods, sold)
+        highest = float((np.bincount(periods, ci * sold)[tonnes > 0] / tonnes[tonnes > 0]).max())
+        market |= {"ci_limit": highest + s.choice((0.001, 0.03, 0.3)), "ci_average": average}
+        if s.chance(0.4):
+            market |= {"ci_limit": highest - s.uniform(0, 0.6), "excess_cost": s.price(0.1, 3)}
+    market |= s.some(
+        0.15, credit={"benchmark": s.uniform(0, 3), "price": s.varying(s.price(0, 0.3)), "floor": s.chance(0.4)}
+    )
+
+
+def _contract(s: Sketch, audit: Audit, done: np.ndarray) -> dict[str, Any]:
+    if s.chance(0.5):
+        return {
+            "per": "horizon",
+            "min": float(done.sum()) * s.uniform(0.7, 1),
+            "max": float(done.sum()) * s.uniform(1, 1.3),
+        }
+    return {"per": s.choice(("month", "quarter")), "min": float(done.mean()) * 35, "shortfall_cost": s.price(0.1, 1)}

@@ -1,0 +1,60 @@
+"""The whole problem as one Pyomo model, with the blending equation itself, for any solver that takes products."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from pyomo.core import Constraint, Var, quicksum
+
+from opt.chain.model.builder import Builder
+from opt.chain.model.goal import Goal
+from opt.chain.model.problem import Problem
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import State
+from scenarios.job import Clock
+
+LONGEST_NAME = 80  # characters; LP files allow 255
+
+
+def exact_model(chain: Chain, state: State) -> Builder:
+    """Its `model` minimizes the cost, in the scenario's own units."""
+    problem = Problem(chain, state, Clock(), exact=True, keeps_builder=True)
+    builder, pooling = problem.builder, problem.posed(Goal())
+    assert builder is not None
+    program, rules = pooling.program, builder.model.component_data_objects(Constraint)
+    for rule, low, high in zip(rules, program.row_low.tolist(), program.row_high.tolist(), strict=True):
+        rule.set_value((low, rule.body) if low == high else (_finite(low), rule.body, _finite(high)))
+    builder.model.cost.expr += program.offset
+    pools = pooling.rows.entries(pooling.holds_carbon)
+    _blending(builder, {(key, day): (pooling.ci_low[at], pooling.ci_high[at]) for at, key, day in pools})
+    return builder
+
+
+def _blending(b: Builder, ranges: dict[Any, tuple[float, float]]) -> None:
+    """`carbon = ci x mass`, for every draw on a pool. The linear limits follow from that, and help a solver."""
+    ci: dict[Any, Any] = {}
+    for pool in dict.fromkeys(pool for pool, _ in b.draws.values()):
+        for day, variable in b.variable(("ci", *pool), list(b.rows[pool]), low=-math.inf).items():
+            variable.bounds = tuple(map(_finite, ranges[pool, day]))
+            ci[pool, day] = variable
+    for key, (pool, carbon) in b.draws.items():
+        mass = {day: quicksum(b.drawn[key][day]) for day in carbon}
+        b.constrain(("blend", *key), {day: (0, carbon[day] - ci[pool, day] * mass[day], 0) for day in carbon})
+        b.constrain(("cleanest", *key), {day: (0, carbon[day] - ci[pool, day].lb * mass[day], None) for day in carbon})
+        capped = [day for day in carbon if ci[pool, day].ub is not None]
+        b.constrain(("dirtiest", *key), {day: (None, carbon[day] - ci[pool, day].ub * mass[day], 0) for day in capped})
+
+
+def _finite(limit: float) -> float | None:
+    return float(limit) if math.isfinite(limit) else None
+
+
+def write_lp(builder: Builder, path: Path) -> None:
+    """Names read `family_entities_number(day)`. The number tells apart names that differ only in special characters."""
+    names = {}
+    for number, (key, series) in enumerate([*builder.columns.items(), *builder.rows.items()]):
+        words = re.sub(r"[^A-Za-z0-9]+", "_", " ".join(map(str, key)))[:LONGEST_NAME]
+        prefix = "x_" * isinstance(series, Var)  # a name that begins with e could be read as an exponent
+        names |= {id(single): f"{prefix}{words}_{number}({day})" for day, single in series.items()}
+    builder.model.write(str(path), "lp", io_options={"labeler": lambda part: names.get(id(part), part.local_name)})
