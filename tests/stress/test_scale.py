@@ -44,7 +44,7 @@ def test_two_jobs_give_the_same_rollouts_though_a_worker_is_killed(study, alone,
         return chunks[-1]
 
     monkeypatch.setattr(pool.Pool, "submit", submitting)
-    monkeypatch.setattr(batch, "START_SECONDS", 0.0)
+    monkeypatch.setattr(batch, "START_SECONDS", -1)  # however quick the rollouts are
     monkeypatch.setattr(batch, "MOST_IN_CHUNK", 25)
     assert carbonwake.stress(**study, jobs=2).tables["runs"].equals(alone)
     assert len(chunks) > 20

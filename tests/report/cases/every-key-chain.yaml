@@ -39,7 +39,7 @@ links:
   pipe: {from: port, to: town, max: 10, days: 1, cost: 1, co2: 0.01, lot: 5}
 markets:
   city: {tank: town, demand: 15, price: 100, ci_limit: 0.6, ci_average: month, shortage_cost: 20, excess_cost: 50,
-         sold_so_far: 5, carbon_so_far: 1, credit: {benchmark: 1, price: 10, floor: true},
+         sold_so_far: 5, carbon_so_far: 1, credit: {benchmark: 0, price: 10, floor: true},
          contract: {per: horizon, min: 10, max: 100, shortfall_cost: 4, from: 2027-01-01}}
 surprises:
   - {day: 3, days: 1, key: supplies.well.ci, value: 0.5}
