@@ -10,9 +10,10 @@ from dataclasses import replace
 from typing import cast
 
 from carbonwake.kinds import schema_of
-from coupling.chain.audited_plan import Past, audited, executed_steps
+from coupling.chain.audited_plan import Past, audited
 from opt.chain.model import formulations
-from opt.chain.model.problem import Goal, Problem
+from opt.chain.model.goal import Goal
+from opt.chain.model.problem import Problem
 from opt.chain.model.steps import plan_of
 from opt.solvers import solve, solve_with_products
 from scenarios.chain.plan import Plan
@@ -20,17 +21,17 @@ from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import Clock, proven
 from scenarios.reader import load
+from sim.chain.executed import executed_steps
 from sim.chain.simulator import execute
 
 WINDOW, COMMIT = 45, 30
 
 
 def whole_model_in_scip(problem: Problem, clock: Clock) -> tuple[Plan | None, float]:
-    state = opening_state(problem.chain)
-    pooling = problem.posed(state, Goal())
+    pooling = problem.posed(Goal())
     exact = formulations.Exact(pooling)
     found = solve_with_products(exact.program, exact.products, clock)
-    return None if found.x is None else plan_of(problem, state, pooling, found.x, problem.chain.days), found.bound
+    return None if found.x is None else plan_of(problem, pooling, found.x), found.bound
 
 
 def rolling_milp(problem: Problem, clock: Clock) -> tuple[Plan | None, float]:
@@ -40,11 +41,12 @@ def rolling_milp(problem: Problem, clock: Clock) -> tuple[Plan | None, float]:
     while state.day <= chain.days:
         end = min(chain.days, state.day + WINDOW - 1)
         last = end if end == chain.days else state.day + COMMIT - 1
-        pooling = problem.posed(state, Goal())
+        problem = Problem(chain, state, Clock()) if state.day > 1 else problem
+        pooling = problem.posed(Goal())
         window = pooling.part(pooling.rows.day <= end, pooling.columns.day <= end)
         windows_left = 1 + math.ceil((chain.days - end) / COMMIT)
         x = solve(formulations.relaxed(window), clock.share(1 / windows_left), 1e-4).x
-        steps = () if x is None else plan_of(problem, state, window, x, last)
+        steps = () if x is None else plan_of(problem, window, x)
         first = state.day
         state, ledger = execute(chain, steps, state, last)
         state, plan = replace(state, waiting=()), plan + executed_steps(ledger, first)

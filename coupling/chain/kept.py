@@ -11,7 +11,7 @@ MOST_SHOWN = 12
 def unkept(kept: Plan, plan: Plan, tolerance: float) -> dict[str, float]:
     """Each kept row that the plan lacks or has with another amount, and the tonnes by which; a leg counts as 1."""
     wanted, done = _totals(kept), _totals(plan if kept else ())
-    off = {Step(*key, amount): abs(done[key] - amount) for key, amount in wanted.items()}
+    off = {Step._make((*key, amount)): abs(done[key] - amount) for key, amount in wanted.items()}
     return {f"{_row(step)} is not kept": tonnes for step, tonnes in off.items() if tonnes > tolerance}
 
 

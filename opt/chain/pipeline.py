@@ -211,7 +211,7 @@ class Pipeline:
             self._keep(Flows(self.problem, self.recursion, point))
 
     def _keep(self, flows: Flows) -> None:
-        if flows.point.beats(self.best and self.best.point):
+        if flows.point.beats(self.best.point if self.best else None):
             self.found.append(flows)
 
     def _best_point(self) -> Point:

@@ -47,7 +47,7 @@ class Draft:
         return sorted({(window.first, window.commit) for _, flows in self.parts for window in flows.unplanned})
 
     def shadow_prices(self, clock: Clock) -> dict[str, float]:
-        found = {}
+        found: dict[str, float] = {}
         for piece, flows in self.parts:
             prices = flows.prices or shadow_prices(flows.recursion, flows.point, clock)
             found |= {name: price * piece.units.money / piece.units.mass for name, price in prices.per_tonne().items()}

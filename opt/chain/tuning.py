@@ -50,9 +50,9 @@ class Tuning:
     tight_tank: float = 2.5  # cargoes
     queue_work: float = 3e6  # errands timed, for each trip that the fleet could make
     queue_step: float = 1.0  # by which the horizon grows
-    queue_window: float = 3.5  # before the horizon, in which the order may still change
+    queue_window: float = 3.0  # before the horizon, in which the order may still change
     queue_population: int = 128
-    queue_survivors: int = 48
+    queue_survivors: int = 24
     queue_hottest: float = 1.0
     queue_coldest: float = 0.1
     queue_slack: float = 8.0  # by which a trial may fall behind on the way, and still be followed to its end

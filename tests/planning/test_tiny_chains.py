@@ -3,14 +3,15 @@
 import random
 
 import pytest
-from opt.chain.whole import WholePlanner
 
 import carbonwake
 from coupling.chain.replay import replay
 from opt.chain.model import formulations
 from opt.chain.model.coarse import Periods, equal_periods, summed
-from opt.chain.model.problem import Goal, Problem
+from opt.chain.model.goal import Goal
+from opt.chain.model.problem import Problem
 from opt.chain.model.steps import plan_of
+from opt.chain.pipeline import Pipeline
 from opt.solvers import solve
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
@@ -39,17 +40,17 @@ def test_the_optimizers_plan_replays_with_no_deviation_and_the_same_cost_and_ci(
     chain = Chain.model_validate(with_policy(tiny_chain(seed), seed))
     state = opening_state(chain)
     problem = Problem(chain, state, Clock())
-    pooling = problem.posed(state, Goal())
-    planner = WholePlanner(problem, state, pooling, pooling, Options(method="decomposition", gap=0.02))
-    *_, point = planner.plans(Clock())
-    audit = replay(chain, plan_of(problem, state, pooling, point.x, chain.days))
+    pipeline = Pipeline(problem, Goal(), Options(method="decomposition", gap=0.02), effort=1.0)
+    pipeline.run(Clock())
+    pooling, point = pipeline.best.pooling, pipeline.best.point
+    audit = replay(chain, plan_of(problem, pooling, point.x))
     assert audit.ledger.deviations == []
     assert not audit.breaks_hard_limit
-    assert audit.cost == pytest.approx(planner.best.cost, rel=1e-6, abs=1e-3)
+    assert audit.cost == pytest.approx(point.cost, rel=1e-6, abs=1e-3)
     for row, (_, tank), day in pooling.rows.entries(pooling.rows.among("carbon")):
         if audit.levels[day - 1, audit.column[tank]] > 1e-3:
             ci = audit.cis[day - 1, audit.column[tank]]
-            assert ci == pytest.approx(planner.best.ci[row], rel=1e-4, abs=1e-6)
+            assert ci == pytest.approx(point.ci[row], rel=1e-4, abs=1e-6)
             assert pooling.ci_low[row] - 1e-6 <= ci <= pooling.ci_high[row] + 1e-6
 
 
@@ -64,7 +65,7 @@ def test_every_bound_is_at_most_exact_which_is_at_most_the_decomposition(write, 
 
     chain = Chain.model_validate(data)
     problem = Problem(chain, opening_state(chain), Clock())
-    pooling = problem.posed(opening_state(chain), Goal())
+    pooling = problem.posed(Goal())
     for count, ships in ((1, 0), (2, 0), (2, chain.days)):
         coarse = summed(pooling, problem.structure, Periods(equal_periods(pooling, count), ships=ships))
         assert solve(formulations.relaxed(coarse), Clock()).bound <= exact.cost + slack(exact.cost)
@@ -77,7 +78,7 @@ def test_the_optimum_does_not_depend_on_names_or_order(write, seed):
     assert costs[0] == pytest.approx(costs[1], rel=1e-5, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(2, 8))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_rolling_plan_is_sound_and_no_cheaper_than_the_bound(write, tmp_path, seed):
     path = write(with_policy(tiny_chain(300 + seed, days=7), seed))
     result = carbonwake.run(path, window=3, commit=2)
@@ -96,9 +97,9 @@ def test_least_co2_keeps_each_markets_sales_and_emits_no_more(write, seed):
     assert cleanest.bound <= cleanest.co2 <= cheapest.co2 + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(10))
 def test_policies_keep_their_order(write, seed):
-    path = write(tiny_chain(506 + seed, days=2))
+    path = write(tiny_chain(500 + seed, days=2))
 
     def best(**policy):
         return carbonwake.run(path, method="exact", set={"policy": policy | {"covers": {"ships": 0.5}}})
@@ -112,9 +113,9 @@ def test_policies_keep_their_order(write, seed):
     assert hard.covered_co2 <= cap + 1e-3
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_longer_average_never_costs_more(write, seed):
-    path = write(tiny_chain(606 + seed, days=3) | {"start": "2027-01-30"})
+    path = write(tiny_chain(600 + seed, days=3) | {"start": "2027-01-30"})
     horizon, month, day = (
         carbonwake.run(path, method="exact", set={"markets.*.ci_average": average}).cost
         for average in ("horizon", "month", "day")

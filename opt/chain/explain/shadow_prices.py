@@ -1,6 +1,6 @@
 """What each market's CI limit costs at the margin, with ships and plant modes held as they are."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,8 +19,8 @@ NUDGE = 1e-4  # share of a limit: above the solver's tolerance and the recursion
 class ShadowPrices:
     """Sums by market, so that windows and parts add up."""
 
-    saving: dict[str, float] = field(default_factory=Counter)  # per unit of CI by which the limit is raised
-    sold: dict[str, float] = field(default_factory=Counter)
+    saving: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # per unit of CI on the limit
+    sold: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     complete: bool = True
 
     def per_tonne(self) -> dict[str, float]:

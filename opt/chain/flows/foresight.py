@@ -66,8 +66,8 @@ def daily_foresight(recursion: Recursion, start: Point, clock: Clock) -> Foresig
     """On the daily model itself. None if no flows fit the ships, or time runs out."""
     nothing = np.zeros_like(recursion.pooling.program.integer)
     point = recursion.settle(start, nothing, clock, TUNING.foresight_rounds, TUNING.window_tolerance, rough=True)
-    point = point and recursion.latest  # the duals are those of the last round
-    return point and Foresight(Guide(point.x, point.ci, recursion.duals), recursion.value)
+    last = recursion.latest  # the duals are those of the last round
+    return Foresight(Guide(last.x, last.ci, recursion.duals), recursion.value) if point and last else None
 
 
 def _drift_days(pooling: PoolingProgram, view: Coarse, x: np.ndarray) -> np.ndarray:

@@ -69,7 +69,7 @@ def plan_flows(
     clock.report("planning plants and trucks")
     arguments = problem.chain, recursion, foresight.start, clock, TUNING.whole_tolerance
     point = plan_modes(*arguments) or plan_softly(*arguments)
-    return point and Flows(problem, recursion, point, foresight)
+    return Flows(problem, recursion, point, foresight) if point else None
 
 
 def _with_coarse_foresight(

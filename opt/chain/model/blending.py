@@ -52,7 +52,7 @@ def _finite(limit: float) -> float | None:
 
 def write_lp(builder: Builder, path: Path) -> None:
     """Names read `family_entities_number(day)`. The number tells apart names that differ only in special characters."""
-    names = {}
+    names: dict[int, str] = {}
     for number, (key, series) in enumerate([*builder.columns.items(), *builder.rows.items()]):
         words = re.sub(r"[^A-Za-z0-9]+", "_", " ".join(map(str, key)))[:LONGEST_NAME]
         prefix = "x_" * isinstance(series, Var)  # a name that begins with e could be read as an exponent

@@ -69,7 +69,7 @@ class Builder:
         self.model.add_component(f"{key[0]}_{len(self.columns)}", self.columns[key])
         return dict(self.columns[key].items())
 
-    def constrain(self, key: Key, rows: dict[int, tuple[float | None, Any, float | None]]) -> None:
+    def constrain(self, key: Key, rows: Mapping[int, tuple[float | None, Any, float | None]]) -> None:
         """Adds `low <= body <= high` for each day among the rows."""
         self.clock.check()
         if rows:

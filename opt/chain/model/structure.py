@@ -28,7 +28,7 @@ def find_structure(chain: Chain, groups: Iterable[str]) -> Structure:
     for position, group in enumerate(groups, len(ports) + 1):
         port_of |= {("at home", group): position, ("idle", group): position}
     averaged = [name for name, market in chain.markets.items() if market.ci_average != "day"]
-    series = frozenset((family, name) for name in averaged for family in ("ci limit", "excess"))
+    series: frozenset[Key] = frozenset((family, name) for name in averaged for family in ("ci limit", "excess"))
     series |= {(family, *key) for key in contracts(chain) for family in ("contract", "shortfall")}
     return Structure(chain.days, port_of, *_merged_customers(chain, set(ports)), series)
 

@@ -75,10 +75,10 @@ def _groups(chain: Chain, state: State, limits_co2: bool) -> list[set[str]]:
     joined, used = DisjointSet(chain.tanks), set()
     for section in SECTIONS:
         for entity in entities(chain, section).values():
-            first, *rest = [mention.tank for mention in mentions(entity)] or [None]
-            used.update([first, *rest])
-            for tank in rest:
-                joined.merge(first, tank)
+            touched = [mention.tank for mention in mentions(entity)]
+            used.update(touched)
+            for other in touched[1:]:
+                joined.merge(touched[0], other)
     groups: dict[Any, set[str]] = defaultdict(set)
     for name, tank in chain.tanks.items():
         if limits_co2 and (name in used or (tank.holding_co2 and state.stocks[name].mass)):

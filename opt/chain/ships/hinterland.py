@@ -169,7 +169,8 @@ class Curves:
 
 
 def _next_price(points: dict[float, _Point], usual: float) -> list[float]:
-    best, found = 1e-6, []
+    best = 1e-6
+    found: list[float] = []
     for low, high in zip(prices := sorted(points), prices[1:], strict=False):
         tonnes = points[low].drawn.sum() - points[high].drawn.sum()
         if tonnes > 1e-4:

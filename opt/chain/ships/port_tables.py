@@ -149,7 +149,7 @@ class PortTables:
             for offer in (offer for offer in offers if offer.sells == sells):
                 by_level[offer.levels] = by_level.get(offer.levels, 0.0) + offer.tonnes
             always = by_level.pop(Offer._field_defaults["levels"], 0.0)
-            quays[field][:-1] = always + np.max(list(by_level.values()) or [0.0], axis=0)
+            quays[field][:-1] = always + np.max(list(by_level.values()) or [np.zeros(self.days)], axis=0)
         if self.chain.start and any(offer.average == "month" for offer in offers):
             dates = [self.chain.date_of(self.first + day + 1) for day in range(self.days)]
             quays["ends_month"][:-1] = [date is not None and date.day == 1 for date in dates]

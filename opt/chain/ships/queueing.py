@@ -3,10 +3,11 @@
 import math
 from concurrent.futures import Executor
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from opt.chain.ships.annealing import Found
 from opt.chain.ships.kernels import queue as kernels
 from opt.chain.ships.kernels import tables
 from opt.chain.tuning import TUNING
@@ -27,7 +28,7 @@ class Queueing:
 
     def __init__(self, sea: tables.Sea) -> None:
         self.sea, self.days = sea, len(sea.carbon_price)
-        self.is_source = sea.allowed[:, tables.LOAD].any(axis=0)
+        self.is_source: Any = sea.allowed[:, tables.LOAD].any(axis=0)
         self.prices = np.zeros(len(sea.ports))  # of a tonne loaded
         self.flows = np.array([self._flows(port) for port in range(len(sea.ports))])
         self.fleet_of: list[int] = [tables.NONE] * len(sea.ports)  # by place
@@ -35,7 +36,7 @@ class Queueing:
         self._passages: list[int] = []  # by errand
         self._returns: list[np.ndarray] = []
         self._places = [self._opening(port) for port in range(len(sea.ports))]
-        for number in np.flatnonzero(sea.fleets["is_tramp"] == 0):
+        for number in np.flatnonzero(sea.fleets["is_tramp"] == 0).tolist():
             self._add_shuttles(number)
         for kind in range(len(sea.ways)):
             self._add_tramps(kind)
@@ -96,10 +97,10 @@ class Queueing:
 
     def _add_tramps(self, kind: int) -> None:
         sea, first = self.sea, len(self._places)
-        members = np.flatnonzero(sea.fleets["kind"] == kind)
+        members = np.flatnonzero(sea.fleets["kind"] == kind).tolist()
         ways = sea.ways[kind, ..., : sea.fleets["speeds"][members[0]]]
         cheapest = np.take_along_axis(ways, self._cost(ways).argmin(axis=-1)[..., None], axis=-1)[..., 0]
-        sources, sinks = (np.flatnonzero(side) for side in sea.allowed[members[0]])
+        sources, sinks = (np.flatnonzero(side).tolist() for side in sea.allowed[members[0]])
         for number, fleet in zip(members, sea.fleets[members], strict=True):
             for sink in sinks if fleet["cargo"] else ():
                 way, ships = cheapest[fleet["port"], sink, 1], (len(self._places), len(self._places) + 1)
@@ -139,11 +140,11 @@ class Queueing:
         errands, places = np.array(self._errands, kernels.ERRAND), np.array(self._places, kernels.PLACE)
         return kernels.Queue(errands, self.flows, first_days, steps, spaces, np.array(self._returns), places)
 
-    def search(self, work: float, seed: int, workers: Executor, clock: Clock, use_the_time: bool = False) -> np.ndarray:
+    def search(self, work: float, seed: int, workers: Executor, clock: Clock, use_the_time: bool = False) -> Found:
         """The best trips found with `work` errands timed, roughly; or by the end of the clock, if that comes first."""
         errands, random = self.queue.errands, np.random.default_rng(seed)
         if not len(errands):
-            return np.zeros(0, tables.TRIP)
+            return Found(math.inf, np.zeros(0, tables.TRIP))
         cycle = max(4.0, 2 * float(np.median(errands["days"])))
         step, voyage = math.ceil(TUNING.queue_step * cycle), float(np.median(errands["cost"] + errands["load_cost"]))
         ends = [*range(min(self.days, 2 * step), self.days, step), self.days, self.days]
@@ -168,8 +169,7 @@ class Queueing:
             if clock.limited or clock.expired:
                 needed = (left - clock.left) * (len(ends) - number - 1)
                 tries = tries * min(8.0 if use_the_time else 1.0, clock.left / needed) if needed > 0 else 1
-        self.cost = population[0].cost
-        return self._trips(population[0])
+        return Found(population[0].cost, self._trips(population[0]))
 
     def _trips(self, order: _Order) -> np.ndarray:
         trips = np.zeros(len(order.errands), tables.TRIP)

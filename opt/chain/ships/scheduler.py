@@ -109,12 +109,12 @@ class Scheduler:
         queueing, work = Queueing(self.sea), TUNING.queue_work * self.size
         with _loading(anneal_order, clock):
             queueing.search(0, 0, self.workers, Clock(0))
-        trips = queueing.search(work / 20, self._seed(), self.workers, clock.share(0.1))
+        trips = queueing.search(work / 20, self._seed(), self.workers, clock.share(0.1)).trips
         first = self._cooled([trips], 1.0, moves // 20, clock.share(0.05))
         if first[0].cost >= min(rival.cost for rival in rivals):
             rivals += first
             return False
-        trips = queueing.search(work, self._seed(), self.workers, clock.share(0.93), use_the_time=True)
+        trips = queueing.search(work, self._seed(), self.workers, clock.share(0.93), use_the_time=True).trips
         self._judge(first + self._cooled([trips] * 2, 0.8, moves // 2, clock.share(0.5)), clock, 2)
         return True
 
@@ -149,7 +149,7 @@ class Scheduler:
         return list(self.workers.map(cool, range(len(starts)), [self._seed() for _ in starts]))
 
     def _judge(self, found: list[Found], clock: Clock, most: int = TUNING.appraised) -> None:
-        fresh = {}
+        fresh: dict[frozenset[object], tuple[Found, Schedule]] = {}
         for one in sorted((one for one in found if one.cost < math.inf), key=lambda one: one.cost)[:most]:
             schedule = self.fleets.schedule_of(one.trips)
             if schedule.calls not in self._appraised:

@@ -13,7 +13,7 @@ import numba
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function that only other kernels call. Without reference counts, passing arrays costs next to nothing."""
-    return numba.njit(function, _nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return numba.njit(function, _nrt=False, forceinline=bool(os.environ.get("FI")), error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
@@ -33,7 +33,8 @@ def cache_folder() -> Path | None:
     source = b"".join(file.read_bytes() for file in sorted(here.glob("*.py")))
     name = hashlib.sha256(source + os.environ.get("NUMBA_BOUNDSCHECK", "").encode()).hexdigest()[:16]
     users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    for parent in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", Path(users, "carbonwake"))):
+    parents = os.environ.get("NUMBA_CACHE_DIR"), str(here / "__pycache__"), os.path.join(users, "carbonwake")
+    for parent in filter(None, parents):
         try:
             Path(parent, name).mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=Path(parent, name)).close()
@@ -45,4 +46,6 @@ def cache_folder() -> Path | None:
 
 def is_compiled(entry: Any) -> bool:
     folder = cache_folder()
-    return bool(entry.signatures or (folder and any(folder.rglob(f"*.{entry.__name__}-*.nbi"))))
+    return bool(
+        numba.config.DISABLE_JIT or entry.signatures or (folder and any(folder.rglob(f"*.{entry.__name__}-*.nbi")))
+    )

@@ -1,12 +1,12 @@
 """The arrays that the kernels work on. Days count from 0, the first day to plan, and money is the goal's measure."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 MOST_CALLS = 6  # of one trip
 # Numba would compile a kernel once more for each plain Python constant that it is called with.
-NONE = np.int64(-1)
+NONE = cast(int, np.int64(-1))
 NEVER = 30_000  # days; later than any horizon
 
 Record = Any  # one row of a table, whose fields a kernel reads as attributes
@@ -14,7 +14,8 @@ Record = Any  # one row of a table, whose fields a kernel reads as attributes
 
 def table(whole: str = "", real: str = "", **arrays: Any) -> np.dtype:
     fields = [(name, "f8") for name in real.split()] + [(name, "i8") for name in whole.split()]
-    return np.dtype(fields + list(arrays.items()), align=True)
+    # As records, their fields are attributes in plain Python too, where the kernels can be debugged.
+    return np.dtype((np.record, np.dtype(fields + list(arrays.items()), align=True)))
 
 
 # `worth` and `ci` are those of a usual tonne. Its offers are the rows from `first` up to `last`.
@@ -40,7 +41,7 @@ PASSAGE = table(
 WAY = table("days", "cost co2 covered")  # of a tramp, by kind, origin, destination, ballast or laden, and speed
 # A row that must be kept. `option` is the speed of a leg, or the passage of a sailing.
 PIN = table("action day port option", "tonnes")
-LOAD, DROP, LEG, SAIL = np.arange(4)
+LOAD, DROP, LEG, SAIL = cast(list[int], np.arange(4))
 
 # Some loads and then some drops. `share` is the part of the capacity that a call asks for, and the rest follows.
 TRIP = table(

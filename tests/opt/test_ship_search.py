@@ -1,0 +1,96 @@
+"""The compiled ship search against the exact model and the simulator."""
+
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import carbonwake
+from opt.chain.model.goal import Goal
+from opt.chain.model.problem import Problem
+from opt.chain.ships.annealing import annealed
+from opt.chain.ships.appraisal import Appraiser
+from opt.chain.ships.queueing import Queueing
+from opt.chain.ships.scheduler import Scheduler
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import opening_state
+from scenarios.job import Clock, Options
+
+SPEEDS = {"eco": {"knots": 10, "laden_cost": 2, "ballast_cost": 1, "laden_co2": 0.01}}
+
+
+def tight_tanks(days=60, **ship):
+    """A cargo of 300 t barely fits, and a tonne that is not made or not sold costs 50."""
+    tramp = {"capacity": 300, "loads_at": ["works"], "drops_at": ["east", "west"], "at": "works", "min_drop": 1}
+    return {
+        "format": 1,
+        "days": days,
+        "tanks": {
+            "works": {"capacity": 500, "initial": 310, "berths": 1, "port_fee": 40},
+            "east": {"capacity": 420, "initial": 200, "berths": 1},
+            "west": {"capacity": 380, "initial": 250, "berths": 1},
+        },
+        "supplies": {"made": {"tank": "works", "rate": 70, "unused_cost": 50}},
+        "ships": {f"ship{n}": tramp | {"speeds": SPEEDS, "available": 1 + 2 * n} | ship for n in range(3)},
+        "sea_distances": [
+            {"from": "works", "to": "east", "miles": 1200},
+            {"from": "works", "to": "west", "miles": 1600},
+        ],
+        "markets": {port: {"tank": port, "demand": 35, "shortage_cost": 50} for port in ("east", "west")},
+    }
+
+
+def searching(data):
+    chain = Chain.model_validate(data)
+    problem = Problem(chain, opening_state(chain), Clock())
+    return Scheduler(problem, Goal(), Options(), None, Clock()), Appraiser(problem, Goal(), False, Clock())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_annealer_prices_a_schedule_as_the_linear_program_does(seed):
+    data = tight_tanks(day_cost=30)
+    data["markets"]["spot"] = {"tank": "east", "demand": 20, "price": 25}
+    scheduler, appraiser = searching(data)
+    found = annealed(scheduler.sea, scheduler.scale, scheduler.fleets.trips_of(()), 0.0, 3000, seed, Clock())
+    exact = appraiser.cost(scheduler.fleets.schedule_of(found.trips))
+    assert len(found.trips) > 4
+    assert found.cost + scheduler.problem.fixed_cost == pytest.approx(exact, rel=1e-6)
+
+
+def test_an_order_of_cargoes_is_timed_into_a_schedule_that_costs_what_it_claims():
+    scheduler, appraiser = searching(tight_tanks())
+    with ThreadPoolExecutor(1) as workers:
+        claimed = Queueing(scheduler.sea).search(1e6, 0, workers, Clock())
+    judged = annealed(scheduler.sea, scheduler.scale, claimed.trips, 1.0, 0, 0, Clock())
+    assert len(claimed.trips) > 8
+    assert claimed.cost == pytest.approx(appraiser.cost(scheduler.fleets.schedule_of(judged.trips)), rel=1e-6)
+
+
+def test_one_seed_gives_one_plan_on_any_number_of_cores(write):
+    one, two = (carbonwake.run(write(tight_tanks(30)), jobs=jobs, method="decomposition") for jobs in (1, 2))
+    assert one.plan.equals(two.plan)
+    assert one.summary["deviations"] == 0
+
+
+def test_no_kernel_reads_or_writes_past_an_array(write):
+    """As plain Python, every index is checked."""
+    script = """
+import sys, carbonwake
+from opt.chain.tuning import TUNING
+TUNING.moves_per_trip, TUNING.queue_work, TUNING.queue_population, TUNING.coolings = 25, 2e3, 2, 2
+for scenario in sys.argv[1:]:
+    carbonwake.run(scenario, method="decomposition", jobs=1)
+"""
+    mixed = tight_tanks(25, min_drop=0.2, boil_off=0.01, cargo=100) | {"start": "2027-01-20"}
+    mixed["ships"]["ferry"] = {"home": "works", "capacity": 200, "routes": [["east"], ["west"]], "speeds": SPEEDS}
+    mixed["markets"]["east"] |= {"ci_limit": 0.02, "ci_average": "month"}
+    command = [sys.executable, "-c", script, write(mixed)]
+    ran = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr
+
+
+def test_check_does_not_load_the_compiler():
+    script = "import sys, carbonwake; carbonwake.check('tramp-trader'); sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -1,0 +1,88 @@
+"""Plans for random chains with every key: tramps, contracts, plant runs, lots, negative CI and credits."""
+
+import pytest
+
+import carbonwake
+from benchmarks.chain_generator import shuffled
+from benchmarks.unlike_chains.generator import generate
+from benchmarks.unlike_chains.trial import trial
+from coupling.chain.replay import replay
+from coupling.chain.run import run
+from opt.chain.model.goal import Goal
+from opt.chain.planner import Planner
+from opt.chain.reduce.units import Units
+from opt.chain.tuning import TUNING
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import opening_state
+from scenarios.job import Clock, Options
+from tests.sim.trading import as_chain, trading_chain
+
+
+def short(data, days):
+    """The chain's first days."""
+
+    def cut(value):
+        if isinstance(value, dict):
+            return {key: cut(entry) for key, entry in value.items()}
+        is_daily = (
+            isinstance(value, list) and len(value) == data["days"] and not isinstance(value[0], dict | str | list)
+        )
+        return value[:days] if is_daily else value
+
+    return cut(data) | {"days": days, "arrivals": [row for row in data["arrivals"] if row["day"] <= days]}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_plan_replays_with_no_deviation_at_the_cost_that_the_model_gives_it(seed):
+    chain = as_chain(trading_chain(seed))
+    search = Planner(chain, opening_state(chain), Options(method="decomposition", hasty=True)).search(Goal(), Clock())
+    draft = next(search.drafts(()))
+    audit = replay(chain, draft.plan)
+    assert (audit.ledger.deviations, audit.breaks_hard_limit) == ([], False)
+    modelled = sum(flows.point.cost * piece.units.money for piece, flows in draft.parts)
+    assert audit.cost == pytest.approx(modelled, rel=1e-5, abs=1e-2)
+    assert search.bound <= audit.cost + 1e-2
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bound_is_at_most_exact_which_is_at_most_the_search(write, seed):
+    path = write(short(trading_chain(100 + seed), 3))
+    exact, searched = (carbonwake.run(path, method=method) for method in ("exact", "decomposition"))
+    slack = 1e-5 * max(1.0, abs(exact.cost))
+    assert exact.status == "optimal"
+    assert searched.bound - slack <= exact.cost <= searched.cost + slack
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_floor_on_a_credit_never_lowers_a_profit(write, seed):
+    data = short(trading_chain(200 + seed), 2)
+    costs = []
+    for floor in (False, True):
+        for market in data["markets"].values():
+            market["credit"] = {"benchmark": 0.5, "price": 9, "floor": floor}
+        costs.append(carbonwake.run(write(data), method="exact").cost)
+    assert costs[1] <= costs[0] + 1e-5 * abs(costs[0])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_generated_chain_is_planned_no_worse_than_the_plan_that_it_was_built_around(seed):
+    assert trial(seed).fault == ""
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_idle_tanks_other_names_and_other_units_change_nothing(seed):
+    data, options = generate(seed, ships=False).scenario, Options(method="decomposition", gap=0.05)
+    cost = run(Chain.model_validate(data), options, Clock()).summary["cost"]
+    data["tanks"] |= {f"idle-{number}": {"capacity": 10} for number in range(30)}
+    other = Chain.model_validate(shuffled(data, seed))
+    in_kg_and_millions = Units(1e-3, 1e6, dict.fromkeys(other.plants, 1.0)).standard_chain(other)
+    assert run(in_kg_and_millions, options, Clock()).summary["cost"] * 1e6 == pytest.approx(cost, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_chain_that_is_too_large_for_daily_foresight_is_still_planned_well(monkeypatch, seed):
+    case = generate(seed, ships=False)
+    monkeypatch.setattr(TUNING, "daily_rows", 0)
+    summary = run(Chain.model_validate(case.scenario), Options(window=15, hasty=True), Clock()).summary
+    assert "failure" not in summary
+    assert summary["cost"] <= case.cost

@@ -1,0 +1,80 @@
+"""Chains on which a planner is easily misled, each with a cost that is known to be possible."""
+
+import json
+from pathlib import Path
+
+import pyscipopt
+import pytest
+
+import carbonwake
+
+CASES = Path(__file__).parents[1] / "cases"
+POOLING = Path(__file__).parents[3] / "shared/cases/pooling/haverly1.yaml"
+AT_MOST = {
+    "stored-with-loss": -153_285.68,
+    "final-with-loss": 52_285.75,
+    "known-outage": -3_228_000,
+    "thin-margin": -72_000,
+    "arrival-needs-room": 321_000,
+    "money-in-millions": -4.4165,
+    "tiny-amounts": -49_000,
+    "green-and-grey": 150_940_000,
+}
+OPTIMA = [
+    (CASES / folder / row["case"], row["cost"])
+    for folder in ("operations", "carbon")
+    for row in json.loads((CASES / folder / "answers.json").read_text())
+]
+
+
+def fault(name):
+    return CASES / "faults" / f"{name}.yaml"
+
+
+@pytest.mark.parametrize(("name", "cost"), AT_MOST.items())
+def test_the_plan_is_no_dearer_than_a_known_one(name, cost):
+    result = carbonwake.run(fault(name))
+    assert (result.ok, result.summary["deviations"]) == (True, 0)
+    assert result.cost <= cost + 1e-4 * abs(cost)
+
+
+@pytest.mark.parametrize(("path", "cost"), OPTIMA, ids=[path.stem for path, _ in OPTIMA])
+def test_contracts_runs_lots_and_credits_are_planned_to_their_optimum(path, cost):
+    result = carbonwake.run(path)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(cost, rel=1e-6))
+
+
+def test_a_site_that_cannot_reach_its_final_stock_comes_as_close_as_it_can():
+    tanks = carbonwake.run(fault("day-one-surprise")).tanks
+    assert tanks[tanks.tank == "t"].level.iloc[-1] == pytest.approx(3700)
+
+
+def test_the_cleanest_plan_is_found_where_there_is_a_trade_off():
+    assert carbonwake.run(fault("front-has-a-trade-off"), minimize="co2").co2 <= 11_033 * (1 + 1e-4)
+
+
+def test_the_shadow_price_of_an_average_is_its_finite_difference():
+    prices = carbonwake.run(fault("shadow-price-of-an-average")).shadow_prices.shadow_price
+    assert prices.max() == pytest.approx(67.14, abs=0.01)
+
+
+@pytest.mark.parametrize(("name", "cause"), [("short-for-transit", "3 days"), ("short-for-one-mode", "one mode a day")])
+def test_a_shortage_is_put_down_to_its_real_cause(name, cause):
+    (warning,) = [line for line in carbonwake.run(fault(name)).warnings if "t short" in line]
+    assert cause in warning
+
+
+@pytest.mark.parametrize(
+    "scenario", ["blend", "milk-run", POOLING, *(path for path, _ in OPTIMA)], ids=lambda name: Path(name).stem
+)
+def test_another_solver_finds_the_same_optimum_in_the_exported_model(scenario, tmp_path):
+    if scenario == POOLING and not POOLING.exists():
+        pytest.skip("the public pooling problems are not at hand")
+    carbonwake.export(scenario, tmp_path / "model.lp")
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.readProblem(str(tmp_path / "model.lp"))
+    scip.setParams({"limits/gap": 1e-6, "limits/time": 120})
+    scip.optimize()
+    result = carbonwake.run(scenario, method="exact")
+    assert (result.status, result.cost) == ("optimal", pytest.approx(scip.getObjVal(), rel=1e-5))
