@@ -163,7 +163,7 @@ class Pipeline:
         with_scip = self.options.method == "auto" and (self.small or last_hope)
         if with_scip:
             clock.report("proving the plan with SCIP")
-            nodes = math.ceil(self.effort * TUNING.scip_nodes)
+            nodes = math.ceil(self.effort * min(TUNING.scip_nodes, TUNING.scip_work / len(self.pooling.rows) ** 2))
             self._take(self._scip(nodes, clock.share(0.3).within(TUNING.scip_seconds)), clock)
         if clock.limited and not self.is_done:
             self._use_the_time(with_scip, clock)

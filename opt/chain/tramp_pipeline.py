@@ -3,7 +3,11 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
+from opt.chain.bound.exact import solve_exactly
 from opt.chain.model.fleet import tramp_legs
+from opt.chain.model.pooling import Labels
 from opt.chain.model.problem import Problem
 from opt.chain.pipeline import LAST_SECONDS, Pipeline
 from opt.chain.tuning import TUNING
@@ -41,8 +45,13 @@ class TrampPipeline(Pipeline):
             nodes, seconds = None, clock.left - LAST_SECONDS if clock.limited else TUNING.exact_seconds
         else:
             nodes, seconds = math.ceil(self.effort * TUNING.tiny_scip_nodes), TUNING.scip_seconds
-        free._take(free._scip(nodes, clock.within(seconds)), clock)
-        if free.bound < math.inf or not self.is_sound:
-            self.bound = max(self.bound, free.bound)
+        # Only a better plan is of use, and SCIP gets on much faster for knowing how much better.
+        wanted = self._value() - self.gap * abs(self._value()) / 2 if self.is_sound else math.inf
+        program = free.measure.program
+        label = Labels.of({("better",): [problem.chain.days]})
+        unit = np.abs(program.cost).max(initial=1.0)
+        better = free.measure.with_rows(label, [program.cost / unit], -np.inf, (wanted - program.offset) / unit)
+        free._take(solve_exactly(better, None, self.gap, nodes, clock.within(seconds), exact.leg_carbon), clock)
+        self.bound = max(self.bound, min(free.bound, wanted))
         for flows in free.found:
             self._keep(flows)

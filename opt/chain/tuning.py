@@ -49,7 +49,7 @@ class Tuning:
     # Ordering the cargoes, where tanks are tight. Days are counted in round trips, and money in voyages.
     tight_tank: float = 2.5  # cargoes
     queue_work: float = 3e6  # errands timed, for each trip that the fleet could make
-    queue_step: float = 1.0  # by which the horizon grows
+    queue_step: float = 0.4  # by which the horizon grows
     queue_window: float = 3.0  # before the horizon, in which the order may still change
     queue_population: int = 128
     queue_survivors: int = 24
@@ -117,6 +117,7 @@ class Tuning:
     whole_voyages: int = 1200  # up to this many possible voyages, the bound keeps ships whole
     tiny_scip_nodes: int = 200
     scip_nodes: int = 600  # closes most gaps that SCIP can close at all
+    scip_work: float = 2e7  # caps nodes x rows x rows, since a node of a larger chain takes much longer
     # Backstops for a solver that stalls between nodes. Only these, and --time-limit, depend on the machine.
     scip_seconds: float = 20
     milp_seconds: float = 60

@@ -12,12 +12,17 @@ SETTLING_SECONDS = 0.5  # allowed even after the time has run out, since an answ
 
 
 def solve_exactly(
-    pooling: PoolingProgram, start: Point | None, gap: float, nodes: int | None, clock: Clock
+    pooling: PoolingProgram,
+    start: Point | None,
+    gap: float,
+    nodes: int | None,
+    clock: Clock,
+    legs: formulations.LegCarbon | None = None,
 ) -> Solution:
     """A good start lets SCIP cut off far more, and it seldom finds one by itself."""
-    exact = formulations.Exact(pooling)
+    exact = formulations.Exact(pooling, legs)
     point = None if start is None else exact.point(start.x, start.ci)
-    options = {} if start is None else QUICK_SCIP if nodes else LEAN_SCIP
+    options = {} if start is None and not legs else QUICK_SCIP if nodes else LEAN_SCIP
     return solve_with_products(exact.program, exact.products, clock, gap, nodes, point, options)
 
 

@@ -22,6 +22,9 @@ class Inflow(NamedTuple):
     low: Sequence[float]
     high: Sequence[float]
 
+    def adding_at_most(self, more: float) -> "Inflow":
+        return self._replace(high=[min(high, low + more) for low, high in zip(self.low, self.high, strict=True)])
+
 
 def ci_ranges(
     chain: Chain,

@@ -1,6 +1,7 @@
 """The ways to tie a draw's carbon to its mass. Each program begins with the rows and columns that it was given."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -48,6 +49,13 @@ def no_dirtier(pooling: PoolingProgram, ci: np.ndarray) -> Program:
     return replace(pooling.program, matrix=matrix, row_low=row_low)
 
 
+class LegCarbon(NamedTuple):
+    """A tramp's legs can give a trace of cargo any CI at all, but only with as much carbon as legs can emit."""
+
+    ci_high: np.ndarray  # for each row, the greatest CI if tramps carry cargoes of some size
+    most: float
+
+
 class Exact:
     """`carbon = ci x mass`, as products for SCIP. The relaxed rows stay, as cuts.
 
@@ -55,7 +63,10 @@ class Exact:
     than any one of them, which tightens SCIP's bound a great deal.
     """
 
-    def __init__(self, pooling: PoolingProgram) -> None:
+    def __init__(self, pooling: PoolingProgram, legs: LegCarbon | None = None) -> None:
+        boundless = np.isinf(pooling.ci_high[pooling.pool])
+        if legs:
+            pooling = replace(pooling, ci_high=np.pad(legs.ci_high, (0, len(pooling.rows) - len(legs.ci_high))))
         self.pooling, membership = pooling, pooling.pool_of_draw
         spans = (pooling.ci_high - pooling.ci_low)[pooling.pools]
         # A pool's only draw takes all its carbon, and so needs no product.
@@ -70,6 +81,21 @@ class Exact:
         sums = sparse.block_diag([self.lots @ pooling.draws, self.lots])
         self.program = program.with_rows(sparse.hstack([sums, -sparse.eye_array(2 * count, len(highs))]), 0.0, 0.0)
         self.products = [(first + count + lot, first + 2 * count + pool[lot], first + lot) for lot in range(count)]
+        if legs:
+            self._allow_more_carbon(np.flatnonzero(boundless), spans[self.mixing], legs.most)
+
+    def _allow_more_carbon(self, draws: np.ndarray, spans: np.ndarray, most: float) -> None:
+        """A pool at the top of its range may pass on more carbon still, in any way. So no real plan is left out."""
+        pooling, program, count = self.pooling, self.program, len(self.mixing)
+        later_rows = sparse.csr_array((len(program.row_low) - len(pooling.rows), len(draws)))
+        program = program.with_columns(sparse.vstack([pooling.carry[:, draws], later_rows]), 0.0, most)
+        program = program.with_columns(sparse.csr_array((len(program.row_low), count)), 0.0, np.isfinite(spans))
+        program.integer[len(program.cost) - count :] = True  # whether each pool is at the top
+        ones, more = sparse.eye_array(count), pooling.pool_of_draw[draws].T.tocsr()[self.mixing]
+        tops = sparse.diags_array(np.nan_to_num(spans, posinf=0.0))
+        rows = sparse.block_array([[None, more, -most * ones], [-ones, None, tops]])
+        before = sparse.csr_array((2 * count, len(program.cost) - rows.shape[1]))
+        self.program = program.with_rows(sparse.hstack([before, rows]), -np.inf, 0.0)
 
     def point(self, x: np.ndarray, ci: np.ndarray) -> np.ndarray:
         """All columns, for a plan and its CI."""

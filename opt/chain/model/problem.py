@@ -10,11 +10,13 @@ from pyomo.core.expr import LinearExpression
 from scipy import sparse
 
 from opt.chain.model.builder import Builder, Key
-from opt.chain.model.ci_ranges import ci_ranges
+from opt.chain.model.ci_ranges import Inflow, ci_ranges
 from opt.chain.model.equations import build
 from opt.chain.model.equations.tramps_fixed import fixed_tramps
 from opt.chain.model.equations.tramps_free import free_tramps
 from opt.chain.model.equations.tramps_pooled import pooled_tramps
+from opt.chain.model.fleet import tramp_legs
+from opt.chain.model.formulations import LegCarbon
 from opt.chain.model.goal import CO2_SCALE, Goal
 from opt.chain.model.kept import keeping
 from opt.chain.model.pooling import POOL_FAMILIES, UNBOUNDED, Labels, PoolingProgram
@@ -26,6 +28,10 @@ from scenarios.chain.state import Cargo, State, Stock, Voyage
 from scenarios.fields import spread
 from scenarios.gc_pause import collector_paused
 from scenarios.job import Clock
+
+# Up to these, SCIP follows a tramp's CI exactly. Beyond, it only bounds it.
+LEGS_OF_A_TRIP = 3
+SMALL_CARGO = 0.25  # share of the capacity
 
 
 class Problem:
@@ -55,7 +61,8 @@ class Problem:
         self.whole = keeping(whole, self.passages, kept)
         with collector_paused():
             self._row = {(key, day): at for at, key, day in self.whole.rows.entries(np.ones(len(self.whole.rows)))}
-            self._set_ci_ranges(builder)
+            self.whole.ci_low[:], self.whole.ci_high[:] = self._ci_ranges(builder.inflows)
+        self.leg_carbon = self._leg_carbon(builder.inflows) if exact and chain.tramps else None
 
     def following(self, itineraries: Mapping[str, Plan], clock: Clock) -> "Problem":
         return Problem(self.chain, self.state, clock, self.kept, itineraries) if self.chain.tramps else self
@@ -152,14 +159,28 @@ class Problem:
             )
         return pooling
 
-    def _set_ci_ranges(self, builder: Builder) -> None:
-        if not len(self.whole.pool):
-            return
-        ranges = ci_ranges(self.chain, self.passages, builder.inflows, self.state.day, self._aged(), self._cargo())
-        for key, days in ranges.items():
-            for day, (low, high) in days.items():
-                if (row := self._row.get((key, day))) is not None:
-                    self.whole.ci_low[row], self.whole.ci_high[row] = low, high if high < UNBOUNDED else np.inf
+    def _ci_ranges(self, by_tramps: dict[Key, list[Inflow]]) -> np.ndarray:
+        """The least and the greatest CI of each row."""
+        found = np.zeros((2, len(self.whole.rows)))
+        if len(self.whole.pool):
+            ranges = ci_ranges(self.chain, self.passages, by_tramps, self.state.day, self._aged(), self._cargo())
+            for key, days in ranges.items():
+                for day, (low, high) in days.items():
+                    if (row := self._row.get((key, day))) is not None:
+                        found[:, row] = low, high if high < UNBOUNDED else np.inf
+        return found
+
+    def _leg_carbon(self, by_tramps: dict[Key, list[Inflow]]) -> LegCarbon:
+        legs = {name: tramp_legs(self.chain, ship) for name, ship in self.chain.tramps.items()}
+        days, most, added = self.chain.days - self.state.day + 1, 0.0, 0.0
+        for name, own in legs.items():
+            start = self.state.tramps[name]
+            before = 0.0 if start.mass else max(0.0, start.carbon)
+            emitted = before + days * max((leg.co2 / leg.days for leg in own), default=0.0)
+            trip = min(emitted, before + LEGS_OF_A_TRIP * max((leg.co2 for leg in own), default=0.0))
+            most, added = most + emitted, max(added, trip / (SMALL_CARGO * self.chain.ships[name].capacity))
+        usual = {pool: [one.adding_at_most(added) for one in own] for pool, own in by_tramps.items()}
+        return LegCarbon(self._ci_ranges(usual)[1], most)
 
 
 def _compile(builder: Builder, clock: Clock) -> tuple[PoolingProgram, np.ndarray]:

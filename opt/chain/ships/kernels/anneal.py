@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from opt.chain.ships.kernels.compiler import entry_point, kernel
+from opt.chain.ships.kernels.compiler import entry_point, inlined, kernel
 from opt.chain.ships.kernels.fleets import mix_holds, score_fleet
 from opt.chain.ships.kernels.moves import propose
 from opt.chain.ships.kernels.ports import score_port
@@ -92,7 +92,7 @@ def _score_move(sea: Sea, work: Work, prices: Record, allowed: float, stake: flo
     return _cost(work.scores, prices) <= allowed
 
 
-@kernel
+@inlined
 def _mix_holds(sea: Sea, work: Work, port: int) -> None:
     """Before a port is scored, the cargoes that come to it get their CI."""
     for fleet in range(len(sea.fleets) if sea.ports[port].mixes else 0):
@@ -102,7 +102,7 @@ def _mix_holds(sea: Sea, work: Work, port: int) -> None:
             mix_holds(sea, work, fleet)
 
 
-@kernel
+@inlined
 def _hope(work: Work, ports: int, prices: Record, stake: float) -> float:
     hope = stake
     for score in work.scores[:ports]:

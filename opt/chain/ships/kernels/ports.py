@@ -8,7 +8,7 @@ A second pass follows those stocks with the CI that they really give, and adds u
 
 import math
 
-from opt.chain.ships.kernels.compiler import kernel
+from opt.chain.ships.kernels.compiler import inlined, kernel
 from opt.chain.ships.kernels.tables import DAILY, HORIZON, MONTHLY, NONE, Record, Sea, Work
 
 TRACE = 1e-6  # tonnes
@@ -82,7 +82,7 @@ def _lay_spans(sea: Sea, work: Work, number: int) -> int:
     return count
 
 
-@kernel
+@inlined
 def _list_lots(sea: Sea, work: Work, number: int, at: int, ci: float, hard_price: float) -> None:
     """A span's lots, cheapest first. They start from selling all that can be sold, and buying nothing."""
     port, span = sea.ports[number], work.spans[at]
@@ -115,17 +115,17 @@ def _list_lots(sea: Sea, work: Work, number: int, at: int, ci: float, hard_price
         span.count += 1
 
 
-@kernel
+@inlined
 def _mixed(stock: float, ci: float, tonnes: float, carbon: float) -> float:
     return (stock * ci + carbon) / (stock + tonnes) if stock + tonnes > TRACE else ci
 
 
-@kernel
+@inlined
 def _aged(sea: Sea, number: int, ci: float, days: int) -> float:
     return (ci + sea.ports[number].holding_co2 * days) / sea.quays[number, days].left
 
 
-@kernel
+@inlined
 def _closing(sea: Sea, work: Work, number: int, span: Record, stock: float) -> tuple[float, float]:
     """The stock at a span's end if all is sold, and the share of a tonne kept in it that is still there by then."""
     visit, left = work.visits[span.first], sea.quays[number, span.last - span.first - 1].left
@@ -178,7 +178,7 @@ def _plan_stocks(sea: Sea, work: Work, number: int, count: int, hard_price: floa
             work.spans[stack[index].owner].kept += stack[index].tonnes
 
 
-@kernel
+@inlined
 def _merge_lots(work: Work, at: int, bottom: int, top: int, unit: float, held: float) -> float:
     """Merges a span's lots into the stack from its dear end. Of equal ones, the latest is taken first."""
     stack, old, added = work.stack, top - 1, 0.0
@@ -226,7 +226,7 @@ def _follow_stocks(sea: Sea, work: Work, number: int, count: int, hard_price: fl
     return sells_less
 
 
-@kernel
+@inlined
 def _take_lots(sea: Sea, work: Work, number: int, at: int, wanted: float) -> tuple[float, float, float]:
     """Pays for the cheapest lots up to `wanted` tonnes. Returns those tonnes, the part bought, and its carbon."""
     span, kept, bought, carbon, money = work.spans[at], 0.0, 0.0, 0.0, 0.0
@@ -252,7 +252,7 @@ def _take_lots(sea: Sea, work: Work, number: int, at: int, wanted: float) -> tup
     return kept, bought, carbon
 
 
-@kernel
+@inlined
 def _close_averages(sea: Sea, work: Work, number: int, at: int, hard_price: float) -> bool:
     """A period above its limit pays for the excess, or gives up enough of its dirty sales, whichever is cheaper."""
     port, day, sells_less = sea.ports[number], work.spans[at].last, False

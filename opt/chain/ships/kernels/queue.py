@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opt.chain.ships.kernels.compiler import entry_point, kernel
+from opt.chain.ships.kernels.compiler import entry_point, inlined
 from opt.chain.ships.kernels.tables import NEVER, NONE, Record, table
 from opt.chain.ships.kernels.trips import below, chance
 
@@ -35,7 +35,7 @@ class Queue(NamedTuple):
     start: np.ndarray  # the places of the ports, and then of the ships
 
 
-@kernel
+@inlined
 def _day_of(queue: Queue, port: int, tonnes: float) -> int:
     """The first day by whose end so many tonnes have flowed; the day after the last if never."""
     days = queue.flows.shape[1] - 1
@@ -45,7 +45,7 @@ def _day_of(queue: Queue, port: int, tonnes: float) -> int:
     return day
 
 
-@kernel
+@inlined
 def _lose(queue: Queue, place: Record, port: int, day: int) -> float:
     """What a port loses before that day, because its tank has been full, or empty, since some time."""
     now = queue.flows[port, day]
@@ -59,7 +59,7 @@ def _lose(queue: Queue, place: Record, port: int, day: int) -> float:
     return now.worth - before.worth - part * (after.worth - before.worth)
 
 
-@kernel
+@inlined
 def _first_chance(queue: Queue, place: Record, port: int, day: int, tonnes: float, end: int) -> int:
     day = max(day, place.day, _day_of(queue, port, tonnes - place.level))
     while day < end and queue.flows[port, day].berths <= (place.port if day == place.day else 0):
@@ -67,7 +67,7 @@ def _first_chance(queue: Queue, place: Record, port: int, day: int, tonnes: floa
     return day
 
 
-@kernel
+@inlined
 def _call(queue: Queue, place: Record, port: int, day: int, tonnes: float) -> float:
     cost = _lose(queue, place, port, day)
     place.port, place.day = place.port + 1 if day == place.day else 1, day
@@ -75,7 +75,7 @@ def _call(queue: Queue, place: Record, port: int, day: int, tonnes: float) -> fl
     return cost
 
 
-@kernel
+@inlined
 def _run(queue: Queue, places: np.ndarray, errand: Record, end: int, timing: Record) -> float:
     """Does an errand with the ship that is there first, and returns its cost. `timing.ship` is NONE if none can."""
     source, sink, tonnes = errand.source, errand.sink, errand.tonnes
@@ -112,7 +112,7 @@ def _run(queue: Queue, places: np.ndarray, errand: Record, end: int, timing: Rec
     )
 
 
-@kernel
+@inlined
 def _close(queue: Queue, places: np.ndarray, end: int) -> float:
     cost = 0.0
     for port in range(len(queue.spaces)):
@@ -120,13 +120,13 @@ def _close(queue: Queue, places: np.ndarray, end: int) -> float:
     return cost
 
 
-@kernel
+@inlined
 def _copy(source: np.ndarray, target: np.ndarray, first: int, last: int) -> None:
     for index in range(first, last):
         target[index] = source[index]
 
 
-@kernel
+@inlined
 def _like(queue: Queue, number: int) -> int:
     """Another errand: mostly one by the same ships, or one between the same ports."""
     own, draw = queue.errands[number], np.random.random()
@@ -139,7 +139,7 @@ def _like(queue: Queue, number: int) -> int:
     return other
 
 
-@kernel
+@inlined
 def _with_sink(queue: Queue, number: int, sink: int) -> int:
     own, found, seen = queue.errands[number], number, 0
     for other, errand in enumerate(queue.errands):
@@ -149,7 +149,7 @@ def _with_sink(queue: Queue, number: int, sink: int) -> int:
     return found
 
 
-@kernel
+@inlined
 def _change(queue: Queue, order: np.ndarray, at: int, count: int) -> int:
     """One move at a place in the order. Returns the order's new length."""
     draw, other = np.random.random(), min(count - 1, at + 1 + int(REACH * np.random.random() ** 2))
@@ -233,7 +233,7 @@ def anneal_order(
     return least, best[:best_count], timings[:best_count]
 
 
-@kernel
+@inlined
 def _follow(
     queue: Queue,
     places: np.ndarray,
