@@ -17,6 +17,7 @@ from opt.chain.improve.shake import LocalSearch
 from opt.chain.mend.rules import mend_rules
 from opt.chain.mend.voyages import mended_sailings
 from opt.chain.model import formulations
+from opt.chain.model.coarse import Periods, equal_periods, summed
 from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
 from opt.chain.model.slack import softened
@@ -79,6 +80,7 @@ class Pipeline:
             self._from_relaxation(clock)
             if self.is_sound or self.is_done:
                 return
+        self._refuse_if_unbounded(clock)
         with ThreadPoolExecutor(1) as helper:
             bound = helper.submit(lower_bound, self.measure, self.problem.structure, clock.share(0.6))
             if self.options.jobs == 1:
@@ -87,8 +89,15 @@ class Pipeline:
             for schedule in self._schedules(appraiser, bound, clock):
                 self._plan_around(appraiser, schedule, clock)
             self.bound = max(self.bound, bound.result().value)
-        if not self.found and not self.is_done:
-            refuse_if_unbounded(Highs(self.pooling.program.continuous()).solve(clock))
+
+    def _refuse_if_unbounded(self, clock: Clock) -> None:
+        """Only a flow that earns and has no limit of its own could do that."""
+        program = self.pooling.program
+        earns = ((program.cost < 0) & np.isinf(program.high)) | self.pooling.columns.among("carbon cost")
+        if (earns & self.pooling.columns.among("buy", "sell", "run", "move", "stock", "carbon cost")).any():
+            whole_horizon = summed(self.pooling, self.problem.structure, Periods(equal_periods(self.pooling, 1)))
+            if Highs(formulations.relaxed(whole_horizon).continuous()).solve(clock).status == "unbounded":
+                refuse_if_unbounded(Highs(formulations.relaxed(self.pooling).continuous()).solve(clock))
 
     def _from_relaxation(self, clock: Clock) -> None:
         """One solve picks ships and modes, and gives the bound. For a linear chain it is the optimum itself."""
@@ -161,7 +170,7 @@ class Pipeline:
             return
         last_hope = not self.is_sound and len(self.pooling.rows) <= TUNING.one_window_rows
         with_scip = self.options.method == "auto" and (self.small or last_hope)
-        if with_scip:
+        if with_scip and (last_hope or len(self.pooling.rows) <= TUNING.scip_rows):
             clock.report("proving the plan with SCIP")
             nodes = math.ceil(self.effort * min(TUNING.scip_nodes, TUNING.scip_work / len(self.pooling.rows) ** 2))
             self._take(self._scip(nodes, clock.share(0.3).within(TUNING.scip_seconds)), clock)

@@ -35,7 +35,10 @@ class TrampPipeline(Pipeline):
         """SCIP chooses among all legs, where they are few or the user asks for that."""
         problem, is_asked = self.problem, self.options.method == "exact"
         legs = sum(len(tramp_legs(problem.chain, ship)) for ship in problem.chain.tramps.values())
-        is_few = legs * (problem.chain.days - problem.state.day + 1) <= TUNING.free_tramp_legs and self.small
+        is_few = (
+            legs * (problem.chain.days - problem.state.day + 1) <= TUNING.free_tramp_legs
+            and len(self.pooling.rows) <= TUNING.scip_rows
+        )
         if self.is_done or clock.expired or not (is_asked or (is_few and self.options.method == "auto")):
             return
         clock.report("solving the whole model in SCIP")

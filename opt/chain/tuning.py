@@ -6,14 +6,25 @@ seconds, so that one input gives one plan on any machine.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Cooling(NamedTuple):
+    """One run of the annealer."""
+
+    start: float  # where it begins, from hot (0) to cold (1)
+    hottest: float = 0.15  # share of what a large voyage costs and earns
+    first_tonne: float = 0.1  # share of the dearest tonne's price that an impossible tonne costs when hot
+    from_relaxation: bool = False  # or else from no voyage at all
 
 
 @dataclass
 class Tuning:
     # How much is planned at once
     tiny_rows: int = 150  # SCIP often proves these sooner than the local search would end
-    free_tramp_legs: int = 3000  # up to this many possible legs, SCIP may choose among them all
+    free_tramp_legs: int = 150  # up to this many possible legs, SCIP may choose among them all
     small_rows: int = 800  # the relaxed MILP, with ships and modes whole, is solved in about a second
+    scip_rows: int = 400  # beyond, a short run of SCIP neither closes a gap nor finds a better plan
     one_window_rows: int = 6500  # a MILP over all days' modes is still affordable
     daily_rows: int = 30_000  # an LP of all days is still affordable; beyond, foresight is coarse
     window: int = 36  # days planned in detail at a time: a month, and a week in which to absorb the seam
@@ -29,26 +40,34 @@ class Tuning:
     least_break: float = 1.0  # days' worth of flow that a change of terms must shift, to count
 
     # Annealing the ships
-    hottest: float = 0.15  # share of what a large voyage costs and earns
+    # Taken in turn, since no one suits all chains. Cheap impossible tonnes let a hub's two fleets grow together.
+    recipes: tuple[Cooling, ...] = (
+        Cooling(0.2, 0.15, 0.05, from_relaxation=True),
+        Cooling(0.0, 0.3, 0.03),
+        Cooling(0.0, 0.15, 0.2),
+        Cooling(0.1, 0.4, 0.015, from_relaxation=True),
+    )
     coldest: float = 0.003  # share of what a small one costs
     least_voyage: float = 0.02  # share of its cargo's margin that a voyage counts for, however cheap
-    first_tonne: float = 0.2  # share of the dearest tonne's price that an impossible tonne costs at first
     first_clash: float = 0.05  # share of a voyage's cost that a day's clash costs at first
-    moves_per_trip: int = 4000  # that the fleet could make, in one cooling; small chains need no more
-    annealing_work: float = 1.5e8  # moves x spans x offers, in all, for up to 100 trips; about 10 s of one core
-    coolings: int = 12  # from nothing, at most; they end a few percent apart, so the best of several counts
-    reheats: tuple[float, ...] = (0.3, 0.5)  # how far back up, from cold (1), the best schedules are taken in turn
+    moves_per_call: int = 8000  # that a schedule is likely to have, in one cooling; small chains need no more
+    cooling_work: float = 6e7  # caps a cooling's moves x spans x offers, for up to 100 calls; about 4 s of one core
+    coolings: int = 12  # at most; they end a few percent apart, so the best of several counts
+    most_work: float = 5e8  # of all coolings
+    lucky_calls: int = 300  # coolings x calls, even where they agree: few voyages leave more to luck
+    agreement: float = 2e-3  # share of the cost within which the two best coolings agree
+    reheats: tuple[float, ...] = (0.45, 0.3)  # the starts from which the best schedules are cooled again, in turn
     reheated: int = 4  # coolings at each of those
     appraised: int = 4  # of each batch's schedules, by the model itself
     appraised_rows: int = 6500  # up to which that is the daily model, and beyond which a coarse view
     schedules_planned: int = 3  # in detail, at most, if the best of them cannot be planned
     hasty_effort: float = 0.1  # for a plan that is one of very many
-    few_trips: int = 12  # up to which more time finds no better schedule
+    few_calls: int = 8  # up to which far less effort finds the best schedule
     change_cost: float = 1e-3  # share of a voyage's cost that a call must save, to differ from the plan in force
 
     # Ordering the cargoes, where tanks are tight. Days are counted in round trips, and money in voyages.
     tight_tank: float = 2.5  # cargoes
-    queue_work: float = 3e6  # errands timed, for each trip that the fleet could make
+    queue_work: float = 2e6  # errands timed, for each call that a schedule is likely to have
     queue_step: float = 0.4  # by which the horizon grows
     queue_window: float = 3.0  # before the horizon, in which the order may still change
     queue_population: int = 128

@@ -14,6 +14,7 @@ from opt.chain.ships.annealing import annealed
 from opt.chain.ships.appraisal import Appraiser
 from opt.chain.ships.queueing import Queueing
 from opt.chain.ships.scheduler import Scheduler
+from opt.chain.tuning import Cooling
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import Clock, Options
@@ -53,7 +54,7 @@ def test_the_annealer_prices_a_schedule_as_the_linear_program_does(seed):
     data = tight_tanks(day_cost=30)
     data["markets"]["spot"] = {"tank": "east", "demand": 20, "price": 25}
     scheduler, appraiser = searching(data)
-    found = annealed(scheduler.sea, scheduler.scale, scheduler.fleets.trips_of(()), 0.0, 3000, seed, Clock())
+    found = annealed(scheduler.sea, scheduler.scale, scheduler.fleets.trips_of(()), Cooling(0.0), 3000, seed, Clock())
     exact = appraiser.cost(scheduler.fleets.schedule_of(found.trips))
     assert len(found.trips) > 4
     assert found.cost + scheduler.problem.fixed_cost == pytest.approx(exact, rel=1e-6)
@@ -63,7 +64,7 @@ def test_an_order_of_cargoes_is_timed_into_a_schedule_that_costs_what_it_claims(
     scheduler, appraiser = searching(tight_tanks())
     with ThreadPoolExecutor(1) as workers:
         claimed = Queueing(scheduler.sea).search(1e6, 0, workers, Clock())
-    judged = annealed(scheduler.sea, scheduler.scale, claimed.trips, 1.0, 0, 0, Clock())
+    judged = annealed(scheduler.sea, scheduler.scale, claimed.trips, Cooling(1.0), 0, 0, Clock())
     assert len(claimed.trips) > 8
     assert claimed.cost == pytest.approx(appraiser.cost(scheduler.fleets.schedule_of(judged.trips)), rel=1e-6)
 
@@ -79,7 +80,7 @@ def test_no_kernel_reads_or_writes_past_an_array(write):
     script = """
 import sys, carbonwake
 from opt.chain.tuning import TUNING
-TUNING.moves_per_trip, TUNING.queue_work, TUNING.queue_population, TUNING.coolings = 25, 2e3, 2, 2
+TUNING.moves_per_call, TUNING.queue_work, TUNING.queue_population, TUNING.coolings = 25, 2e3, 2, 2
 for scenario in sys.argv[1:]:
     carbonwake.run(scenario, method="decomposition", jobs=1)
 """

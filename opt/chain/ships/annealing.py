@@ -8,7 +8,7 @@ import numpy as np
 
 from opt.chain.ships.kernels import tables
 from opt.chain.ships.kernels.anneal import anneal
-from opt.chain.tuning import TUNING
+from opt.chain.tuning import TUNING, Cooling
 from scenarios.job import Clock
 
 STAGES = 60
@@ -43,12 +43,12 @@ class Scale:
         tonne = max(float(np.abs(prices).max(initial=0.0)), float((voyages / capacities).max()))
         return Scale(min(voyages), max(voyages), max(margin * capacities.max(), *voyages), tonne, carbon)
 
-    def stages(self, start: float) -> np.ndarray:
-        """From `start`, where 0 is hot and 1 is cold; and then the prices by which schedules are compared."""
-        cooled, stages = np.linspace(start, 1, STAGES), np.zeros(STAGES + 1, tables.PRICES)
-        hottest = TUNING.hottest * math.sqrt(self.large_voyage * self.stake)
+    def stages(self, cooling: Cooling) -> np.ndarray:
+        """The prices of each stage, and then the prices by which schedules are compared."""
+        cooled, stages = np.linspace(cooling.start, 1, STAGES), np.zeros(STAGES + 1, tables.PRICES)
+        hottest = cooling.hottest * math.sqrt(self.large_voyage * self.stake)
         stages["temperature"][:-1] = hottest * (TUNING.coldest * self.small_voyage / hottest) ** cooled
-        stages["tonne"][:-1] = self.tonne * TUNING.first_tonne * (20 / TUNING.first_tonne) ** cooled**2
+        stages["tonne"][:-1] = self.tonne * cooling.first_tonne * (20 / cooling.first_tonne) ** cooled**2
         first_clash = TUNING.first_clash * self.large_voyage
         stages["clash"][:-1] = first_clash * (2 * self.stake / first_clash) ** cooled
         stages["carbon"][:-1] = self.carbon * 1000 ** np.minimum(1.0, cooled / 0.85) ** 3
@@ -73,14 +73,14 @@ def _voyage_cost(sea: tables.Sea, number: int) -> float:
 
 
 def annealed(
-    sea: tables.Sea, scale: Scale, trips: np.ndarray, start: float, moves: int, seed: int, clock: Clock
+    sea: tables.Sea, scale: Scale, trips: np.ndarray, cooling: Cooling, moves: int, seed: int, clock: Clock
 ) -> Found:
     """The best schedule without a clash that one cooling finds. Its cost is infinite if there was none.
 
     Short of time, the stages get fewer moves, so that the cooling still ends.
     """
-    stages, best = scale.stages(start), Found(math.inf, trips)
-    moves, seeds = moves // STAGES, np.random.default_rng(seed).integers(2**31, size=STAGES).tolist()
+    stages, best = scale.stages(cooling), Found(math.inf, trips)
+    moves, seeds = math.ceil(moves / STAGES), np.random.default_rng(seed).integers(2**31, size=STAGES).tolist()
     for number in range(STAGES) if moves else [STAGES - 1]:
         work, left = tables.work_for(sea, _with_room(trips)), clock.left
         kept = work.trips.copy()

@@ -126,18 +126,6 @@ class FleetTables:
         sides = [(ship.loading_ports, ship.dropping_ports) for ship in ships]
         return np.array([[np.isin(self.ports, side) for side in both] for both in sides])
 
-    def most_trips(self) -> int:
-        """More than any schedule can have."""
-        count = len(self.pins) + 2
-        for number, fleet in enumerate(self.fleets):
-            if fleet["is_tramp"]:
-                legs = self.ways["days"][fleet["kind"]][np.ix_(*self.allowed[number])]
-                days = 2 * legs[legs > 0].min(initial=tables.NEVER)
-            else:
-                days = self.passages["days"][self.passages["fleet"] == number].min(initial=tables.NEVER)
-            count += (fleet["last_ship"] - fleet["first_ship"]) * (self.days // days + 1 + fleet["is_tramp"])
-        return int(count)
-
     def trips_of(self, plan: Plan) -> np.ndarray:
         """The voyages and calls of a plan that fall within the horizon."""
         trips = []

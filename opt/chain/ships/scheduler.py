@@ -20,13 +20,16 @@ from opt.chain.ships.kernels.compiler import is_compiled
 from opt.chain.ships.kernels.queue import anneal_order
 from opt.chain.ships.port_tables import PortTables
 from opt.chain.ships.queueing import Queueing
+from opt.chain.ships.rounding import rounded_trips
 from opt.chain.ships.schedule import Schedule
 from opt.chain.ships.weights import Weights
-from opt.chain.tuning import TUNING
+from opt.chain.tuning import TUNING, Cooling
 from scenarios.chain.plan import Plan
 from scenarios.job import Clock, Options, OutOfTime
 
 COMPILING = "compiling the ship search, which only the first run has to do"
+COLD = Cooling(1.0)
+LEAST_SECONDS = 2.0  # of a time limit, for one more batch of coolings and their appraisal
 
 
 @contextmanager
@@ -50,7 +53,7 @@ class Scheduler:
         self.random = np.random.default_rng(options.seed or 0)
         self._appraised: dict[frozenset[object], tuple[float, Found, Schedule]] = {}
         self._describe(goal, clock)
-        self.size = self.fleets.most_trips()
+        self.calls = 2 * len(self.relaxed_trips) + len(problem.chain.ships) + len(self.sea.pins)  # a guess
 
     def _describe(self, goal: Goal, clock: Clock) -> None:
         problem, pooling = self.problem, self.problem.posed(goal)
@@ -67,84 +70,102 @@ class Scheduler:
             *(fleets.fleets, fleets.free_days, fleets.passages, fleets.ways, fleets.allowed),
             *(weights.covered, fleets.pins, change_cost),
         )
+        self.relaxed_trips = rounded_trips(fleets, pooling.columns, foresight.guide.x)
         self.scale = Scale.of(self.sea, dearest_carbon(pooling))
 
     def best(self, effort: float, previous: Plan | None, clock: Clock) -> list[Schedule]:
         """The schedules that were appraised, best first."""
         with _loading(anneal, clock):
-            annealed(self.sea, self.scale, self.fleets.trips_of(()), 1.0, 0, 0, clock)
-        moves, self.coolings = self._effort(effort)
+            annealed(self.sea, self.scale, self.relaxed_trips, COLD, 0, 0, clock)
+        self.effort = effort * min(1.0, self.calls / TUNING.few_calls / 1.5) ** 2
+        affordable = TUNING.cooling_work * max(1.0, self.calls / 100) / self._work_of_a_move()
+        self.moves = math.ceil(self.effort**0.5 * min(TUNING.moves_per_call * self.calls, affordable))
         with ThreadPoolExecutor(self.options.jobs) as self.workers:
-            if previous is None:
-                self._from_nothing(moves, clock)
-            else:
-                self._from_previous(previous, moves, clock)
-            self._go_on(moves, clock)
+            if previous is not None:
+                self._from_previous(previous, clock)
+            if not self._appraised or self._ranked()[0][0] == math.inf:
+                self._from_nothing(clock)
+            self._go_on(clock)
         return [schedule for _, _, schedule in self._ranked()]
 
-    def _effort(self, effort: float) -> tuple[int, int]:
-        """The moves of one cooling, and how many coolings. A move takes longer as ports get more calls and offers."""
-        sea, size = self.sea, self.size
+    def _work_of_a_move(self) -> float:
+        """A move takes longer as ports get more calls and offers."""
+        sea = self.sea
         offers = (sea.offers["ci_below"] == -np.inf).sum() + np.isfinite(sea.offers["ci_above"]).sum() / 4
-        spans = (2.0 * size + sea.quays["is_break"].sum()) / len(sea.ports)
-        affordable = (
-            effort * TUNING.annealing_work * max(1.0, size / 100) / (spans * (2 + offers / len(sea.ports)) + size)
-        )
-        wanted = TUNING.moves_per_trip * size * min(1.0, size / (2 * TUNING.few_trips))
-        pairs = np.clip(affordable / wanted / 2, 1, TUNING.coolings / 2 * min(1.0, size / (2 * TUNING.few_trips)))
-        return int(min(wanted, affordable / 2)), 2 * max(1, int(pairs))
+        spans = (self.calls + sea.quays["is_break"].sum()) / len(sea.ports)
+        return 1.5 * spans * (2 + offers / len(sea.ports)) + self.calls
 
-    def _from_nothing(self, moves: int, clock: Clock) -> None:
-        pinned = self.fleets.trips_of(self.problem.kept)
-        found = self._cooled([pinned] * 2, 0.0, moves, clock.share(0.15))
-        if Queueing.suits(self.sea) and self._queue_wins(found, moves, clock):
-            return
-        found += self._cooled([pinned] * (self.coolings - 2), 0.0, moves, clock.share(0.35))
+    def _from_nothing(self, clock: Clock) -> None:
+        """Coolings, two at a time, until the best two agree. Then the best are reheated."""
+        found = self._fresh(0, clock.share(0.12))
         self._judge(found, clock)
-        for start in TUNING.reheats[-(self.coolings // 4) :] if self.coolings > 2 else ():
-            self._reheat(start, moves, clock.share(0.3))
+        if Queueing.suits(self.sea):
+            self._order_cargoes(min(one.cost for one in found), clock)
+        work, cooling = self.moves * self._work_of_a_move() / max(1.0, self.calls / 100), clock.share(0.6)
+        most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
+        least = min(most, TUNING.lucky_calls / self.calls)
+        while len(found) + 1 < (least if self._agree(found) else most) and cooling.left > LEAST_SECONDS:
+            found += self._fresh(len(found), cooling.share(2 / max(2.0, least - len(found))))
+            self._judge(found, clock)
+        for start in TUNING.reheats[: len(found) // 4] if self._ranked() else ():
+            if clock.left > LEAST_SECONDS:
+                self._reheat(start, clock.share(0.4))
 
-    def _queue_wins(self, rivals: list[Found], moves: int, clock: Clock) -> bool:
-        """A short search over the order of cargoes. If that beats the annealer, it gets the annealer's time."""
-        queueing, work = Queueing(self.sea), TUNING.queue_work * self.size
+    def _fresh(self, done: int, clock: Clock) -> list[Found]:
+        recipes = [TUNING.recipes[number % len(TUNING.recipes)] for number in (done, done + 1)]
+        pinned = self.fleets.trips_of(self.problem.kept)
+        starts = [self.relaxed_trips if recipe.from_relaxation and not len(pinned) else pinned for recipe in recipes]
+        return self._cooled(list(zip(starts, recipes, strict=True)), self.moves, clock)
+
+    def _agree(self, found: list[Found]) -> bool:
+        best, second = sorted(one.cost for one in found)[:2]
+        cost = self._ranked()[0][0] if self._appraised else math.inf
+        return cost < math.inf and second - best <= TUNING.agreement * abs(cost)
+
+    def _order_cargoes(self, rival: float, clock: Clock) -> None:
+        """A short search over the order of cargoes; and a long one, if that has beaten the annealer."""
+        queueing, work = Queueing(self.sea), self.effort * TUNING.queue_work * self.calls
         with _loading(anneal_order, clock):
             queueing.search(0, 0, self.workers, Clock(0))
-        trips = queueing.search(work / 20, self._seed(), self.workers, clock.share(0.1)).trips
-        first = self._cooled([trips], 1.0, moves // 20, clock.share(0.05))
-        if first[0].cost >= min(rival.cost for rival in rivals):
-            rivals += first
-            return False
-        trips = queueing.search(work, self._seed(), self.workers, clock.share(0.93), use_the_time=True).trips
-        self._judge(first + self._cooled([trips] * 2, 0.8, moves // 2, clock.share(0.5)), clock, 2)
-        return True
+        trips = queueing.search(work / 30, self._seed(), self.workers, clock.share(0.05)).trips
+        found = self._cooled([(trips, COLD)], self.moves // 20, clock.share(0.03))
+        if found[0].cost < rival:
+            is_blind = (self.sea.ports["mixes"] > 1).any()  # it does not see CI, so the annealer may yet do better
+            trips = queueing.search(
+                work, self._seed(), self.workers, clock.share(0.3 if is_blind else 0.96), True
+            ).trips
+            found += self._cooled([(trips, Cooling(0.9)), (trips, COLD)], self.moves // 2, clock.share(0.3))
+            self._judge(found, clock, 2)
 
-    def _from_previous(self, previous: Plan, moves: int, clock: Clock) -> None:
+    def _from_previous(self, previous: Plan, clock: Clock) -> None:
         """Calls that the plan in force does not have cost a little more, so that none changes for nothing."""
         kept = {step.asset for step in self.problem.kept}
         trips = self.fleets.trips_of(tuple(step for step in previous if step.asset not in kept) + self.problem.kept)
         self.sea.change_cost[:] = TUNING.change_cost * self.scale.small_voyage
         for trip in self.fleets.trips_of(previous):
             self.sea.change_cost[trip["fleet"], trip["port"][: trip["calls"]], trip["day"][: trip["calls"]]] = 0.0
-        self._judge(
-            self._cooled([trips], 1.0, 0, clock) + self._cooled([trips] * 2, 0.7, moves // 2, clock.share(0.5)), clock
-        )
+        is_small = self.moves * self._work_of_a_move() < TUNING.cooling_work / 2
+        starts = [(trips, Cooling(start)) for start in ((0.95, 0.7, 0.5, 0.3, 0.2, 0.1) if is_small else (0.95, 0.7))]
+        found = self._cooled(starts, self.moves // (1 if is_small else 3), clock.share(0.5))
+        self._judge(found, clock)
+        self._judge(self._cooled([(trips, COLD)], 0, clock), clock)
 
-    def _go_on(self, moves: int, clock: Clock) -> None:
-        """A time limit is used up, by new coolings and by reheating the best, while there is time for a whole one."""
-        took = 0.0
-        while clock.limited and clock.left > 1.5 * took + 1 and not self.options.hasty and self.size > TUNING.few_trips:
+    def _go_on(self, clock: Clock) -> None:
+        """A time limit is used up by reheating the best, for as long as there is time for a whole cooling."""
+        took, is_worth_it = 0.0, self.calls > TUNING.few_calls and not self.options.hasty and bool(self._appraised)
+        while is_worth_it and clock.limited and clock.left > 1.5 * took + LEAST_SECONDS:
             left = clock.left
-            self._reheat(self.random.uniform(0.0, 0.6), moves, clock)
+            self._reheat(self.random.uniform(0.0, 0.6), clock.share(0.7))
             took = left - clock.left
 
-    def _reheat(self, start: float, moves: int, clock: Clock) -> None:
-        best = [found.trips for _, found, _ in self._ranked()[:2]]
-        self._judge(self._cooled((best * 4)[: TUNING.reheated], start, int(moves * (1 - start)), clock), clock)
+    def _reheat(self, start: float, clock: Clock) -> None:
+        starts = [(found.trips, Cooling(start)) for _, found, _ in (self._ranked()[:2] * 4)[: TUNING.reheated]]
+        self._judge(self._cooled(starts, int(self.moves * (1 - start)), clock), clock)
 
-    def _cooled(self, starts: list[np.ndarray], start: float, moves: int, clock: Clock) -> list[Found]:
+    def _cooled(self, starts: list[tuple[np.ndarray, Cooling]], moves: int, clock: Clock) -> list[Found]:
         def cool(number: int, seed: int) -> Found:
             turns_left = math.ceil((len(starts) - number) / self.options.jobs)
-            return annealed(self.sea, self.scale, starts[number], start, moves, seed, clock.share(1 / turns_left))
+            return annealed(self.sea, self.scale, *starts[number], moves, seed, clock.share(1 / turns_left))
 
         return list(self.workers.map(cool, range(len(starts)), [self._seed() for _ in starts]))
 
