@@ -56,7 +56,8 @@ class Tuning:
     most_work: float = 5e8  # of all coolings
     lucky_calls: int = 300  # coolings x calls, even where they agree: few voyages leave more to luck
     agreement: float = 2e-3  # share of the cost within which the two best coolings agree
-    reheats: tuple[float, ...] = (0.45, 0.3)  # the starts from which the best schedules are cooled again, in turn
+    reheats: tuple[float, ...] = (0.5, 0.3)  # the starts from which the best schedules are cooled again, in turn
+    bold_days: tuple[float, ...] = (1.0, 2.5)  # for which tanks inland are tried as cover for a late cargo
     reheated: int = 4  # coolings at each of those
     appraised: int = 4  # of each batch's schedules, by the model itself
     appraised_rows: int = 6500  # up to which that is the daily model, and beyond which a coarse view
@@ -131,6 +132,7 @@ class Tuning:
     # Bounds
     relaxed_nodes: int = 3000
     bound_periods: int = 9  # of a large chain's summed view; more tighten the bound very little
+    whole_ship_periods: int = 30  # the same where ships stay whole, which finer periods make count
     bound_nodes: int = 300
     bound_work: int = 100_000  # nodes x possible voyages
     whole_voyages: int = 1200  # up to this many possible voyages, the bound keeps ships whole

@@ -23,8 +23,9 @@ def lower_bound(pooling: PoolingProgram, structure: Structure, clock: Clock) -> 
     """With modes mixing freely, and with the rows added up over periods where all days would take too long."""
     voyages = int(pooling.columns.among("sail").sum())
     whole_ships = 0 < voyages <= TUNING.whole_voyages
-    if voyages or len(pooling.rows) > TUNING.daily_rows:
-        periods = Periods(equal_periods(pooling, TUNING.bound_periods), ships=structure.days * whole_ships)
+    if whole_ships or len(pooling.rows) > (TUNING.one_window_rows if voyages else TUNING.daily_rows):
+        count = TUNING.whole_ship_periods if whole_ships else TUNING.bound_periods
+        periods = Periods(equal_periods(pooling, count), ships=structure.days * whole_ships)
         pooling = summed(pooling, structure, periods)
     program = formulations.relaxed(pooling) if whole_ships else formulations.relaxed(pooling).continuous()
     # With crossover, the interior point method ends at a vertex whose optimality the solver has checked.

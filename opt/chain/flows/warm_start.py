@@ -5,6 +5,7 @@ from typing import Any
 from opt.chain.flows.recursion import Recursion
 from opt.chain.model.pooling import Labels, PoolingProgram
 from opt.solvers.highs import moved_basis
+from scenarios.chain.schema import MOST_DAYS
 
 
 def basis_for(pooling: PoolingProgram, earlier: Recursion | None) -> Any:
@@ -24,4 +25,4 @@ def _matches(new: Labels, old: Labels) -> list[int]:
 
 def _names(labels: Labels) -> list[tuple[Any, int]]:
     keys = [labels.keys[series] for series in labels.series.tolist()]
-    return list(zip(keys, (labels.day - labels.day.min()).tolist(), strict=True))
+    return list(zip(keys, (labels.day - labels.day.min(initial=MOST_DAYS)).tolist(), strict=True))

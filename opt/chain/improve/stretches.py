@@ -23,7 +23,8 @@ def improve(flows: Flows, jobs: int, clock: Clock) -> None:
     if flows.was_rolled:
         settle_all_days(flows, clock)
     for number in range(TUNING.stretch_passes):
-        if rounding_loss(flows) <= TUNING.rounding_loss or not _pass(flows, number, jobs, clock):
+        has_room = rounding_loss(flows) > TUNING.rounding_loss or (flows.was_rolled and not number)
+        if not has_room or not _pass(flows, number, jobs, clock):
             break
 
 

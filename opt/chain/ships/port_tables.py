@@ -51,6 +51,7 @@ class PortTables:
         self.days = self.chain.days - self.first + 1
         self.most = 2 * sum(ship.capacity for ship in self.chain.ships.values())  # stands in for "unlimited"
         self.usual = {port: self._usual(port) for port in self.names}
+        self.covered_inland: dict[str, float] = {}  # the usual daily draw of each hinterland that has tanks
         self._direct: set[Key] = {("stock", port) for port in self.names}
 
     def build(self, jobs: int, clock: Clock) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -115,8 +116,13 @@ class PortTables:
         return found
 
     def _traced(self, lands: Hinterlands, port: str, clock: Clock) -> list[Offer]:
-        if not lands.behind(port)[1].any():
+        behind = lands.behind(port)[1]
+        if not behind.any():
             return []
+        program = self.pooling.program
+        if (behind & self.pooling.columns.among("stock") & (program.high > program.low)).any():
+            drawn = -program.matrix[self.pooling.rows.named(("mass", port))] @ (self.guide.x * behind)
+            self.covered_inland[port] = max(0.0, float(drawn.mean()))
         curves = Curves(lands, port, self.problem.structure, self.guide, self.usual, self.most)
         return curves.offers(self._ci_range(port), clock)
 

@@ -71,6 +71,7 @@ class Scheduler:
             *(weights.covered, fleets.pins, change_cost),
         )
         self.relaxed_trips = rounded_trips(fleets, pooling.columns, foresight.guide.x)
+        self.covered_inland = np.array([ports.covered_inland.get(name, 0.0) for name in ports.names])
         self.scale = Scale.of(self.sea, dearest_carbon(pooling))
 
     def best(self, effort: float, previous: Plan | None, clock: Clock) -> list[Schedule]:
@@ -99,7 +100,7 @@ class Scheduler:
         """Coolings, two at a time, until the best two agree. Then the best are reheated."""
         found = self._fresh(0, clock.share(0.12))
         self._judge(found, clock)
-        if Queueing.suits(self.sea):
+        if Queueing.suits(self.sea) and not (self._sees_ci() and self._agree(found)):
             self._order_cargoes(min(one.cost for one in found), clock)
         work, cooling = self.moves * self._work_of_a_move() / max(1.0, self.calls / 100), clock.share(0.6)
         most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
@@ -107,15 +108,33 @@ class Scheduler:
         while len(found) + 1 < (least if self._agree(found) else most) and cooling.left > LEAST_SECONDS:
             found += self._fresh(len(found), cooling.share(2 / max(2.0, least - len(found))))
             self._judge(found, clock)
-        for start in TUNING.reheats[: len(found) // 4] if self._ranked() else ():
+        for start in TUNING.reheats[: 1 + len(found) // 6] if self._ranked() else ():
             if clock.left > LEAST_SECONDS:
-                self._reheat(start, clock.share(0.4))
+                self._reheat(start, min(len(found), TUNING.reheated), clock.share(0.4))
+        if len(found) > 2 and self._ranked() and self.covered_inland.any() and clock.left > LEAST_SECONDS:
+            self._try_later_cargoes(clock.share(0.4))
+
+    def _try_later_cargoes(self, clock: Clock) -> None:
+        """The search does not know that tanks inland can bridge a few days. So it is told, and the model checks."""
+
+        def cool(days: float, seed: int) -> Found:
+            ports = self.sea.ports.copy()
+            ports["floor"] -= days * self.covered_inland
+            best = self._ranked()[0][1].trips
+            return annealed(
+                self.sea._replace(ports=ports), self.scale, best, Cooling(0.7), self.moves // 4, seed, clock
+            )
+
+        self._judge(list(self.workers.map(cool, TUNING.bold_days, [self._seed() for _ in TUNING.bold_days])), clock)
 
     def _fresh(self, done: int, clock: Clock) -> list[Found]:
         recipes = [TUNING.recipes[number % len(TUNING.recipes)] for number in (done, done + 1)]
         pinned = self.fleets.trips_of(self.problem.kept)
         starts = [self.relaxed_trips if recipe.from_relaxation and not len(pinned) else pinned for recipe in recipes]
         return self._cooled(list(zip(starts, recipes, strict=True)), self.moves, clock)
+
+    def _sees_ci(self) -> bool:
+        return bool((self.sea.ports["mixes"] > 1).any())
 
     def _agree(self, found: list[Found]) -> bool:
         best, second = sorted(one.cost for one in found)[:2]
@@ -130,7 +149,7 @@ class Scheduler:
         trips = queueing.search(work / 30, self._seed(), self.workers, clock.share(0.05)).trips
         found = self._cooled([(trips, COLD)], self.moves // 20, clock.share(0.03))
         if found[0].cost < rival:
-            is_blind = (self.sea.ports["mixes"] > 1).any()  # it does not see CI, so the annealer may yet do better
+            is_blind = self._sees_ci()  # this search does not, so the annealer may yet do better
             trips = queueing.search(
                 work, self._seed(), self.workers, clock.share(0.3 if is_blind else 0.96), True
             ).trips
@@ -155,11 +174,11 @@ class Scheduler:
         took, is_worth_it = 0.0, self.calls > TUNING.few_calls and not self.options.hasty and bool(self._appraised)
         while is_worth_it and clock.limited and clock.left > 1.5 * took + LEAST_SECONDS:
             left = clock.left
-            self._reheat(self.random.uniform(0.0, 0.6), clock.share(0.7))
+            self._reheat(self.random.uniform(0.0, 0.6), TUNING.reheated, clock.share(0.7))
             took = left - clock.left
 
-    def _reheat(self, start: float, clock: Clock) -> None:
-        starts = [(found.trips, Cooling(start)) for _, found, _ in (self._ranked()[:2] * 4)[: TUNING.reheated]]
+    def _reheat(self, start: float, count: int, clock: Clock) -> None:
+        starts = [(found.trips, Cooling(start)) for _, found, _ in (self._ranked()[:2] * count)[:count]]
         self._judge(self._cooled(starts, int(self.moves * (1 - start)), clock), clock)
 
     def _cooled(self, starts: list[tuple[np.ndarray, Cooling]], moves: int, clock: Clock) -> list[Found]:
