@@ -1,61 +1,65 @@
 """Times the chain planner beside its peers, and as chains grow: `python -m benchmarks.chain [PART...]`.
 
-Each row is a whole command in a process of its own, report included. All parts take about 20 minutes.
+Each row is a whole command in a process of its own, report included.
 """
 
 import argparse
 import json
-import os
-import subprocess
-import sys
+import shutil
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import yaml
 from matplotlib.figure import Figure
 
-from benchmarks.chain_generator import generate, shuffled
-from scenarios import bundled
+from benchmarks.chain_generator import generate
+from benchmarks.whole_command import Row, measure, run
 
 NO_LIMITS = "--set", "markets.*.ci_limit=null"
+HARD_MONTHLY = "--set", "markets.*.excess_cost=null", "--set", "markets.*.ci_average=month"
+GLOBAL_AT_MOST = 463_167_109  # what the first release's plan costs
 BASE = {"days": 360, "ports": 6, "customers": 10}
 PEER_SECONDS = 60
-Row = dict[str, Any]
 
 
 class Bench:
-    def __init__(self, folder: Path, plot: Path) -> None:
-        self.folder, self.plot = folder, plot
+    def __init__(self, folder: Path, plot: Path, baseline: Path | None) -> None:
+        self.folder, self.plot, self.baseline = folder, plot, baseline
 
     def ours(self, label: str, scenario: str | dict[str, Any], *flags: str) -> Row:
         if isinstance(scenario, dict):
             path = self.folder / "chain.yaml"
             path.write_text(yaml.safe_dump(scenario, default_flow_style=None, sort_keys=False))
             scenario = str(path)
-        row, _ = _measure("carbonwake", "run", scenario, *flags, "--out", str(self.folder / "out"))
-        return _show(label, json.loads((self.folder / "out/summary.json").read_text()) | row)
+        return _show(label, run(scenario, *flags, out=self.folder / "out"))
 
     def peer(self, label: str, peer: str, scenario: str) -> Row:
-        row, output = _measure("benchmarks.chain_peers", peer, scenario, str(PEER_SECONDS))
+        row, output = measure("benchmarks.chain_peers", peer, scenario, str(PEER_SECONDS))
         return _show(label, json.loads(output) | row)
 
+    def beside_baseline(self, scenario: str) -> Row:
+        if self.baseline:
+            _show(f"{scenario}, baseline", run(scenario, folder=self.baseline))
+        return self.ours(scenario, scenario)
+
     def small(self) -> None:
-        self.ours("one-port", "one-port")
-        self.ours("one-port, no CI limits", "one-port", *NO_LIMITS)
-        self.ours("one-port, window 30, commit 10", "one-port", "--window", "30", "--commit", "10")
-        self.ours("blender, limit 15 s", "blender", "--time-limit", "15")
-        for seed in (1, 2):
-            self.ours(f"generated, 45 days, one port, seed {seed}", generate(45, 1, 10, seed))
+        self.beside_baseline("one-port")
+        self.beside_baseline("blender")
 
     def year(self) -> None:
-        self.ours("global", "global")
-        self.ours("global, limit 60 s", "global", "--time-limit", "60")
-        renamed = shuffled(yaml.safe_load(bundled.locate("global").read_text()), 1)
-        self.ours("global, renamed and shuffled", renamed)
-        self.ours("generated, seed 2", generate(**BASE, seed=2))
+        row = self.beside_baseline("global")
+        if row["cost"] > GLOBAL_AT_MOST or row["shortage"] > 1e-3 or not row["compliant"]:
+            print(f"global should be clean, and cost at most {GLOBAL_AT_MOST:,}")
+        self._one_ship_late(shutil.copytree(self.folder / "out", self.folder / "first"))
+        self.ours("global, hard monthly limits", "global", *HARD_MONTHLY)
+
+    def _one_ship_late(self, first: Path) -> None:
+        voyage = pd.read_csv(first / "voyages.csv").iloc[0]
+        late = "--set", f"ships.{voyage.ship}.available={voyage.load_day + 3}"
+        self.ours("global, a ship 3 days late, --previous", "global", *late, "--previous", str(first / "plan.csv"))
 
     def cap(self) -> None:
         free = self.ours("global, no CI limits", "global", *NO_LIMITS)
@@ -70,9 +74,11 @@ class Bench:
         base = self.ours("generated, seed 1", generate(**BASE, seed=1))
         rows = {key: list(self._resized(key, base)) for key in BASE}
         figure = Figure(figsize=(8, 3), layout="constrained")
-        for axes, measure, unit in zip(figure.subplots(1, 2), ("wall", "memory"), ("seconds", "peak GB"), strict=True):
+        for axes, figure_key, unit in zip(
+            figure.subplots(1, 2), ("wall", "memory"), ("seconds", "peak GB"), strict=True
+        ):
             for (key, sizes), style in zip(rows.items(), ("o-", "s--", "^:"), strict=True):
-                axes.plot([0.5, 1, 2], [row[measure] for row in sizes], style, label=f"{key} (1 = {BASE[key]})")
+                axes.plot([0.5, 1, 2], [row[figure_key] for row in sizes], style, label=f"{key} (1 = {BASE[key]})")
             axes.set(xlabel="size, relative to the base chain", ylabel=unit, ylim=(0, None), xticks=[0.5, 1, 2])
         axes.legend(frameon=False)
         self.plot.parent.mkdir(parents=True, exist_ok=True)
@@ -84,18 +90,6 @@ class Bench:
             yield (
                 base if same else self.ours(f"generated, seed 1, {size} {key}", generate(**BASE | {key: size}, seed=1))
             )
-
-
-def _measure(module: str, *arguments: str) -> tuple[Row, str]:
-    started = time.perf_counter()
-    command = [sys.executable, "-m", module, *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as child:
-        output = child.stdout.read() if child.stdout else ""
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"failed: {' '.join(command)}")
-    gigabytes = usage.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
-    return {"wall": time.perf_counter() - started, "memory": gigabytes}, output
 
 
 def _show(label: str, row: Row) -> Row:
@@ -115,13 +109,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--plot", type=Path, default=Path("out/growth.png"), help="where the plot of growth goes")
+    parser.add_argument("--baseline", type=Path, help="a checkout of another release, to run the examples with too")
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(parts):
         parser.error(f"choose from {', '.join(parts)}")
     print("| run | seconds | GB | cost | t CO2e | proven gap | audit |\n|---|--:|--:|--:|--:|--:|---|", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         for part in arguments.parts or parts:
-            getattr(Bench(Path(folder), arguments.plot), part)()
+            getattr(Bench(Path(folder), arguments.plot, arguments.baseline), part)()
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-seconds", type=float, default=60, help="time limit of SCIP")
     limit = parser.parse_args().peer_seconds
-    carbonwake.run("two-plants")  # imports are not timed
+    carbonwake.run("quarry")  # imports are not timed
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "large.yaml"
         path.write_text(json.dumps(large()))

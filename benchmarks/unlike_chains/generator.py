@@ -23,8 +23,8 @@ class Case(NamedTuple):
     cost: float  # of that plan, which keeps every hard rule
 
 
-def generate(seed: int, ships: bool = True) -> Case:
-    s = Sketch(seed)
+def generate(seed: int, ships: bool = True, longest: int = 100) -> Case:
+    s = Sketch(seed, longest)
     layers = [[s.tank() for _ in range(s.randint(1, 3))] for _ in range(s.randint(1, 4))]
     s.chain["layer"] = {tank: layer for layer in layers for tank in layer}
     margin = s.choice((0.03, 0.3, 1.0))

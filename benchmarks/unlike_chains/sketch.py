@@ -12,9 +12,9 @@ from scenarios.chain.plan import Step
 class Sketch(random.Random):
     """Arrays are by day, from 0. `inflow` and `outflow` are the plan's tonnes through each tank."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, longest: int) -> None:
         super().__init__(seed)
-        self.days = self.choice((10, 20, 35, 50, 75, 100))
+        self.days = min(longest, self.choice((10, 20, 35, 50, 75, 100)))
         self.size = 10 ** self.uniform(0.5, 3.3)  # tonnes a day
         self.money = 10 ** self.uniform(0.5, 3)  # a tonne
         self.chain: dict[str, Any] = defaultdict(dict, {"arrivals": [], "roads": [], "sea_distances": []})

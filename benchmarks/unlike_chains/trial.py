@@ -19,9 +19,9 @@ class Trial(NamedTuple):
     seconds: float  # of the run without windows
 
 
-def trial(seed: int) -> Trial:
+def trial(seed: int, longest: int = 100) -> Trial:
     os.environ[STRICT] = "1"
-    case, started, seconds = generate(seed), time.perf_counter(), 0.0
+    case, started, seconds = generate(seed, longest=longest), time.perf_counter(), 0.0
     try:
         whole = run(Chain.model_validate(case.scenario), Options(), Clock()).summary
         seconds = time.perf_counter() - started

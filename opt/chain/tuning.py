@@ -14,7 +14,7 @@ class Cooling(NamedTuple):
 
     start: float  # where it begins, from hot (0) to cold (1)
     hottest: float = 0.15  # share of what a large voyage costs and earns
-    first_tonne: float = 0.1  # share of the dearest tonne's price that an impossible tonne costs when hot
+    first_tonne: float = 0.4  # share of the dearest tonne's price that an impossible tonne costs when hot
     from_relaxation: bool = False  # or else from no voyage at all
 
 
@@ -42,19 +42,20 @@ class Tuning:
     # Annealing the ships
     # Taken in turn, since no one suits all chains. Cheap impossible tonnes let a hub's two fleets grow together.
     recipes: tuple[Cooling, ...] = (
-        Cooling(0.2, 0.15, 0.05, from_relaxation=True),
+        Cooling(0.2, 0.1, 0.6, from_relaxation=True),
         Cooling(0.0, 0.3, 0.03),
         Cooling(0.0, 0.15, 0.2),
+        Cooling(0.2, 0.15, 0.6, from_relaxation=True),
         Cooling(0.1, 0.4, 0.015, from_relaxation=True),
     )
-    coldest: float = 0.003  # share of what a small one costs
+    coldest: float = 0.002  # share of what a small one costs
     least_voyage: float = 0.02  # share of its cargo's margin that a voyage counts for, however cheap
-    first_clash: float = 0.05  # share of a voyage's cost that a day's clash costs at first
+    first_clash: float = 0.02  # share of a voyage's cost that a day's clash costs at first
     moves_per_call: int = 8000  # that a schedule is likely to have, in one cooling; small chains need no more
     cooling_work: float = 6e7  # caps a cooling's moves x spans x offers, for up to 100 calls; about 4 s of one core
     coolings: int = 12  # at most; they end a few percent apart, so the best of several counts
     most_work: float = 5e8  # of all coolings
-    lucky_calls: int = 300  # coolings x calls, even where they agree: few voyages leave more to luck
+    lucky_calls: int = 360  # coolings x calls, even where they agree: few voyages leave more to luck
     agreement: float = 2e-3  # share of the cost within which the two best coolings agree
     reheats: tuple[float, ...] = (0.5, 0.3)  # the starts from which the best schedules are cooled again, in turn
     bold_days: tuple[float, ...] = (1.0, 2.5)  # for which tanks inland are tried as cover for a late cargo

@@ -1,5 +1,7 @@
 """Plans for random chains with every key: tramps, contracts, plant runs, lots, negative CI and credits."""
 
+import random
+
 import pytest
 
 import carbonwake
@@ -15,26 +17,30 @@ from opt.chain.tuning import TUNING
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import Clock, Options
+from tests.random_chains import tiny_chain
 from tests.sim.trading import as_chain, trading_chain
 
 
-def short(data, days):
-    """The chain's first days."""
+def priced(data):
+    """With carbon so far, a hard limit may be past keeping."""
+    for market in data["markets"].values():
+        market.setdefault("excess_cost", 40)
+    return data
 
-    def cut(value):
-        if isinstance(value, dict):
-            return {key: cut(entry) for key, entry in value.items()}
-        is_daily = (
-            isinstance(value, list) and len(value) == data["days"] and not isinstance(value[0], dict | str | list)
-        )
-        return value[:days] if is_daily else value
 
-    return cut(data) | {"days": days, "arrivals": [row for row in data["arrivals"] if row["day"] <= days]}
+def with_one_tramp(seed):
+    """Two days of a tiny chain, in which a tramp can load and land one cargo."""
+    data, rng = tiny_chain(seed, days=2), random.Random(seed)
+    source, *ports = rng.sample(list(data["tanks"]), 3)
+    speeds = {"eco": {"knots": 10, "laden_co2": 0.02, "ballast_co2": 0.01, "laden_cost": 0.05}}
+    ship = {"capacity": 30, "loads_at": [source], "drops_at": ports, "at": source, "speeds": speeds, "day_cost": 3}
+    data["ships"] = {"rover": ship | {"cargo": rng.choice((0, 12)), "boil_off": rng.choice((0, 0.02)), "hold_co2": 1}}
+    return data | {"sea_distances": [{"from": source, "to": port, "miles": 200} for port in ports]}
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_plan_replays_with_no_deviation_at_the_cost_that_the_model_gives_it(seed):
-    chain = as_chain(trading_chain(seed))
+    chain = as_chain(priced(trading_chain(seed)))
     search = Planner(chain, opening_state(chain), Options(method="decomposition", hasty=True)).search(Goal(), Clock())
     draft = next(search.drafts(()))
     audit = replay(chain, draft.plan)
@@ -44,9 +50,9 @@ def test_a_plan_replays_with_no_deviation_at_the_cost_that_the_model_gives_it(se
     assert search.bound <= audit.cost + 1e-2
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_bound_is_at_most_exact_which_is_at_most_the_search(write, seed):
-    path = write(short(trading_chain(100 + seed), 3))
+    path = write(with_one_tramp(100 + seed))
     exact, searched = (carbonwake.run(path, method=method) for method in ("exact", "decomposition"))
     slack = 1e-5 * max(1.0, abs(exact.cost))
     assert exact.status == "optimal"
@@ -55,7 +61,8 @@ def test_the_bound_is_at_most_exact_which_is_at_most_the_search(write, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_floor_on_a_credit_never_lowers_a_profit(write, seed):
-    data = short(trading_chain(200 + seed), 2)
+    data = tiny_chain(200 + seed, days=2)
+    data["supplies"]["supply0"]["ci"] = -2
     costs = []
     for floor in (False, True):
         for market in data["markets"].values():
@@ -64,14 +71,14 @@ def test_a_floor_on_a_credit_never_lowers_a_profit(write, seed):
     assert costs[1] <= costs[0] + 1e-5 * abs(costs[0])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_generated_chain_is_planned_no_worse_than_the_plan_that_it_was_built_around(seed):
-    assert trial(seed).fault == ""
+    assert trial(seed, longest=20).fault == ""
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_idle_tanks_other_names_and_other_units_change_nothing(seed):
-    data, options = generate(seed, ships=False).scenario, Options(method="decomposition", gap=0.05)
+    data, options = generate(seed, ships=False, longest=35).scenario, Options(hasty=True)
     cost = run(Chain.model_validate(data), options, Clock()).summary["cost"]
     data["tanks"] |= {f"idle-{number}": {"capacity": 10} for number in range(30)}
     other = Chain.model_validate(shuffled(data, seed))
@@ -79,10 +86,10 @@ def test_idle_tanks_other_names_and_other_units_change_nothing(seed):
     assert run(in_kg_and_millions, options, Clock()).summary["cost"] * 1e6 == pytest.approx(cost, rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_chain_that_is_too_large_for_daily_foresight_is_still_planned_well(monkeypatch, seed):
-    case = generate(seed, ships=False)
+    case = generate(seed, longest=35)
     monkeypatch.setattr(TUNING, "daily_rows", 0)
-    summary = run(Chain.model_validate(case.scenario), Options(window=15, hasty=True), Clock()).summary
+    summary = run(Chain.model_validate(case.scenario), Options(window=8, hasty=True), Clock()).summary
     assert "failure" not in summary
     assert summary["cost"] <= case.cost

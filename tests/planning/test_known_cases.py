@@ -50,7 +50,9 @@ def test_a_site_that_cannot_reach_its_final_stock_comes_as_close_as_it_can():
 
 
 def test_the_cleanest_plan_is_found_where_there_is_a_trade_off():
-    assert carbonwake.run(fault("front-has-a-trade-off"), minimize="co2").co2 <= 11_033 * (1 + 1e-4)
+    """Of 7,200 t sold by day 358, 3,580 t can be green. Holding them for the next sale emits under 60 t."""
+    least = 3580 * 0.1 + 3620 * 3
+    assert least < carbonwake.run(fault("front-has-a-trade-off"), minimize="co2").co2 < least + 60
 
 
 def test_the_shadow_price_of_an_average_is_its_finite_difference():
@@ -60,7 +62,7 @@ def test_the_shadow_price_of_an_average_is_its_finite_difference():
 
 @pytest.mark.parametrize(("name", "cause"), [("short-for-transit", "3 days"), ("short-for-one-mode", "one mode a day")])
 def test_a_shortage_is_put_down_to_its_real_cause(name, cause):
-    (warning,) = [line for line in carbonwake.run(fault(name)).warnings if "t short" in line]
+    (warning,) = [line for line in carbonwake.run(fault(name)).warnings if "t short on" in line]
     assert cause in warning
 
 

@@ -36,7 +36,7 @@ def test_a_shortage_names_the_limits_that_bound_it(write):
     result = carbonwake.run(write(blending()), set=["supplies.clean.rate=30"])
     assert result.shortage == pytest.approx(60)
     (line,) = (warning for warning in result.warnings if "60 t short" in warning)
-    assert "its CI limit" in line
+    assert "the CI limit of town" in line
     assert "the supply rate of clean" in line
 
 

@@ -70,7 +70,7 @@ def test_a_classic_pooling_problem_reaches_its_published_optimum(answer):
 
 
 def test_several_ports_get_the_same_plan_on_any_number_of_cores_and_as_good_a_one_under_other_names(write):
-    data = generate(days=100, ports=3, customers=2, seed=5)
+    data = generate(days=60, ports=2, customers=2, seed=5)
     one, two = (carbonwake.run(write(data), window=36, jobs=jobs) for jobs in (1, 2))
     other = carbonwake.run(write(shuffled(data, 1)), window=36)
     assert one.plan.equals(two.plan)

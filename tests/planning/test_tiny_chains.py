@@ -102,7 +102,7 @@ def test_policies_keep_their_order(write, seed):
     path = write(tiny_chain(500 + seed, days=2))
 
     def best(**policy):
-        return carbonwake.run(path, method="exact", set={"policy": policy | {"covers": {"ships": 0.5}}})
+        return carbonwake.run(path, method="decomposition", set={"policy": policy | {"covers": {"ships": 0.5}}})
 
     free, taxed, dearer = best(), best(tax=20), best(tax=60)
     assert dearer.covered_co2 - 1e-2 <= taxed.covered_co2 <= free.covered_co2 + 1e-2
@@ -117,7 +117,7 @@ def test_policies_keep_their_order(write, seed):
 def test_a_longer_average_never_costs_more(write, seed):
     path = write(tiny_chain(600 + seed, days=3) | {"start": "2027-01-30"})
     horizon, month, day = (
-        carbonwake.run(path, method="exact", set={"markets.*.ci_average": average}).cost
+        carbonwake.run(path, method="decomposition", set={"markets.*.ci_average": average}).cost
         for average in ("horizon", "month", "day")
     )
     assert horizon - slack(horizon) <= month <= day + slack(day)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pyomo.core import Constraint, Var, quicksum
+from pyomo.repn.plugins.lp_writer import LPWriter
 
 from opt.chain.model.builder import Builder
 from opt.chain.model.goal import Goal
@@ -57,4 +58,5 @@ def write_lp(builder: Builder, path: Path) -> None:
         words = re.sub(r"[^A-Za-z0-9]+", "_", " ".join(map(str, key)))[:LONGEST_NAME]
         prefix = "x_" * isinstance(series, Var)  # a name that begins with e could be read as an exponent
         names |= {id(single): f"{prefix}{words}_{number}({day})" for day, single in series.items()}
-    builder.model.write(str(path), "lp", io_options={"labeler": lambda part: names.get(id(part), part.local_name)})
+    with path.open("w", encoding="ascii") as stream:
+        LPWriter().write(builder.model, stream, labeler=lambda part: names.get(id(part), part.local_name))
