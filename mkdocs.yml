@@ -37,5 +37,7 @@ nav:
   - Internals:
       - Architecture: internals/architecture.md
       - How a chain is planned: internals/planning.md
+      - The ship search: internals/ship-search.md
+      - The model: internals/model.md
       - The other kinds: internals/other-kinds.md
       - Reports and docs: internals/reports.md
