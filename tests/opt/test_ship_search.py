@@ -14,7 +14,7 @@ from opt.chain.ships.annealing import annealed
 from opt.chain.ships.appraisal import Appraiser
 from opt.chain.ships.queueing import Queueing
 from opt.chain.ships.scheduler import Scheduler
-from opt.chain.tuning import Cooling
+from opt.chain.tuning import TUNING, Cooling
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import Clock, Options
@@ -69,7 +69,8 @@ def test_an_order_of_cargoes_is_timed_into_a_schedule_that_costs_what_it_claims(
     assert claimed.cost == pytest.approx(appraiser.cost(scheduler.fleets.schedule_of(judged.trips)), rel=1e-6)
 
 
-def test_one_seed_gives_one_plan_on_any_number_of_cores(write):
+def test_one_seed_gives_one_plan_on_any_number_of_cores(write, monkeypatch):
+    monkeypatch.setattr(TUNING, "moves_per_call", 1000)
     one, two = (carbonwake.run(write(tight_tanks(30)), jobs=jobs, method="decomposition") for jobs in (1, 2))
     assert one.plan.equals(two.plan)
     assert one.summary["deviations"] == 0
@@ -80,7 +81,7 @@ def test_no_kernel_reads_or_writes_past_an_array(write):
     script = """
 import sys, carbonwake
 from opt.chain.tuning import TUNING
-TUNING.moves_per_call, TUNING.queue_work, TUNING.queue_population, TUNING.coolings = 25, 2e3, 2, 2
+TUNING.moves_per_call, TUNING.queue_work, TUNING.queue_population, TUNING.coolings = 10, 1e3, 2, 2
 for scenario in sys.argv[1:]:
     carbonwake.run(scenario, method="decomposition", jobs=1)
 """

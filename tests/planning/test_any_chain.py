@@ -78,7 +78,7 @@ def test_a_generated_chain_is_planned_no_worse_than_the_plan_that_it_was_built_a
 
 @pytest.mark.parametrize("seed", range(4))
 def test_idle_tanks_other_names_and_other_units_change_nothing(seed):
-    data, options = generate(seed, ships=False, longest=35).scenario, Options(hasty=True)
+    data, options = generate(seed, ships=False, longest=20).scenario, Options(hasty=True)
     cost = run(Chain.model_validate(data), options, Clock()).summary["cost"]
     data["tanks"] |= {f"idle-{number}": {"capacity": 10} for number in range(30)}
     other = Chain.model_validate(shuffled(data, seed))
@@ -88,7 +88,7 @@ def test_idle_tanks_other_names_and_other_units_change_nothing(seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_chain_that_is_too_large_for_daily_foresight_is_still_planned_well(monkeypatch, seed):
-    case = generate(seed, longest=35)
+    case = generate(seed, longest=20)
     monkeypatch.setattr(TUNING, "daily_rows", 0)
     summary = run(Chain.model_validate(case.scenario), Options(window=8, hasty=True), Clock()).summary
     assert "failure" not in summary

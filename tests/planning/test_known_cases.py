@@ -76,7 +76,7 @@ def test_another_solver_finds_the_same_optimum_in_the_exported_model(scenario, t
     scip = pyscipopt.Model()
     scip.hideOutput()
     scip.readProblem(str(tmp_path / "model.lp"))
-    scip.setParams({"limits/gap": 1e-6, "limits/time": 120})
+    scip.setParams({"limits/gap": 1e-6, "limits/time": 40})
     scip.optimize()
     result = carbonwake.run(scenario, method="exact")
     assert (result.status, result.cost) == ("optimal", pytest.approx(scip.getObjVal(), rel=1e-5))

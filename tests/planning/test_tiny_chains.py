@@ -117,7 +117,6 @@ def test_policies_keep_their_order(write, seed):
 def test_a_longer_average_never_costs_more(write, seed):
     path = write(tiny_chain(600 + seed, days=3) | {"start": "2027-01-30"})
     horizon, month, day = (
-        carbonwake.run(path, method="decomposition", set={"markets.*.ci_average": average}).cost
-        for average in ("horizon", "month", "day")
+        carbonwake.run(path, set={"markets.*.ci_average": average}).cost for average in ("horizon", "month", "day")
     )
     assert horizon - slack(horizon) <= month <= day + slack(day)

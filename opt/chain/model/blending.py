@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from pyomo.core import Constraint, Var, quicksum
+from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.lp_writer import LPWriter
 
-from opt.chain.model.builder import Builder
+from opt.chain.model.builder import Builder, Days, Key
 from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
 from scenarios.chain.schema import Chain
@@ -25,6 +26,8 @@ def exact_model(chain: Chain, state: State) -> Builder:
     assert builder is not None
     program, rules = pooling.program, builder.model.component_data_objects(Constraint)
     for rule, low, high in zip(rules, program.row_low.tolist(), program.row_high.tolist(), strict=True):
+        constant = generate_standard_repn(rule.body).constant  # which the program has moved into its limits
+        low, high = low + constant, high + constant
         rule.set_value((low, rule.body) if low == high else (_finite(low), rule.body, _finite(high)))
     builder.model.cost.expr += program.offset
     pools = pooling.rows.entries(pooling.holds_carbon)
@@ -33,18 +36,27 @@ def exact_model(chain: Chain, state: State) -> Builder:
 
 
 def _blending(b: Builder, ranges: dict[Any, tuple[float, float]]) -> None:
-    """`carbon = ci x mass`, for every draw on a pool. The linear limits follow from that, and help a solver."""
-    ci: dict[Any, Any] = {}
+    """`carbon = ci x mass`, for every draw on a pool. It holds for their sum too, which helps a solver."""
     for pool in dict.fromkeys(pool for pool, _ in b.draws.values()):
-        for day, variable in b.variable(("ci", *pool), list(b.rows[pool]), low=-math.inf).items():
+        ci = b.variable(("ci", *pool), list(b.rows[pool]), low=-math.inf)
+        for day, variable in ci.items():
             variable.bounds = tuple(map(_finite, ranges[pool, day]))
-            ci[pool, day] = variable
-    for key, (pool, carbon) in b.draws.items():
-        mass = {day: quicksum(b.drawn[key][day]) for day in carbon}
-        b.constrain(("blend", *key), {day: (0, carbon[day] - ci[pool, day] * mass[day], 0) for day in carbon})
-        b.constrain(("cleanest", *key), {day: (0, carbon[day] - ci[pool, day].lb * mass[day], None) for day in carbon})
-        capped = [day for day in carbon if ci[pool, day].ub is not None]
-        b.constrain(("dirtiest", *key), {day: (None, carbon[day] - ci[pool, day].ub * mass[day], 0) for day in capped})
+        draws = {key: dict(carbon.items()) for key, (own, carbon) in b.draws.items() if own == pool}
+        for key, carbon in draws.items():
+            _tie(b, key, ci, carbon, b.drawn[key])
+        carbons = {day: [own[day] for own in draws.values() if day in own] for day in ci}
+        masses = {day: [term for key, own in draws.items() if day in own for term in b.drawn[key][day]] for day in ci}
+        _tie(b, ("all of", *pool), ci, {day: quicksum(own) for day, own in carbons.items() if len(own) > 1}, masses)
+
+
+def _tie(b: Builder, key: Key, ci: Days, carbon: Days, terms: dict[int, list[Any]]) -> None:
+    """The two linear limits follow from the product. With them a solver need not know the range of the mass."""
+    mass = b.variable(("mass of", *key), list(carbon))
+    b.constrain(("weigh", *key), {day: (0, mass[day] - quicksum(terms[day]), 0) for day in carbon})
+    b.constrain(("blend", *key), {day: (0, carbon[day] - ci[day] * mass[day], 0) for day in carbon})
+    b.constrain(("cleanest", *key), {day: (0, carbon[day] - ci[day].lb * mass[day], None) for day in carbon})
+    capped = [day for day in carbon if ci[day].ub is not None]
+    b.constrain(("dirtiest", *key), {day: (None, carbon[day] - ci[day].ub * mass[day], 0) for day in capped})
 
 
 def _finite(limit: float) -> float | None:

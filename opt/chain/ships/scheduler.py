@@ -43,6 +43,12 @@ def _loading(kernel: object, clock: Clock) -> Iterator[None]:
     clock.report("scheduling the ships")
 
 
+def _three_tie(found: list[Found]) -> bool:
+    """Three coolings do not end at the very same cost by luck."""
+    costs = sorted(one.cost for one in found)
+    return len(costs) > 2 and math.isclose(costs[0], costs[2], rel_tol=1e-7) and costs[0] < math.inf
+
+
 class Scheduler:
     """`appraise` gives what a schedule costs by the model itself, and infinity if no flows fit it."""
 
@@ -105,7 +111,11 @@ class Scheduler:
         work, cooling = self.moves * self._work_of_a_move() / max(1.0, self.calls / 100), clock.share(0.6)
         most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
         least = min(most, TUNING.lucky_calls / self.calls)
-        while len(found) + 1 < (least if self._agree(found) else most) and cooling.left > LEAST_SECONDS:
+        while (
+            len(found) + 1 < (least if self._agree(found) else most)
+            and cooling.left > LEAST_SECONDS
+            and not _three_tie(found)
+        ):
             found += self._fresh(len(found), cooling.share(2 / max(2.0, least - len(found))))
             self._judge(found, clock)
         for start in TUNING.reheats[: 1 + len(found) // 6] if self._ranked() else ():

@@ -66,7 +66,7 @@ def _score_shuttles(sea: Sea, work: Work, number: int, count: int) -> None:
         free[ship] = max(free[ship], day + passage.days)
         score.money += passage.cost + passage.covered * sea.carbon_price[day]
         first_drop, pin = trip.share[1] * fleet.capacity, _pin_of(sea, fleet, SAIL, day, trip.port[0])
-        if pin != NONE and pin != last_pin and sea.pins[pin].option == trip.passage:
+        if pin != NONE and pin > last_pin and sea.pins[pin].option == trip.passage:
             first_drop, last_pin = sea.pins[pin].tonnes, pin
             score.clashes -= UNKEPT
         least, most = passage.first_drop[0], passage.first_drop[1]
@@ -89,21 +89,21 @@ def _score_tramp(sea: Sea, work: Work, number: int, count: int) -> None:
             score.clashes += max(0, max(arrival, next_call) - due)
             if fleet.left < 1:
                 mass *= fleet.left ** max(0, due - day)
-            tonnes = _tonnes(sea, fleet, score, trip, call, mass)
+            tonnes = _tonnes(sea, fleet, score, trip, call, mass, due >= next_call)
             if tonnes != trip.tonnes[call] or co2 != trip.co2[call]:
                 trip.tonnes[call], trip.co2[call], work.touched[index] = tonnes, co2, True
             mass += tonnes if call < trip.loads else -tonnes
-            port, day, next_call = trip.port[call], due, due + 1
+            port, day, next_call = trip.port[call], due, max(next_call, due + 1)
     _travel(sea, number, score, port, NONE, day, last_day + 1, mass > 0)
     score.money -= fleet.closing * mass * fleet.left ** max(0, last_day - day)
 
 
 @kernel
-def _tonnes(sea: Sea, fleet: Record, score: Record, trip: Record, call: int, mass: float) -> float:
-    """The nearest to its share that a call may move."""
+def _tonnes(sea: Sea, fleet: Record, score: Record, trip: Record, call: int, mass: float, in_turn: bool) -> float:
+    """The nearest to its share that a call may move. A call that is out of turn keeps no pin."""
     loads, trace = call < trip.loads, LEAST_CARGO * fleet.capacity
     most = fleet.capacity - mass if loads else mass
-    pin = _pin_of(sea, fleet, LOAD if loads else DROP, trip.day[call], trip.port[call])
+    pin = _pin_of(sea, fleet, LOAD if loads else DROP, trip.day[call], trip.port[call]) if in_turn else NONE
     tonnes = max(trip.share[call] * fleet.capacity, fleet.least, trace) if pin == NONE else sea.pins[pin].tonnes
     if pin != NONE:
         missed = tonnes - most if tonnes >= fleet.least else abs(tonnes - most)
