@@ -43,6 +43,11 @@ def _loading(kernel: object, clock: Clock) -> Iterator[None]:
     clock.report("scheduling the ships")
 
 
+def _calls_of(trip: tables.Record) -> tuple[int, np.ndarray, np.ndarray]:
+    """An index by fleet, port and day."""
+    return trip["fleet"], trip["port"][: trip["calls"]], trip["day"][: trip["calls"]]
+
+
 def _three_tie(found: list[Found]) -> bool:
     """Three coolings do not end at the very same cost by luck."""
     costs = sorted(one.cost for one in found)
@@ -172,7 +177,7 @@ class Scheduler:
         trips = self.fleets.trips_of(tuple(step for step in previous if step.asset not in kept) + self.problem.kept)
         self.sea.change_cost[:] = TUNING.change_cost * self.scale.small_voyage
         for trip in self.fleets.trips_of(previous):
-            self.sea.change_cost[trip["fleet"], trip["port"][: trip["calls"]], trip["day"][: trip["calls"]]] = 0.0
+            self.sea.change_cost[_calls_of(trip)] = 0.0
         is_small = self.moves * self._work_of_a_move() < TUNING.cooling_work / 2
         starts = [(trips, Cooling(start)) for start in ((0.95, 0.7, 0.5, 0.3, 0.2, 0.1) if is_small else (0.95, 0.7))]
         found = self._cooled(starts, self.moves // (1 if is_small else 3), clock.share(0.5))
@@ -205,7 +210,13 @@ class Scheduler:
             if schedule.calls not in self._appraised:
                 fresh.setdefault(schedule.calls, (one, schedule))
         costs = self.workers.map(self.appraise, [schedule for _, schedule in fresh.values()])
-        self._appraised |= {calls: (cost, *fresh[calls]) for calls, cost in zip(fresh, costs, strict=True)}
+        self._appraised |= {
+            calls: (cost + self._change_cost(one), one, schedule)
+            for (calls, (one, schedule)), cost in zip(fresh.items(), costs, strict=True)
+        }
+
+    def _change_cost(self, found: Found) -> float:
+        return sum(float(self.sea.change_cost[_calls_of(trip)].sum()) for trip in found.trips)
 
     def _ranked(self) -> list[tuple[float, Found, Schedule]]:
         return sorted(self._appraised.values(), key=lambda entry: (entry[0], entry[1].cost))
