@@ -57,9 +57,16 @@ class Tuning:
     most_work: float = 5e8  # of all coolings
     lucky_calls: int = 360  # coolings x calls, even where they agree: few voyages leave more to luck
     agreement: float = 2e-3  # share of the cost within which the two best coolings agree
-    reheats: tuple[float, ...] = (0.5, 0.3)  # the starts from which the best schedules are cooled again, in turn
-    bold_days: tuple[float, ...] = (1.0, 2.5)  # for which tanks inland are tried as cover for a late cargo
-    reheated: int = 4  # coolings at each of those
+    reheats: tuple[float, ...] = (
+        0.65,
+        0.5,
+        0.78,
+        0.35,
+    )  # the starts from which the best are cooled again, in one batch
+    bold_days: tuple[float, ...] = (0.25, 1.0)  # for which tanks inland are tried as cover for a late cargo
+    caution: float = (
+        0.06  # share of a tank that the search keeps clear at each end, each time that no flows fit its best
+    )
     appraised: int = 4  # of each batch's schedules, by the model itself
     appraised_rows: int = 6500  # up to which that is the daily model, and beyond which a coarse view
     schedules_planned: int = 3  # in detail, at most, if the best of them cannot be planned
@@ -135,7 +142,7 @@ class Tuning:
     bound_periods: int = 9  # of a large chain's summed view; more tighten the bound very little
     whole_ship_periods: int = 30  # the same where ships stay whole, which finer periods make count
     bound_nodes: int = 300
-    bound_work: int = 100_000  # nodes x possible voyages
+    bound_work: float = 1.5e8  # nodes x possible voyages x rows
     whole_voyages: int = 1200  # up to this many possible voyages, the bound keeps ships whole
     tiny_scip_nodes: int = 200
     scip_nodes: int = 600  # closes most gaps that SCIP can close at all

@@ -30,7 +30,7 @@ def lower_bound(pooling: PoolingProgram, structure: Structure, clock: Clock) -> 
     program = formulations.relaxed(pooling) if whole_ships else formulations.relaxed(pooling).continuous()
     # With crossover, the interior point method ends at a vertex whose optimality the solver has checked.
     options = QUICK_MILP | {"mip_lp_solver": "ipm"} if whole_ships else {"solver": "ipm"}
-    nodes = min(TUNING.bound_nodes, TUNING.bound_work // max(1, voyages))
+    nodes = min(TUNING.bound_nodes, math.ceil(TUNING.bound_work / max(1, voyages) / len(program.row_low)))
     found = Highs(program, options=options).solve(clock, TUNING.near_if_large, nodes)
     schedule = Schedule(sailings_of(pooling, found.x)) if whole_ships and found.x is not None else None
     return Bound(bound_of(found), schedule)

@@ -95,7 +95,7 @@ class Scheduler:
         with ThreadPoolExecutor(self.options.jobs) as self.workers:
             if previous is not None:
                 self._from_previous(previous, clock)
-            if not self._appraised or self._ranked()[0][0] == math.inf:
+            if not self._has_plan():
                 self._from_nothing(clock)
             self._go_on(clock)
         return [schedule for _, _, schedule in self._ranked()]
@@ -121,12 +121,15 @@ class Scheduler:
             and cooling.left > LEAST_SECONDS
             and not _three_tie(found)
         ):
+            if not self._has_plan():
+                self._keep_clear_of_the_limits()
+                found = [one._replace(cost=math.inf) for one in found]
             found += self._fresh(len(found), cooling.share(2 / max(2.0, least - len(found))))
             self._judge(found, clock)
-        for start in TUNING.reheats[: 1 + len(found) // 6] if self._ranked() else ():
-            if clock.left > LEAST_SECONDS:
-                self._reheat(start, min(len(found), TUNING.reheated), clock.share(0.4))
-        if len(found) > 2 and self._ranked() and self.covered_inland.any() and clock.left > LEAST_SECONDS:
+        for _ in range(1 + len(found) // 6):
+            if clock.left > LEAST_SECONDS and self._has_plan():
+                self._reheat(TUNING.reheats[: len(found)], clock.share(0.4))
+        if len(found) > 2 and self._has_plan() and self.covered_inland.any() and clock.left > LEAST_SECONDS:
             self._try_later_cargoes(clock.share(0.4))
 
     def _try_later_cargoes(self, clock: Clock) -> None:
@@ -153,8 +156,7 @@ class Scheduler:
 
     def _agree(self, found: list[Found]) -> bool:
         best, second = sorted(one.cost for one in found)[:2]
-        cost = self._ranked()[0][0] if self._appraised else math.inf
-        return cost < math.inf and second - best <= TUNING.agreement * abs(cost)
+        return self._has_plan() and second - best <= TUNING.agreement * abs(self._ranked()[0][0])
 
     def _order_cargoes(self, rival: float, clock: Clock) -> None:
         """A short search over the order of cargoes; and a long one, if that has beaten the annealer."""
@@ -186,15 +188,28 @@ class Scheduler:
 
     def _go_on(self, clock: Clock) -> None:
         """A time limit is used up by reheating the best, for as long as there is time for a whole cooling."""
-        took, is_worth_it = 0.0, self.calls > TUNING.few_calls and not self.options.hasty and bool(self._appraised)
+        took, is_worth_it = 0.0, self.calls > TUNING.few_calls and not self.options.hasty and self._has_plan()
         while is_worth_it and clock.limited and clock.left > 1.5 * took + LEAST_SECONDS:
             left = clock.left
-            self._reheat(self.random.uniform(0.0, 0.6), TUNING.reheated, clock.share(0.7))
+            self._reheat(tuple(self.random.uniform(0.0, 0.8, len(TUNING.reheats))), clock.share(0.7))
             took = left - clock.left
 
-    def _reheat(self, start: float, count: int, clock: Clock) -> None:
-        starts = [(found.trips, Cooling(start)) for _, found, _ in (self._ranked()[:2] * count)[:count]]
-        self._judge(self._cooled(starts, int(self.moves * (1 - start)), clock), clock)
+    def _reheat(self, starts: tuple[float, ...], clock: Clock) -> None:
+        """Every third start is for the second best."""
+        best = [found.trips for _, found, _ in self._ranked()[:2]]
+        coolings = [(best[-(number % 3 == 1)], Cooling(start)) for number, start in enumerate(starts)]
+        self._judge(self._cooled(coolings, self.moves // 2, clock), clock)
+
+    def _has_plan(self) -> bool:
+        return bool(self._appraised) and self._ranked()[0][0] < math.inf
+
+    def _keep_clear_of_the_limits(self) -> None:
+        """The search knows the land only roughly, and has been too sure of it."""
+        ports = self.sea.ports
+        moved = np.maximum(self.sea.quays["most_in"], self.sea.quays["most_out"]).mean(axis=1) * self.fleets.days
+        margin = TUNING.caution * np.minimum(ports["room"] - ports["floor"], moved / 4)
+        ports["floor"], ports["room"] = ports["floor"] + margin, ports["room"] - margin
+        ports["final"] = np.minimum(ports["final"] + margin, ports["room"])
 
     def _cooled(self, starts: list[tuple[np.ndarray, Cooling]], moves: int, clock: Clock) -> list[Found]:
         def cool(number: int, seed: int) -> Found:
