@@ -107,15 +107,16 @@ class Pipeline:
         self._take(Highs(program, options=QUICK_MILP).solve(own, self.gap, TUNING.relaxed_nodes), clock)
 
     def _schedules(self, appraiser: Appraiser, bound: Future[Bound], clock: Clock) -> Iterator[Schedule]:
-        """The search's best, or its first that can be planned. Then the relaxation's, which is bolder."""
-        for schedule in self._searched(appraiser, clock)[: TUNING.schedules_planned]:
-            if self.is_sound or (bound.done() and bound.result().value == math.inf):
-                break
-            yield schedule
+        """The search's best. Then the relaxation's, if that is better; and no voyage at all, if all else fails."""
+        best = self._searched(appraiser, clock)[0]
+        if not (bound.done() and bound.result().value == math.inf):
+            yield best
         self.bound = max(self.bound, bound.result().value)
-        if (bolder := bound.result().schedule) is not None and not (self.is_done or self.problem.is_relaxed):
-            best = appraiser.cost(bolder) < self.found[-1].point.cost if self.is_sound else True
-            yield from [bolder] * best
+        bolder = None if self.is_done or self.problem.is_relaxed else bound.result().schedule
+        if bolder and (not self.is_sound or appraiser.cost(bolder) < self.found[-1].point.cost):
+            yield bolder
+        if not (self.is_sound or self.is_done or self.problem.kept):
+            yield Schedule()
 
     def _searched(self, appraiser: Appraiser, clock: Clock) -> list[Schedule]:
         if not (self.problem.chain.tramps or self.pooling.columns.among("sail").any()):

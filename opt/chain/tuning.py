@@ -36,6 +36,7 @@ class Tuning:
     ci_levels: int = 6  # and those at which its curve is traced; each adds a few LPs
     prices_tried: int = 12  # for one curve
     port_slices: int = 6  # that are kept of it; the search slows in proportion
+    firm_share: float = 0.95  # of what another port usually gets by land, that stays with it; the rest absorbs rounding
     days_per_break: int = 10  # on average, at least, between the days on which a port's terms are taken to change
     least_break: float = 1.0  # days' worth of flow that a change of terms must shift, to count
 
@@ -57,19 +58,11 @@ class Tuning:
     most_work: float = 5e8  # of all coolings
     lucky_calls: int = 360  # coolings x calls, even where they agree: few voyages leave more to luck
     agreement: float = 2e-3  # share of the cost within which the two best coolings agree
-    reheats: tuple[float, ...] = (
-        0.65,
-        0.5,
-        0.78,
-        0.35,
-    )  # the starts from which the best are cooled again, in one batch
+    reheats: tuple[float, ...] = (0.65, 0.5, 0.78, 0.35)  # the starts from which the best are cooled again
     bold_days: tuple[float, ...] = (0.25, 1.0)  # for which tanks inland are tried as cover for a late cargo
-    caution: float = (
-        0.06  # share of a tank that the search keeps clear at each end, each time that no flows fit its best
-    )
+    caution: float = 0.06  # share of a tank to keep clear at each end, each time that no flows fit the best
     appraised: int = 4  # of each batch's schedules, by the model itself
     appraised_rows: int = 6500  # up to which that is the daily model, and beyond which a coarse view
-    schedules_planned: int = 3  # in detail, at most, if the best of them cannot be planned
     hasty_effort: float = 0.1  # for a plan that is one of very many
     few_calls: int = 8  # up to which far less effort finds the best schedule
     change_cost: float = 1e-3  # share of a voyage's cost that a call must save, to differ from the plan in force

@@ -61,6 +61,8 @@ def _line(chain: Chain, key: Key, days: dict[int, float], tonne: float) -> str:
             "final" if list(days) == [chain.days] and chain.tanks[name].final > chain.tanks[name].minimum else "minimum"
         )
         return f"tanks.{name}.{rule}: the stock falls up to {_tonnes(most)} short of it {when}; lower it, or bring more"
+    if key[:2] == ("short of", "mass"):
+        return f"tanks.{name}: ships that load {when} lack {_tonnes(total)}; bring more, or load less"
     if key[1] == "mass":
         return f"tanks.{name}.capacity: {_tonnes(total)} that arrive {when} do not fit; raise it, or add an outlet"
     if key[1] == "contract":

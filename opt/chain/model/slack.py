@@ -10,7 +10,7 @@ LEAST_PRICE = 1e-3  # stands in where a chain has no prices, or no carbon
 
 
 def softened(pooling: PoolingProgram, price: float | None = None) -> PoolingProgram:
-    """Lets stock fall below its floor, cargo go unlanded and limits on totals be passed, at a price a tonne.
+    """Lets stocks, cargoes and totals miss their limits, at a price a tonne.
 
     By default that price outweighs any real cost of a tonne.
     """
@@ -19,6 +19,9 @@ def softened(pooling: PoolingProgram, price: float | None = None) -> PoolingProg
     floors = np.flatnonzero(columns.among("stock") & (program.low > 0))
     by_ship = program.matrix[:, columns.among("sail", "split", "drop")].maximum(0).sum(axis=1) > 0
     landings = np.flatnonzero(rows.among("mass") & (by_ship | (program.row_high < 0)))
+    loadings = np.flatnonzero(
+        rows.among("mass") & (program.matrix[:, columns.among("sail", "split", "load")].minimum(0).sum(axis=1) < 0)
+    )
     lowered = program.low.copy()
     lowered[floors] = 0.0
     labels = replace(columns[floors], keys=tuple(("floor", *key[1:]) for key in columns.keys))
@@ -31,6 +34,7 @@ def softened(pooling: PoolingProgram, price: float | None = None) -> PoolingProg
     soft = soft.with_slack("short of", np.flatnonzero(least), 1.0, price)
     # Emissions give way first, and cargo last: the simulator would keep a ship waiting, which upsets all that follows.
     soft = soft.with_slack("over", np.flatnonzero(most), -1.0, price / 10)
+    soft = soft.with_slack("short of", loadings, 1.0, 10 * price)
     return soft.with_slack("over", landings, -1.0, 10 * price)
 
 

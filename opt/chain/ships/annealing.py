@@ -12,6 +12,7 @@ from opt.chain.tuning import TUNING, Cooling
 from scenarios.job import Clock
 
 STAGES = 60
+LAST_STRETCH = 0.85  # of the cooling, from which hard rules have their full price and the best schedule is kept
 SPARE_TRIPS = 6  # rows beyond those in use; every scan of the trips pays for them
 
 
@@ -29,6 +30,7 @@ class Scale:
     stake: float  # the margin on a large cargo
     tonne: float  # the dearest
     carbon: float
+    cargo: float  # the largest
 
     @staticmethod
     def of(sea: tables.Sea, carbon: float) -> "Scale":
@@ -41,7 +43,9 @@ class Scale:
         floors = TUNING.least_voyage * margin * capacities
         voyages = [max(floor, _voyage_cost(sea, number)) for number, floor in enumerate(floors)]
         tonne = max(float(np.abs(prices).max(initial=0.0)), float((voyages / capacities).max()))
-        return Scale(min(voyages), max(voyages), max(margin * capacities.max(), *voyages), tonne, carbon)
+        return Scale(
+            min(voyages), max(voyages), max(margin * capacities.max(), *voyages), tonne, carbon, capacities.max()
+        )
 
     def stages(self, cooling: Cooling) -> np.ndarray:
         """The prices of each stage, and then the prices by which schedules are compared."""
@@ -51,7 +55,9 @@ class Scale:
         stages["tonne"][:-1] = self.tonne * cooling.first_tonne * (20 / cooling.first_tonne) ** cooled**2
         first_clash = TUNING.first_clash * self.large_voyage
         stages["clash"][:-1] = first_clash * (2 * self.stake / first_clash) ** cooled
-        stages["carbon"][:-1] = self.carbon * 1000 ** np.minimum(1.0, cooled / 0.85) ** 3
+        # In the end a clash must cost more than a whole impossible cargo, since only the cargo can be mended later.
+        stages["clash"][:-1] += (cooled > LAST_STRETCH) * stages["tonne"][:-1] * self.cargo
+        stages["carbon"][:-1] = self.carbon * 1000 ** np.minimum(1.0, cooled / LAST_STRETCH) ** 3
         stages[-1] = stages[-2]
         return stages
 

@@ -74,7 +74,10 @@ class Hinterlands:
 
 
 class Curves:
-    """One port's hinterland. Other ports in it give it what they usually do, or less, at their usual worth."""
+    """One port's hinterland. Other ports in it give at most what they usually do, and take what they usually do.
+
+    Otherwise each port would count on the same tonnes.
+    """
 
     def __init__(
         self, lands: Hinterlands, port: str, structure: Structure, guide: Guide, usual: dict[str, Usual], most: float
@@ -85,7 +88,7 @@ class Curves:
         fine, at_port = whole.part(rows, columns), lands.at_port[rows]
         mass, own = fine.rows.among("mass") & at_port, fine.rows.named(("mass", port))
         inflow = fine.program.matrix @ guide.x[columns]
-        low = np.where(own, -most, np.where(mass, np.minimum(inflow, 0.0), -np.inf))
+        low = np.where(own, -most, np.where(mass, np.minimum(inflow, TUNING.firm_share * inflow), -np.inf))
         high = np.where(own, most, np.where(mass, np.maximum(inflow, 0.0), np.inf))
         limits = np.where(at_port, low, fine.program.row_low), np.where(at_port, high, fine.program.row_high)
         worth = fine.rows.each(lambda key: usual[key[1]].worth if key[0] == "mass" and key[1] in usual else 0.0)

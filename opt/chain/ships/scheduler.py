@@ -209,6 +209,12 @@ class Scheduler:
         moved = np.maximum(self.sea.quays["most_in"], self.sea.quays["most_out"]).mean(axis=1) * self.fleets.days
         margin = TUNING.caution * np.minimum(ports["room"] - ports["floor"], moved / 4)
         ports["floor"], ports["room"] = ports["floor"] + margin, ports["room"] - margin
+        for table, fields in (
+            (self.sea.totals, ("tonnes", "money", "carbon")),
+            (self.sea.quays, ("most_in", "most_out")),
+        ):
+            for field in fields:
+                table[field] *= 1 - 2 * TUNING.caution
         ports["final"] = np.minimum(ports["final"] + margin, ports["room"])
 
     def _cooled(self, starts: list[tuple[np.ndarray, Cooling]], moves: int, clock: Clock) -> list[Found]:
