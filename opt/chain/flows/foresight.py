@@ -11,7 +11,7 @@ from opt.chain.flows.recursion import Recursion
 from opt.chain.model import formulations
 from opt.chain.model.coarse import Coarse, Periods, equal_periods, steady
 from opt.chain.model.pooling import PoolingProgram
-from opt.chain.model.slack import softened
+from opt.chain.model.slack import dearest_tonne, softened
 from opt.chain.model.structure import Structure
 from opt.chain.tuning import TUNING
 from opt.solvers import INTERIOR_POINT, Highs
@@ -41,12 +41,19 @@ def coarse_foresight(
     """With steady flows in each period. None if time runs out."""
     periods = Periods(ends, ships=structure.days * ships_by_day)
     for soft in (False, True):
-        view = steady(softened(pooling) if soft else pooling, structure, periods)
+        view = steady(_loosened(pooling, structure) if soft else pooling, structure, periods)
         if rough := rough_solution(view.pooling, clock, rounds=1 if ships_by_day else 2):
             x, row = (view.spread @ rough.point.x)[: len(pooling.columns)], view.row[: len(pooling.rows)]
             guide = Guide(x, rough.point.ci[row], rough.duals[row])
             return Foresight(guide, rough.value, ends, _drift_days(pooling, view, x))
     return None
+
+
+def _loosened(pooling: PoolingProgram, structure: Structure) -> PoolingProgram:
+    """Steady flows cannot keep pace with a ship at a small port, so ports may miss their balance too."""
+    soft, price = softened(pooling), 10 * dearest_tonne(pooling)
+    ports = np.flatnonzero(soft.rows.among("mass") & soft.rows.each(structure.port_of.__contains__))
+    return soft.with_slack("lent", ports, 1.0, price).with_slack("held", ports, -1.0, price)
 
 
 def checked(pooling: PoolingProgram, structure: Structure, foresight: Foresight, clock: Clock) -> Foresight:

@@ -112,6 +112,7 @@ def _grouped(labels: Labels, structure: Structure, periods: Periods, ends: np.nd
     alias = labels.each(lambda key: position.get(structure.alias.get(key, key), position[key]))
     series = np.where(labels.day > periods.detail, alias, labels.series)
     keeps_day = labels.among(*SHIP_FAMILIES) & (labels.day <= periods.ships)
+    keeps_day |= labels.among("lent", "held")
     keeps_day |= labels.each(lambda key: key in structure.averaged)
     day = np.where(keeps_day, labels.day, ends[labels.each(lambda key: structure.port_of.get(key, 0)), labels.day])
     codes, group = np.unique(series * (structure.days + 1) + day, return_inverse=True)
