@@ -72,9 +72,10 @@ class Tuning:
     queue_work: float = 2e6  # errands timed, for each call that a schedule is likely to have
     queue_step: float = 0.4  # by which the horizon grows
     queue_window: float = 3.0  # before the horizon, in which the order may still change
-    queue_population: int = 128
-    queue_survivors: int = 24
-    queue_hottest: float = 1.0
+    queue_population: int = 128  # at most; beyond, deeper coolings gain more than further members
+    queue_tries: int = 40  # at each place, at least, for each member
+    queue_survivors: float = 0.2  # share of the members
+    queue_hottest: float = 1.0  # a day's loss at a port may cost several voyages, so this search runs hot
     queue_coldest: float = 0.1
     queue_slack: float = 8.0  # by which a trial may fall behind on the way, and still be followed to its end
 

@@ -14,6 +14,7 @@ from opt.chain.tuning import TUNING
 from scenarios.job import Clock
 
 STEPS_PER_DAY = 4  # of the table that turns tonnes into days
+MOST_GROWTH = 2.0  # of the work from one step to the next, where a time limit leaves room
 MOST_SWEEPS = 40  # along the order, in one cooling
 
 
@@ -151,25 +152,31 @@ class Queueing:
         population = [_Order(0.0, np.zeros(0, "i8"), np.zeros(0, kernels.TIMING))]
         window = round(TUNING.queue_window * cycle)
         places = len(self._places) * min(window, self.days) / cycle
-        tries = work / len(ends) / TUNING.queue_population / (places * (places / 4 + 10))
+        tries = work / len(ends) / (places * (places / 4 + 10))  # at each place in the order, by all members together
         for number, end in enumerate(ends):
             left = clock.left
-            parents = [population[index % len(population)] for index in range(TUNING.queue_population)]
-            at_a_place = math.ceil((tries + 1) / MOST_SWEEPS)
-            temperatures = voyage * np.geomspace(
-                TUNING.queue_hottest, TUNING.queue_coldest, max(2, round(tries / at_a_place))
-            )
-            arguments = end - window, end, temperatures, at_a_place, TUNING.queue_slack * voyage
-            runs = [
-                workers.submit(kernels.anneal_order, self.queue, parent.errands, *arguments, random.integers(2**31))
-                for parent in parents
-            ]
-            distinct = {round(order.cost, 6): order for order in (_Order(*run.result()) for run in runs)}
-            population = [distinct[cost] for cost in sorted(distinct)[: TUNING.queue_survivors]]
+            population = self._generation(population, end - window, end, tries, voyage, random, workers)
             if clock.limited or clock.expired:
                 needed = (left - clock.left) * (len(ends) - number - 1)
-                tries = tries * min(8.0 if use_the_time else 1.0, clock.left / needed) if needed > 0 else 1
+                tries *= min(MOST_GROWTH if use_the_time else 1.0, clock.left / needed) if needed > 0 else 0.0
         return Found(population[0].cost, self._trips(population[0]))
+
+    def _generation(
+        self, parents: list[_Order], since: int, end: int, tries: float, voyage: float, random: Any, workers: Executor
+    ) -> list[_Order]:
+        """Cools copies of the parents, and returns the best that differ. Little work goes to few members."""
+        members = int(np.clip(tries / TUNING.queue_tries, 2, TUNING.queue_population))
+        at_a_place = math.ceil((tries / members + 1) / MOST_SWEEPS)
+        sweeps = max(2, round(tries / members / at_a_place))
+        temperatures = voyage * np.geomspace(TUNING.queue_hottest, TUNING.queue_coldest, sweeps)
+        arguments = since, end, temperatures, at_a_place, TUNING.queue_slack * voyage
+        orders = [parents[index % len(parents)].errands for index in range(members)]
+        runs = [
+            workers.submit(kernels.anneal_order, self.queue, order, *arguments, random.integers(2**31))
+            for order in orders
+        ]
+        distinct = {round(order.cost, 6): order for order in (_Order(*run.result()) for run in runs)}
+        return [distinct[cost] for cost in sorted(distinct)[: math.ceil(TUNING.queue_survivors * members)]]
 
     def _trips(self, order: _Order) -> np.ndarray:
         trips = np.zeros(len(order.errands), tables.TRIP)
