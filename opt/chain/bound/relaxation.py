@@ -22,11 +22,19 @@ class Bound(NamedTuple):
 def lower_bound(pooling: PoolingProgram, structure: Structure, clock: Clock) -> Bound:
     """With modes mixing freely, and with the rows added up over periods where all days would take too long."""
     voyages = int(pooling.columns.among("sail").sum())
-    whole_ships = 0 < voyages <= TUNING.whole_voyages
-    if whole_ships or len(pooling.rows) > (TUNING.one_window_rows if voyages else TUNING.daily_rows):
-        count = TUNING.whole_ship_periods if whole_ships else TUNING.bound_periods
-        periods = Periods(equal_periods(pooling, count), ships=structure.days * whole_ships)
-        pooling = summed(pooling, structure, periods)
+    if 0 < voyages <= TUNING.whole_voyages:
+        periods = Periods(equal_periods(pooling, TUNING.whole_ship_periods), ships=structure.days)
+        return _solved(summed(pooling, structure, periods), voyages, clock)
+    is_large = len(pooling.rows) > (TUNING.one_window_rows if voyages else TUNING.daily_rows)
+    quick = Bound(-math.inf)
+    if is_large or clock.limited:  # a time limit may cut the LP of all days short
+        quick = _solved(summed(pooling, structure, Periods(equal_periods(pooling, TUNING.bound_periods))), 0, clock)
+    return quick if is_large else Bound(max(quick.value, _solved(pooling, 0, clock).value))
+
+
+def _solved(pooling: PoolingProgram, voyages: int, clock: Clock) -> Bound:
+    """`voyages` is how many possible ones are to stay whole: all, or none."""
+    whole_ships = voyages > 0
     program = formulations.relaxed(pooling) if whole_ships else formulations.relaxed(pooling).continuous()
     # With crossover, the interior point method ends at a vertex whose optimality the solver has checked.
     options = QUICK_MILP | {"mip_lp_solver": "ipm"} if whole_ships else {"solver": "ipm"}
