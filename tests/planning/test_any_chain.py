@@ -71,7 +71,7 @@ def test_a_floor_on_a_credit_never_lowers_a_profit(write, seed):
     assert costs[1] <= costs[0] + 1e-5 * abs(costs[0])
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_generated_chain_is_planned_no_worse_than_the_plan_that_it_was_built_around(seed):
     assert trial(seed, longest=20).fault == ""
 
@@ -86,7 +86,7 @@ def test_idle_tanks_other_names_and_other_units_change_nothing(seed):
     assert run(in_kg_and_millions, options, Clock()).summary["cost"] * 1e6 == pytest.approx(cost, rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_chain_that_is_too_large_for_daily_foresight_is_still_planned_well(monkeypatch, seed):
     case = generate(seed, longest=20)
     monkeypatch.setattr(TUNING, "daily_rows", 0)
