@@ -11,6 +11,7 @@ from coupling.chain.causes import shortfalls
 from coupling.chain.closed_loop import ClosedLoop, Replan, replan_days, time_share
 from coupling.chain.planning import Planned, Planning
 from opt.chain.model.goal import Goal
+from opt.chain.tuning import TUNING
 from scenarios.chain.margin import tightened
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Prospects, Reality
@@ -75,7 +76,7 @@ def outcome(planned: Planned, options: Options, clock: Clock) -> Outcome:
     results = tables(best.audit, best.plan)
     if planned.failure:
         return Outcome(summary | {"failure": planned.failure}, results, planned.remarks, status == "search_failed")
-    clock = clock if clock.left > EXPLAINING_SECONDS else Clock(EXPLAINING_SECONDS)
+    clock = clock.within(TUNING.explaining_seconds) if clock.left > EXPLAINING_SECONDS else Clock(EXPLAINING_SECONDS)
     draft = planned.draft if minimize == "cost" else None  # the model's prices are otherwise not money
     if draft and (prices := draft.shadow_prices(clock)):
         rows = [(name, prices[name]) for name in best.audit.chain.markets if name in prices]

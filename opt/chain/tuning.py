@@ -95,7 +95,8 @@ class Tuning:
     rough_price: float = 8  # the same in a coarse view, whose duals would be useless at the full price
     margin: float = 2e-5  # share of a limit by which large problems aim below it, to settle in fewer rounds
     margin_rows: int = 1500  # smaller ones aim at the limit itself, since their optima may be proven
-    interior_point_rows: int = 5000  # from here a first solve is quicker by interior point than by simplex
+    large_lp_rows: int = 5000  # from here a solve from the last basis may be slower than a fresh one
+    warm_iterations: int = 1500  # after which such an LP is started afresh
     closing_step: float = 0.02  # below this step, empty tanks stay empty
     insistence: tuple[float, float] = (30, 300)  # least and most times its price, to work off a slight excess
     # Settled when the LP promises less than this share of turnover.
@@ -143,6 +144,8 @@ class Tuning:
     scip_work: float = 2e7  # caps nodes x rows x rows, since a node of a larger chain takes much longer
     # Backstops for a solver that stalls between nodes. Only these, and --time-limit, depend on the machine.
     scip_seconds: float = 20
+    later_lp_seconds: float = 8  # for a large LP after the first, when there is a plan to fall back on
+    explaining_seconds: float = 15  # for shadow prices and causes, which are then left out
     milp_seconds: float = 60
     exact_seconds: float = 120  # for --method exact with no time limit
     grace_seconds: float = 3.0  # after the time has run out, to finish the windows roughly

@@ -14,7 +14,9 @@ def trade(days, tanks, **more):
         "format": 1,
         "days": days,
         "tanks": tanks,
-        "ships": {"rover": {"capacity": 500, "loads_at": ["quay"], "drops_at": ["town"], "at": "quay", "speeds": SPEEDS}},
+        "ships": {
+            "rover": {"capacity": 500, "loads_at": ["quay"], "drops_at": ["town"], "at": "quay", "speeds": SPEEDS}
+        },
         "sea_distances": [{"from": "quay", "to": "town", "miles": 240}],
         "markets": {"homes": {"tank": "town", "demand": 100, "price": 50}},
     } | more

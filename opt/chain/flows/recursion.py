@@ -77,8 +77,17 @@ class Recursion(Judge):
 
     def solve(self, program: Program, clock: Clock) -> Solution:
         """One LP of this pooling, from the last one's basis."""
-        cold = self.basis is None and len(self.pooling.rows) > TUNING.interior_point_rows
-        solution = Highs(program.continuous(), self.basis, {"solver": "ipm"} if cold else DEVEX).solve(clock)
+        program, is_large = program.continuous(), len(self.pooling.rows) > TUNING.large_lp_rows
+        solution = Solution("stopped")
+        if is_large and self.basis is not None:
+            clock = clock.within(TUNING.later_lp_seconds)
+        if self.basis is not None or not is_large:
+            limit = {"simplex_iteration_limit": TUNING.warm_iterations} if is_large else {}
+            solution = Highs(program, self.basis, DEVEX | limit).solve(clock)
+        if is_large and solution.status == "stopped":
+            solution = Highs(program).solve(
+                clock
+            )  # without a basis HiGHS presolves, which shrinks a long LP a great deal
         self.work += len(self.pooling.rows)
         if solution.duals is not None:
             self.basis, self.value, self.duals = solution.basis, solution.value, solution.duals
