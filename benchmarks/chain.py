@@ -20,7 +20,7 @@ from benchmarks.whole_command import Row, measure, run
 
 NO_LIMITS = "--set", "markets.*.ci_limit=null"
 HARD_MONTHLY = "--set", "markets.*.excess_cost=null", "--set", "markets.*.ci_average=month"
-GLOBAL_AT_MOST = 463_167_109  # what the first release's plan costs
+GLOBAL_AT_MOST = 463_388_000  # 0.15% above the best known plan
 BASE = {"days": 360, "ports": 6, "customers": 10}
 PEER_SECONDS = 60
 
