@@ -12,6 +12,7 @@ from carbonwake.figures import NOISE, bound_text, figure, gap_text, money, name_
 from carbonwake.kinds import KINDS
 from carbonwake.listing import listing
 from carbonwake.result import Result
+from scenarios.job import COMPILING
 
 PLAIN_PROGRESS_SECONDS = 10
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -122,7 +123,7 @@ def progress_display(warnings: Iterable[str], seconds: float | None) -> Iterator
     def log(doing: str, done: float | None) -> None:
         nonlocal shown
         text = line(doing, done)
-        if time.monotonic() - shown >= PLAIN_PROGRESS_SECONDS:
+        if doing == COMPILING or time.monotonic() - shown >= PLAIN_PROGRESS_SECONDS:
             shown = time.monotonic()
             say(text, error=True)
 

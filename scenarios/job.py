@@ -21,6 +21,7 @@ SOLVER_FAILED = (
     "the solver gave up with a numerical error, which more time would not cure. "
     "Look for numbers of very different sizes, such as 1e9 typed for no limit"
 )
+COMPILING = "compiling the ship search, which only the first run has to do"  # progress that even a log always shows
 _FALSE_BOUND = "false_bound"  # carries a warning from `proven` to the `Outcome`; no summary keeps it
 
 

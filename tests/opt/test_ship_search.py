@@ -96,3 +96,9 @@ for scenario in sys.argv[1:]:
 def test_check_does_not_load_the_compiler():
     script = "import sys, carbonwake; carbonwake.check('tramp-trader'); sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_a_first_run_says_that_it_compiles_even_in_a_log(cli, write, monkeypatch):
+    monkeypatch.setattr("opt.chain.ships.scheduler.is_compiled", lambda kernel: False)
+    monkeypatch.setattr(TUNING, "moves_per_call", 100)
+    assert "compiling the ship search" in cli("run", write(tight_tanks(12)), "--method", "decomposition").stderr

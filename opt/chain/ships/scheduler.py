@@ -25,9 +25,8 @@ from opt.chain.ships.schedule import Schedule
 from opt.chain.ships.weights import Weights
 from opt.chain.tuning import TUNING, Cooling
 from scenarios.chain.plan import Plan
-from scenarios.job import Clock, Options, OutOfTime
+from scenarios.job import COMPILING, Clock, Options, OutOfTime
 
-COMPILING = "compiling the ship search, which only the first run has to do"
 COLD = Cooling(1.0)
 LEAST_SECONDS = 2.0  # of a time limit, for one more batch of coolings and their appraisal
 
