@@ -68,7 +68,10 @@ class Pipeline:
         """Whether the best plan is proven good enough, or none can exist."""
         if not self.is_sound:
             return self.bound == math.inf
-        return self.options.hasty or bool(self._value() - self.bound <= self.gap * abs(self._value()))
+        if self.options.hasty:
+            return True
+        value = self._value()
+        return bool(value - self.bound <= self.gap * abs(value))
 
     def _value(self) -> float:
         """Of the best plan, without the goal's tie-break."""

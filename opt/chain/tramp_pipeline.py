@@ -17,11 +17,11 @@ from scenarios.job import Clock
 class TrampPipeline(Pipeline):
     def _value(self) -> float:
         best = self.found[-1]
-        if not self.goal.tie_break:
+        if self.soft or not self.goal.tie_break:
             return best.point.cost
         measure = best.problem.posed(replace(self.goal, tie_break=0.0))
-        costs = measure.program.cost[measure.columns.positions(best.pooling.columns)] if not self.soft else None
-        return best.point.cost if costs is None else costs @ best.point.x + measure.program.offset
+        costs = measure.program.cost[measure.columns.positions(best.pooling.columns)]
+        return costs @ best.point.x + measure.program.offset
 
     def _improve(self, clock: Clock) -> None:
         """With the best plan's calls held. What that proves holds only for those calls."""

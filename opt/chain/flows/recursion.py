@@ -85,9 +85,8 @@ class Recursion(Judge):
             limit = {"simplex_iteration_limit": TUNING.warm_iterations} if is_large else {}
             solution = Highs(program, self.basis, DEVEX | limit).solve(clock)
         if is_large and solution.status == "stopped":
-            solution = Highs(program).solve(
-                clock
-            )  # without a basis HiGHS presolves, which shrinks a long LP a great deal
+            # Without a basis HiGHS presolves, which shrinks a long LP a great deal.
+            solution = Highs(program).solve(clock)
         self.work += len(self.pooling.rows)
         if solution.duals is not None:
             self.basis, self.value, self.duals = solution.basis, solution.value, solution.duals

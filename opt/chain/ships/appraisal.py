@@ -20,7 +20,6 @@ class Appraisal:
     whole: PoolingProgram  # with all possible voyages of the shuttles
     pooling: PoolingProgram  # with only the schedule's
     foresight: Foresight | None = None
-    cost: float = math.inf
 
 
 class Appraiser:
@@ -48,5 +47,4 @@ class Appraiser:
         exact = found.foresight
         if exact and len(pooling.rows) <= TUNING.appraised_rows:
             exact = daily_foresight(Recursion(pooling), exact.start, self.clock)
-        found.cost = exact.promised if exact else math.inf
-        return found.cost
+        return exact.promised if exact else math.inf

@@ -109,7 +109,7 @@ class Scheduler:
     def _from_nothing(self, clock: Clock) -> None:
         """Coolings, two at a time, until the best two agree. Then the best are reheated."""
         found = self._fresh(0, clock.share(0.12))
-        self._judge(found, clock)
+        self._judge(found)
         if Queueing.suits(self.sea) and not (self._sees_ci() and self._agree(found)):
             self._order_cargoes(min(one.cost for one in found), clock)
         work, cooling = self.moves * self._work_of_a_move() / max(1.0, self.calls / 100), clock.share(0.6)
@@ -124,7 +124,7 @@ class Scheduler:
                 self._keep_clear_of_the_limits()
                 found = [one._replace(cost=math.inf) for one in found]
             found += self._fresh(len(found), cooling.share(2 / max(2.0, least - len(found))))
-            self._judge(found, clock)
+            self._judge(found)
         for _ in range(1 + len(found) // 6):
             if clock.left > LEAST_SECONDS and self._has_plan():
                 self._reheat(TUNING.reheats[: len(found)], clock.share(0.4))
@@ -142,7 +142,7 @@ class Scheduler:
                 self.sea._replace(ports=ports), self.scale, best, Cooling(0.7), self.moves // 4, seed, clock
             )
 
-        self._judge(list(self.workers.map(cool, TUNING.bold_days, [self._seed() for _ in TUNING.bold_days])), clock)
+        self._judge(list(self.workers.map(cool, TUNING.bold_days, [self._seed() for _ in TUNING.bold_days])))
 
     def _fresh(self, done: int, clock: Clock) -> list[Found]:
         recipes = [TUNING.recipes[number % len(TUNING.recipes)] for number in (done, done + 1)]
@@ -170,7 +170,7 @@ class Scheduler:
                 work, self._seed(), self.workers, clock.share(0.3 if is_blind else 0.96), True
             ).trips
             found += self._cooled([(trips, Cooling(0.9)), (trips, COLD)], self.moves // 2, clock.share(0.3))
-            self._judge(found, clock, 2)
+            self._judge(found, 2)
 
     def _from_previous(self, previous: Plan, clock: Clock) -> None:
         """Calls that the plan in force does not have cost a little more, so that none changes for nothing."""
@@ -182,8 +182,8 @@ class Scheduler:
         is_small = self.moves * self._work_of_a_move() < TUNING.cooling_work / 2
         starts = [(trips, Cooling(start)) for start in ((0.95, 0.7, 0.5, 0.3, 0.2, 0.1) if is_small else (0.95, 0.7))]
         found = self._cooled(starts, self.moves // (1 if is_small else 3), clock.share(0.5))
-        self._judge(found, clock)
-        self._judge(self._cooled([(trips, COLD)], 0, clock), clock)
+        self._judge(found)
+        self._judge(self._cooled([(trips, COLD)], 0, clock))
 
     def _go_on(self, clock: Clock) -> None:
         """A time limit is used up by reheating the best, for as long as there is time for a whole cooling."""
@@ -197,7 +197,7 @@ class Scheduler:
         """Every third start is for the second best."""
         best = [found.trips for _, found, _ in self._ranked()[:2]]
         coolings = [(best[-(number % 3 == 1)], Cooling(start)) for number, start in enumerate(starts)]
-        self._judge(self._cooled(coolings, self.moves // 2, clock), clock)
+        self._judge(self._cooled(coolings, self.moves // 2, clock))
 
     def _has_plan(self) -> bool:
         return bool(self._appraised) and self._ranked()[0][0] < math.inf
@@ -223,7 +223,7 @@ class Scheduler:
 
         return list(self.workers.map(cool, range(len(starts)), [self._seed() for _ in starts]))
 
-    def _judge(self, found: list[Found], clock: Clock, most: int = TUNING.appraised) -> None:
+    def _judge(self, found: list[Found], most: int = TUNING.appraised) -> None:
         fresh: dict[frozenset[object], tuple[Found, Schedule]] = {}
         for one in sorted((one for one in found if one.cost < math.inf), key=lambda one: one.cost)[:most]:
             schedule = self.fleets.schedule_of(one.trips)
