@@ -102,9 +102,21 @@ def _flat(entries: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 def csv_bytes(table: "pd.DataFrame") -> bytes:
     safe = table.rename(columns=lambda name: guard(str(name)))
     for name, column in safe.items():
-        if column.dtype.kind not in "biuf":
+        if column.dtype == "float64":
+            safe[name] = _as_text(column)
+        elif column.dtype.kind not in "biuf":
             guarded = {text: guard(text) for text in column.unique() if isinstance(text, str) and guard(text) != text}
             safe[name] = column.replace(guarded) if guarded else column
     text = safe.to_csv(index=False, lineterminator="\n")
     # Without a byte-order mark Excel garbles all but ASCII. Some programs trip over one, so it comes only when needed.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _as_text(numbers: "pd.Series") -> "pd.Series":
+    """As pandas would write them, but each number once: a year's tables repeat most of theirs."""
+    import numpy as np
+    import pandas as pd
+
+    codes, distinct = pd.factorize(numbers.to_numpy())
+    texts = np.array([*map(repr, (distinct + 0.0).tolist()), ""], dtype=object)  # a blank has the code -1
+    return pd.Series(texts[codes], numbers.index, dtype=object)

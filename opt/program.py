@@ -75,33 +75,19 @@ class Program:
         return replace(self, integer=np.zeros_like(self.integer))
 
 
-class Compiled:
-    """A linear Pyomo model's program. Columns and rows keep the order of the model's components and their indices."""
+class RowReader:
+    """Reads linear Pyomo expressions as the rows of a matrix."""
 
-    def __init__(self, model: Any, clock: Clock | None = None) -> None:
-        """With a clock, raises `OutOfTime` once that has run out."""
-        self._clock = clock
-        self.variables = list(model.component_data_objects(Var))
-        self.constraints = list(model.component_data_objects(Constraint, active=True))
-        self._column = {id(variable): position for position, variable in enumerate(self.variables)}
-        limited = [constraint.to_bounded_expression(evaluate_bounds=True) for constraint in self.constraints]
+    def __init__(self, column: dict[int, int], width: int, clock: Clock | None) -> None:
+        """`column` is by the `id` of each variable. With a clock, raises `OutOfTime` once that has run out."""
+        self._column, self._width, self._clock = column, width, clock
+
+    def constraints(self, constraints: list[Any]) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+        """The matrix, and the least and the most of each row."""
+        limited = [constraint.to_bounded_expression(evaluate_bounds=True) for constraint in constraints]
         matrix, constants = self.rows([body for _, body, _ in limited])
-        row_low, row_high = _limits([(low, high) for low, _, high in limited])
-        low, high = _limits([(v.value, v.value) if v.fixed else v.bounds for v in self.variables])
-        integer = np.array([not variable.is_continuous() for variable in self.variables], dtype=bool)
-        objective = next(model.component_data_objects(Objective, active=True), None)
-        cost, offset = self.linear(0 if objective is None else objective.expr)
-        self.program = Program(matrix, row_low - constants, row_high - constants, low, high, integer, cost, offset)
-
-    def columns(self, variables: Any) -> np.ndarray:
-        """The columns of an indexed variable, or of any list of single ones."""
-        singles = variables.values() if isinstance(variables, Var) else variables
-        return np.array([self._column[id(variable)] for variable in singles], dtype=int)
-
-    def linear(self, expression: Any) -> tuple[np.ndarray, float]:
-        """An expression's coefficient for each column, and its constant."""
-        matrix, constants = self.rows([expression])
-        return matrix.toarray()[0], float(constants[0])
+        low, high = _limits([(low, high) for low, _, high in limited])
+        return matrix, low - constants, high - constants
 
     def rows(self, expressions: list[Any]) -> tuple[sparse.csr_array, np.ndarray]:
         starts, columns, coefficients, constants = [0], [], [], []
@@ -114,11 +100,36 @@ class Compiled:
                 columns.append(self._column[id(variable)])
             starts.append(len(columns))
             constants.append(constant)
-        shape = len(expressions), len(self.variables)
+        shape = len(expressions), self._width
         matrix = sparse.csr_array((np.array(coefficients, dtype=float), np.array(columns, dtype=int), starts), shape)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         return matrix, np.array(constants, dtype=float)
+
+
+class Compiled(RowReader):
+    """A linear Pyomo model's program. Columns and rows keep the order of the model's components and their indices."""
+
+    def __init__(self, model: Any, clock: Clock | None = None) -> None:
+        self.variables = list(model.component_data_objects(Var))
+        column = {id(variable): position for position, variable in enumerate(self.variables)}
+        super().__init__(column, len(column), clock)
+        matrix, row_low, row_high = self.constraints(list(model.component_data_objects(Constraint, active=True)))
+        low, high = _limits([(v.value, v.value) if v.fixed else v.bounds for v in self.variables])
+        integer = np.array([not variable.is_continuous() for variable in self.variables], dtype=bool)
+        objective = next(model.component_data_objects(Objective, active=True), None)
+        cost, offset = self.linear(0 if objective is None else objective.expr)
+        self.program = Program(matrix, row_low, row_high, low, high, integer, cost, offset)
+
+    def columns(self, variables: Any) -> np.ndarray:
+        """The columns of an indexed variable, or of any list of single ones."""
+        singles = variables.values() if isinstance(variables, Var) else variables
+        return np.array([self._column[id(variable)] for variable in singles], dtype=int)
+
+    def linear(self, expression: Any) -> tuple[np.ndarray, float]:
+        """An expression's coefficient for each column, and its constant."""
+        matrix, constants = self.rows([expression])
+        return matrix.toarray()[0], float(constants[0])
 
 
 def _terms(expression: Any) -> tuple[Iterable[tuple[float, Any]], float]:

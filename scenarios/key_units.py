@@ -58,7 +58,7 @@ _CHAIN = {
         port_days=DAYS,
         min_drop=SHARE,
         cargo_ci=CI,
-        hold_co2="t CO2e/t/day | t CO2e/t",
+        hold_co2="t CO2e",
         boil_off="share/day | share",
         closing_value=PRICE,
     ),

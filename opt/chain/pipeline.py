@@ -14,6 +14,7 @@ from opt.chain.flows.point import Point
 from opt.chain.flows.recursion import Recursion
 from opt.chain.improve import stretches
 from opt.chain.improve.shake import LocalSearch
+from opt.chain.mend.resume import is_still_good, resumed_flows
 from opt.chain.mend.rules import mend_rules
 from opt.chain.mend.voyages import mended_sailings
 from opt.chain.model import formulations
@@ -25,6 +26,7 @@ from opt.chain.ships.appraisal import Appraiser
 from opt.chain.ships.schedule import Schedule
 from opt.chain.tuning import TUNING
 from opt.solvers import QUICK_MILP, Highs, Solution
+from scenarios.chain.plan import Plan
 from scenarios.job import Clock, Options
 
 EXACT_GAP = 1e-6  # where the user asks for no other
@@ -49,9 +51,10 @@ class Pipeline:
         self.bound = -math.inf
         self._tried: set[frozenset[object]] = set()
 
-    def run(self, clock: Clock) -> None:
+    def run(self, clock: Clock, resumable: Plan = ()) -> None:
+        """`resumable` is the plan in force, with its ships' rows as they can still be carried out."""
         searching = clock.share(0.5) if self.options.method == "exact" else clock
-        self._first_plans(searching)
+        self._first_plans(resumable, searching)
         self._improve(searching)
         self._prove(clock)
 
@@ -77,7 +80,7 @@ class Pipeline:
         """Of the best plan, without the goal's tie-break."""
         return self.measure.program.cost @ self._best_point().x + self.measure.program.offset
 
-    def _first_plans(self, clock: Clock) -> None:
+    def _first_plans(self, resumable: Plan, clock: Clock) -> None:
         is_linear = not (self.pooling.program.integer.any() or len(self.recursion.limits))
         if (self.small or is_linear) and not self.problem.is_relaxed and not wants_windows(self.problem, self.options):
             self._from_relaxation(clock)
@@ -89,9 +92,21 @@ class Pipeline:
             if self.options.jobs == 1:
                 bound.result()
             appraiser = Appraiser(self.problem, self.goal, self.soft, clock)
-            for schedule in self._schedules(appraiser, bound, clock):
-                self._plan_around(appraiser, schedule, clock)
+            if not self._resumes(resumable, appraiser, bound, clock):
+                for schedule in self._schedules(appraiser, bound, clock):
+                    self._plan_around(appraiser, schedule, clock)
             self.bound = max(self.bound, bound.result().value)
+
+    def _resumes(self, plan: Plan, appraiser: Appraiser, bound: Future[Bound], clock: Clock) -> bool:
+        """Whether the plan in force, repaired, makes a search needless. A small chain is soon searched anyway."""
+        if not plan or len(self.pooling.rows) <= TUNING.daily_rows:
+            return False
+        flows = resumed_flows(appraiser, plan, self.near, self.options, clock.share(0.3))
+        if flows is None:
+            return False
+        self._keep(flows)
+        is_asked_for_more = clock.limited or self.options.gap is not None
+        return not is_asked_for_more and is_still_good(flows, self._value() - bound.result().value)
 
     def _refuse_if_unbounded(self, clock: Clock) -> None:
         """Only a flow that earns and has no limit of its own could do that."""
@@ -111,7 +126,7 @@ class Pipeline:
 
     def _schedules(self, appraiser: Appraiser, bound: Future[Bound], clock: Clock) -> Iterator[Schedule]:
         """The search's best. Then the relaxation's, if that is better; and no voyage at all, if all else fails."""
-        best = self._searched(appraiser, clock)[0]
+        best = self._searched(appraiser, clock)
         if not (bound.done() and bound.result().value == math.inf):
             yield best
         self.bound = max(self.bound, bound.result().value)
@@ -121,16 +136,16 @@ class Pipeline:
         if not (self.is_sound or self.is_done or self.problem.kept):
             yield Schedule()
 
-    def _searched(self, appraiser: Appraiser, clock: Clock) -> list[Schedule]:
+    def _searched(self, appraiser: Appraiser, clock: Clock) -> Schedule:
         if not (self.problem.chain.tramps or self.pooling.columns.among("sail").any()):
-            return [Schedule()]
+            return Schedule()
         from opt.chain.ships.scheduler import Scheduler  # numba is slow to import
 
         clock.report("weighing up the ports")
         own_clock = clock.share(0.9 if len(self.pooling.rows) < TUNING.daily_rows and self.is_all_ships else 0.45)
         scheduler = Scheduler(self.problem, self.goal, self.options, appraiser.cost, clock)
         effort = self.effort * (TUNING.hasty_effort if self.options.hasty else 1.0)
-        return scheduler.best(effort, self.options.previous, own_clock) or [Schedule()]
+        return scheduler.best(effort, self.options.previous, own_clock)
 
     @property
     def is_all_ships(self) -> bool:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from opt.chain.explain.causes import Cause, cause_of_excess, cause_of_shortage
 from opt.chain.explain.clashes import clashes
@@ -15,7 +16,7 @@ from opt.chain.model.steps import plan_of
 from opt.chain.pipeline import Pipeline
 from opt.chain.reduce.pieces import Piece, pieces
 from opt.chain.tramp_pipeline import TrampPipeline
-from scenarios.chain.plan import Plan
+from scenarios.chain.plan import Plan, ships_rows
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
 from scenarios.job import Clock, Options, OutOfTime
@@ -28,10 +29,10 @@ class Draft:
     parts: list[tuple[Piece, Flows]]
     previous: Plan = ()
 
-    @property
+    @cached_property
     def plan(self) -> Plan:
         plans = (
-            piece.units.users_plan(plan_of(f.problem, f.pooling, f.point.x, piece.plan(self.previous)))
+            piece.units.users_plan(plan_of(f.problem, f.pooling, f.point.x, piece.plan(ships_rows(self.previous))))
             for piece, f in self.parts
         )
         return tuple(sorted((step for plan in plans for step in plan), key=lambda step: step.day))
@@ -86,15 +87,20 @@ class Planner:
         self._pieces: dict[bool, list[Piece]] = {}
         self._problems: dict[int, Problem] = {}
 
-    def search(self, goal: Goal, clock: Clock, forgiving: bool = False) -> Search:
-        """If `forgiving`, a piece that cannot keep its hard rules gets the plan that breaks them least."""
+    def search(self, goal: Goal, clock: Clock, forgiving: bool = False, resumable: Plan = ()) -> Search:
+        """If `forgiving`, a piece that cannot keep its hard rules gets the plan that breaks them least.
+
+        `resumable` is the plan in force, with its ships' rows as they can still be carried out.
+        """
         todo = self._pieces_for(goal)
         # One or two hard pieces get the full effort each, and more share that.
         effort = min(1.0, 2 / max(1, sum(piece.is_hard for piece in todo)))
         results, bounds = [], []
         for number, piece in enumerate(todo):
             share = piece.weight / sum(later.weight for later in todo[number:])
-            found, bound = self._plan(piece, piece.goal(goal), effort, forgiving, clock.share(share))
+            found, bound = self._plan(
+                piece, piece.goal(goal), effort, forgiving, piece.plan(resumable), clock.share(share)
+            )
             results.append((piece, found))
             bounds.append(piece.users_value(bound, goal))
         return Search(results, math.inf if math.inf in bounds else sum(bounds))
@@ -109,15 +115,15 @@ class Planner:
         return lines
 
     def _plan(
-        self, piece: Piece, goal: Goal, effort: float, forgiving: bool, clock: Clock
+        self, piece: Piece, goal: Goal, effort: float, forgiving: bool, resumable: Plan, clock: Clock
     ) -> tuple[list[Flows], float]:
         kind, pipelines = TrampPipeline if piece.chain.tramps else Pipeline, []
-        previous = None if self.options.previous is None else piece.plan(self.options.previous)
+        previous = None if self.options.previous is None else piece.plan(ships_rows(self.options.previous))
         options = replace(self.options, previous=previous)
         with suppress(OutOfTime):
             for soft in (False, True)[: 1 + forgiving]:
                 pipelines.append(kind(self._problem(piece, clock), goal, options, effort, soft))
-                pipelines[-1].run(clock)
+                pipelines[-1].run(clock, resumable)
                 if pipelines[-1].is_sound:
                     break
         found = [flows for pipeline in pipelines for flows in pipeline.found]

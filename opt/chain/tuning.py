@@ -132,6 +132,11 @@ class Tuning:
     shaken_decisions: int = 60  # yes/no decisions reopened at a time
     wander: float = 3e-3  # share of the cost by which the local search may step back, to get round a ridge
 
+    # Resuming the plan in force, where a chain is large. The shares are of turnover.
+    repair_lead: int = 12  # days before a fault from which to plan, to build up stock or make room
+    resumed_regret: float = 2e-3  # by which it may miss what its ships allow; a fresh roll misses that by half as much
+    resumed_gap: float = 0.015  # by which it may miss the bound; a fresh plan of a large chain misses it by about 1%
+
     # Bounds
     relaxed_nodes: int = 3000
     bound_periods: int = 9  # of a large chain's summed view; more tighten the bound very little

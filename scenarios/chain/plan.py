@@ -47,6 +47,10 @@ def working_order(step: Step) -> tuple[int, bool]:
     return step.day, step.action == "leg"
 
 
+def ships_rows(plan: Plan) -> Plan:
+    return tuple(step for step in plan if SECTION_OF[step.action] == "ships")
+
+
 @collector_paused()
 def read_plan(path: Path, chain: Chain) -> Plan:
     """The plan in a CSV file or a workbook, or one error with every row that names nothing in the chain."""

@@ -65,7 +65,7 @@ def plan_flows(
     many_modes = pooling.program.integer.any() and len(pooling.rows) > TUNING.one_window_rows
     if many_modes or wants_windows(problem, options):
         foresight = daily_foresight(recursion, foresight.start, clock.share(0.4)) or foresight
-        return _rolled(problem, recursion, foresight, options, clock)
+        return rolled_flows(problem, recursion, foresight, options, clock)
     clock.report("planning plants and trucks")
     arguments = problem.chain, recursion, foresight.start, clock, TUNING.whole_tolerance
     point = plan_modes(*arguments) or plan_softly(*arguments)
@@ -78,13 +78,13 @@ def _with_coarse_foresight(
     """The roll is the last check of a coarse view: if it falls far short of the promise, the periods are halved."""
     pooling, structure = recursion.pooling, problem.structure
     foresight = checked(pooling, structure, foresight, clock.share(0.2))
-    best = flows = _rolled(problem, recursion, foresight, options, clock)
+    best = flows = rolled_flows(problem, recursion, foresight, options, clock)
     while _disappoints(flows) and foresight.ends is not None and len(foresight.ends) <= problem.chain.days / 4:
         halves = np.union1d(foresight.ends, (foresight.ends[1:] + foresight.ends[:-1]) // 2)
         finer = coarse_foresight(pooling, structure, halves, clock)
         if finer is None:
             break
-        foresight, flows = finer, _rolled(problem, recursion, finer, options, clock)
+        foresight, flows = finer, rolled_flows(problem, recursion, finer, options, clock)
         if not flows.point.beats(best.point, by=TUNING.near_if_large):
             break
         best = flows
@@ -98,7 +98,14 @@ def _disappoints(flows: Flows) -> bool:
     return cost - promised > TUNING.tolerated_regret * flows.recursion.turnover(point.x)
 
 
-def _rolled(problem: Problem, recursion: Recursion, foresight: Foresight, options: Options, clock: Clock) -> Flows:
+def rolled_flows(
+    problem: Problem,
+    recursion: Recursion,
+    foresight: Foresight,
+    options: Options,
+    clock: Clock,
+    roll: type[Roll] = Roll,
+) -> Flows:
     pooling, guide = recursion.pooling, foresight.guide
     large = len(pooling.rows) > TUNING.daily_rows
     stages = [[np.ones(len(pooling.rows), dtype=bool)]]
@@ -106,7 +113,7 @@ def _rolled(problem: Problem, recursion: Recursion, foresight: Foresight, option
         pooling = with_cargoes_fixed(pooling, guide.x)
         guide = guide.within(pooling)
         stages = stages_of(pooling)
-    rolled = Roll(problem.chain, pooling, guide, recursion.near, options).through(stages, clock)
+    rolled = roll(problem.chain, pooling, guide, recursion.near, options).through(stages, clock)
     flows = Flows(problem, recursion, recursion.judge(rolled.x, rolled.ci), foresight, True, None, rolled.unplanned)
     if large:
         flows.prices = rolled.prices

@@ -1,5 +1,6 @@
 """The rolling horizon: plans a window in detail, keeps its first days, and plans on from where those end."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -74,13 +75,13 @@ class Roll:
         own_rows = np.arange(len(pooling.rows)) < len(part.rows)
         room = np.where(own_rows, 1.0, 1 / rivals)
         recursion = None
-        for number, window in enumerate(self.windows):
+        for window in self._windows_of(pooling, rolled):
             progress = done + (window.first - 1) / self.chain.days * len(part.rows) / len(self.pooling.rows)
             clock.report(f"planning day {window.first} of {self.chain.days}", progress)
             excerpt = of_days(pooling, window.first, window.last, rolled.x, rolled.ci, own_rows)
             excerpt.guided(guide, activity, room)
             # Most windows need far less than an even share of the time, so one may take twice that.
-            fair = own_clock.share(min(1.0, 2 / (len(self.windows) - number)))
+            fair = own_clock.share(min(1.0, 2 / sum(later.last >= window.last for later in self.windows)))
             recursion = self._recursion(excerpt, window, recursion)
             found = self._plan(recursion, excerpt, fair, clock, rolled.prices)
             if found is None:
@@ -88,6 +89,10 @@ class Roll:
                 found = replace(excerpt.start, x=round_modes(self.chain, excerpt.pooling, excerpt.start.x))
             excerpt.write(found, rolled.x, rolled.ci, window.commit)
         return rolled
+
+    def _windows_of(self, pooling: PoolingProgram, rolled: Rolled) -> Iterator[Window]:
+        """Each is planned, into `rolled`, before the next is asked for."""
+        return iter(self.windows)
 
     def _recursion(self, excerpt: Excerpt, window: Window, earlier: Recursion | None) -> Recursion:
         """Only the days that are kept get whole modes."""

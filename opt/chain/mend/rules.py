@@ -6,7 +6,7 @@ from opt.chain.flows.excerpt import of_days
 from opt.chain.flows.modes import plan_modes, plan_softly, settled
 from opt.chain.flows.parts import SHARED, stages_of, with_cargoes_fixed
 from opt.chain.flows.planning import Flows
-from opt.chain.flows.point import Point
+from opt.chain.flows.point import Judge, Point
 from opt.chain.flows.recursion import Recursion
 from opt.chain.model import formulations
 from opt.chain.tuning import TUNING
@@ -20,18 +20,17 @@ def mend_rules(flows: Flows, clock: Clock) -> None:
     reach = TUNING.mend_days
     while not flows.point.sound and not clock.expired:
         clock.report("mending the plan")
-        replan_around(flows, broken_rows(flows), reach, clock)
+        replan_around(flows, broken_rows(flows.recursion, flows.point), reach, clock)
         if reach >= flows.problem.chain.days:
             break
         reach *= 4
 
 
-def broken_rows(flows: Flows) -> np.ndarray:
+def broken_rows(judge: Judge, point: Point) -> np.ndarray:
     """A mask of the rows that are broken, or that hold a stock which is."""
-    recursion, point = flows.recursion, flows.point
-    rows, columns = recursion.misses(point.x)
-    broken = (rows > 0) | ((flows.pooling.magnitudes @ (columns > 0) > 0) & flows.pooling.rows.among("mass"))
-    broken[recursion.limits[point.breaches & recursion.hard]] = True
+    rows, columns = judge.misses(point.x)
+    broken = (rows > 0) | ((judge.pooling.magnitudes @ (columns > 0) > 0) & judge.pooling.rows.among("mass"))
+    broken[judge.limits[point.breaches & judge.hard]] = True
     return broken
 
 

@@ -17,7 +17,7 @@ from scenarios.job import Clock
 def mended_sailings(pooling: PoolingProgram, flows: Flows, clock: Clock) -> Sailings | None:
     """`pooling` has all possible voyages. Any that is scheduled may be dropped; modes mix freely meanwhile."""
     sails = pooling.columns.among("sail")
-    trouble = np.unique(flows.pooling.rows.day[broken_rows(flows)])
+    trouble = np.unique(flows.pooling.rows.day[broken_rows(flows.recursion, flows.point)])
     if not sails.any() or not len(trouble):
         return None
     schedule = sailings_of(flows.pooling, flows.point.x)

@@ -5,30 +5,29 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from pyomo.core import ConcreteModel, Constraint, Integers, Reals, Var
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+import numpy as np
+from pyomo.core import ConcreteModel, Constraint
 
 from opt.chain.model.ci_ranges import Inflow
 from opt.chain.model.fleet import passages, ship_groups
 from opt.chain.model.pooling import Key
+from opt.chain.model.series import Amounts, Balance, Rates, Terms, Variable, on_days
 from opt.chain.model.structure import tracked_tanks
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
 from scenarios.fields import Series, spread
 from scenarios.job import Clock
 
-Days = dict[int, Any]
-Rates = Series | Mapping[int, float]
+Days = Mapping[int, Any]  # Pyomo expressions
 Delay = int | Mapping[int, int]  # the same for all days, or by day
 
 
-def _term(coefficient: float, variable: Any) -> Any:
-    """`coefficient * variable`, without the operator's dispatch, which a year's model would pay a million times."""
-    return MonomialTermExpression((coefficient, variable))
-
-
 class Builder:
-    """A Pyomo model under construction, and the sums that several families add to."""
+    """The chain's model under construction.
+
+    Rules of one family are Pyomo constraints. The costs and balances, which many families add to, are kept as arrays
+    of terms, ten times as fast; `blending` writes those into the Pyomo model too, where the whole is wanted.
+    """
 
     def __init__(self, chain: Chain, state: State, clock: Clock, apart: frozenset[str] = frozenset()) -> None:
         """Shuttles that are named in `apart` are not grouped with their likes."""
@@ -38,20 +37,22 @@ class Builder:
         self.groups = ship_groups(chain, apart)
         self.passages = list(passages(chain, self.groups))
         self.inflows: dict[Key, list[Inflow]] = defaultdict(list)  # what tramps add to the range of each pool's CI
-        self.columns: dict[Key, Any] = {}  # by series: an indexed variable
-        self.rows: dict[Key, Any] = {}
-        self.draws: dict[Key, tuple[Key, Any]] = {}  # by series: the carbon balance that it draws on, and its carbon
-        self.drawn: dict[Key, dict[int, list[Any]]] = {}  # by series: its mass
-        self.sums: dict[Key, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
-        self.costs: list[Any] = []
-        self.co2: list[Any] = []
-        self.covered: list[Any] = []
+        self.columns: dict[Key, Variable] = {}  # by series
+        self.column_count = 0
+        self.rules: dict[Key, Any] = {}  # by series: an indexed constraint
+        self.balances: dict[Key, Balance] = {}
+        self.row_keys: list[Key] = []  # of both, in the order in which they were made
+        self.draws: dict[Key, tuple[Key, Variable]] = {}  # by series: the balance that it draws on, and its carbon
+        self.drawn: dict[Key, list[Terms]] = defaultdict(list)  # by series: its mass
+        self.sums: dict[Key, list[Terms]] = defaultdict(list)
+        self.costs: list[Terms] = []
+        self.co2: list[Terms] = []
+        self.covered: list[Terms] = []
         self.fixed_cost = [0.0] * (chain.days + 1)  # by day: what is paid for doing nothing
-        self.tax = self.daily(chain.policy.tax)
 
-    def daily(self, value: Rates | None) -> Any:
+    def daily(self, value: Series | None) -> tuple[float, ...]:
         """A value indexed by the day itself."""
-        return value if isinstance(value, Mapping) else (math.nan, *spread(value, self.chain.days))
+        return (math.nan, *spread(value, self.chain.days))
 
     def ignores(self, key: Key) -> bool:
         """Carbon that can reach no customer who asks about it need not be followed."""
@@ -59,54 +60,52 @@ class Builder:
             return self.tracked.isdisjoint(self.chain.ships[key[1]].drops_at)
         return key[0] in ("carbon", "afloat carbon") and key[1] not in self.tracked
 
-    def variable(self, key: Key, days: Any, high: Series | None = None, low: float = 0.0, whole: bool = False) -> Days:
+    def variable(
+        self, key: Key, days: Any, high: Series | None = None, low: float = 0.0, whole: bool = False
+    ) -> Variable:
         self.clock.check()
-        if isinstance(high, tuple):
-            bounds: Any = lambda _, day: (low, high[day - 1])  # noqa: E731
-        else:
-            bounds = low, high
-        self.columns[key] = Var(days, domain=Integers if whole else Reals, bounds=bounds)
-        self.model.add_component(f"{key[0]}_{len(self.columns)}", self.columns[key])
-        return dict(self.columns[key].items())
+        own = np.array(list(days), dtype=int)
+        columns = self.column_count + np.arange(len(own))
+        self.column_count += len(own)
+        self.columns[key] = Variable(own, columns, on_days(low, own), on_days(high, own), whole)
+        return self.columns[key]
 
     def constrain(self, key: Key, rows: Mapping[int, tuple[float | None, Any, float | None]]) -> None:
         """Adds `low <= body <= high` for each day among the rows."""
         self.clock.check()
         if rows:
-            self.rows[key] = Constraint(list(rows), rule=rows)
-            self.model.add_component(f"{key[0]}_rule_{len(self.rows)}", self.rows[key])
+            self.rules[key] = Constraint(list(rows), rule=rows)
+            self.model.add_component(f"{key[0]}_rule_{len(self.rules)}", self.rules[key])
+            self.row_keys.append(key)
 
-    def pay(self, amounts: Days, cost: Rates) -> None:
-        rates = self.daily(cost)
-        self.costs += [_term(rates[day], amount) for day, amount in amounts.items() if rates[day]]
+    def pay(self, amounts: Amounts, cost: Rates) -> None:
+        self.costs.append(amounts.times(cost))
 
-    def emit(self, amounts: Days, co2: Series, category: str) -> None:
-        self._emit(amounts, self.daily(co2), self.daily(co2), self.chain.policy.covered(category), self.tax)
+    def emit(self, amounts: Amounts, co2: Series, category: str) -> None:
+        emitted, share = amounts.times(co2), self.chain.policy.covered(category)
+        self._emit(emitted, emitted._replace(rates=share * emitted.rates), self.chain.policy.tax)
 
-    def emit_at_sea(self, amounts: Days, co2: Rates, covered: Rates, tax: Series | None = None) -> None:
+    def emit_at_sea(self, amounts: Amounts, co2: Rates, covered: Rates, tax: Series | None = None) -> None:
         """How much of a leg's emissions is covered depends on its two ends."""
-        self._emit(amounts, self.daily(co2), self.daily(covered), 1.0, self.daily(tax) if tax else self.tax)
+        self._emit(amounts.times(co2), amounts.times(covered), tax or self.chain.policy.tax)
 
-    def _emit(self, amounts: Days, co2: Any, covered: Any, share: float, tax: Any) -> None:
-        policy = self.chain.policy
-        emitting = {day: amount for day, amount in amounts.items() if co2[day]}
-        self.co2 += [_term(co2[day], amount) for day, amount in emitting.items()]
-        if policy.cap is not None or policy.tax or policy.trade_price:
-            for day, amount in emitting.items():
-                self.covered.append(_term(share * covered[day], amount))
-                self.costs.append(_term(share * covered[day] * (tax[day] + (policy.trade_price or 0.0)), amount))
+    def _emit(self, emitted: Terms, covered: Terms, tax: Series) -> None:
+        price = on_days(tax, covered.days) + (self.chain.policy.trade_price or 0.0)
+        self.co2.append(emitted)
+        self.covered.append(covered)
+        self.costs.append(covered._replace(rates=covered.rates * price))
 
-    def add(self, key: Key, amounts: Days, factor: Rates = 1.0, delay: Delay = 0) -> None:
+    def add(self, key: Key, amounts: Amounts, factor: Rates = 1.0, delay: Delay = 0) -> None:
         """Adds `factor x amount` to each day's sum of that key, `delay` days later."""
-        if self.ignores(key):
-            return
-        sums, factors, last = self.sums[key], self.daily(factor), self.chain.days
-        for day, amount in amounts.items():
-            later = day + (delay if isinstance(delay, int) else delay[day])
-            if later <= last and (rate := factors[day]):
-                sums[later].append(amount if rate == 1 else _term(rate, amount))
+        if not self.ignores(key):
+            terms = amounts.times(factor)._replace(days=amounts.days + on_days(delay, amounts.days).astype(int))
+            self.sums[key].append(terms.where((terms.days <= self.chain.days) & (terms.rates != 0)))
 
-    def berth(self, port: str, calls: Days, share: float = 1.0, delay: int = 0) -> None:
+    def add_up(self, key: Key, last_days: np.ndarray) -> None:
+        """Makes one sum of several days'. `last_days` has, for each day, the day on which its period's sum stands."""
+        self.sums[key] = [terms._replace(days=last_days[terms.days]) for terms in self.sums[key]]
+
+    def berth(self, port: str, calls: Amounts, share: float = 1.0, delay: int = 0) -> None:
         if self.chain.tanks[port].berths is not None:
             self.add(("berths", port), calls, share, delay)
 
@@ -118,31 +117,32 @@ class Builder:
         self.inflows[pool].append(Inflow(((feeder, weight),) if feeder else (), delay, *added))
 
     def draw(
-        self, key: Key, pool: Key, amounts: Days, mass: float, into: Mapping[Key, Series], delay: Delay = 0
+        self, key: Key, pool: Key, amounts: Amounts, mass: float, into: Mapping[Key, Series], delay: Delay = 0
     ) -> None:
         """Takes carbon from a balance and passes it on. Calls with one key share a draw, and so its destinations."""
         if self.ignores(pool):
             return
         if key not in self.draws:
-            carbon = self.variable(("carbon of", *key), list(amounts), low=-math.inf)
-            self.draws[key], self.drawn[key] = (pool, self.columns["carbon of", *key]), defaultdict(list)
+            carbon = self.variable(("carbon of", *key), amounts.days, low=-math.inf)
+            self.draws[key] = pool, carbon
             self.add(pool, carbon, -1.0)
             for target, share in into.items():
                 self.add(target, carbon, share, delay)
-        for day, amount in amounts.items():
-            self.drawn[key][day].append(_term(mass, amount))
+        self.drawn[key].append(amounts.times(mass))
 
     def take(
-        self, key: Key, tank: str, amounts: Days, tonnes: float, into: Mapping[Key, Series], delay: int = 0
+        self, key: Key, tank: str, amounts: Amounts, tonnes: float, into: Mapping[Key, Series], delay: int = 0
     ) -> None:
         self.add(("mass", tank), amounts, -tonnes)
         self.draw(key, ("carbon", tank), amounts, tonnes, into, delay)
 
-    def give(self, tank: str, amounts: Days, tonnes: float, co2: Series, delay: int = 0) -> None:
+    def give(self, tank: str, amounts: Amounts, tonnes: float, co2: Series, delay: int = 0) -> None:
         self.add(("mass", tank), amounts, tonnes, delay)
         self.add(("carbon", tank), amounts, co2, delay)
 
     def hold_sums(self, key: Key, low: float | None, high: Series | None) -> None:
-        highs = self.daily(high)
-        sums = sorted(self.sums.pop(key, {}).items())
-        self.constrain(key, {day: (low, LinearExpression(terms), highs[day]) for day, terms in sums if terms})
+        terms = Terms.joined(self.sums.pop(key, []))
+        if len(days := np.unique(terms.days)):
+            lows = on_days(-math.inf if low is None else low, days)
+            self.balances[key] = Balance(days, terms, lows, on_days(high, days))
+            self.row_keys.append(key)

@@ -1,4 +1,4 @@
-"""Holds a pooling to the rows of a plan that the user wants kept."""
+"""Finds a plan's rows among a pooling's columns, and holds it to those that the user wants kept."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -35,16 +35,26 @@ def sailings_in(plan: Plan, passages: list[Passage], groups: dict[str, list[str]
     return found
 
 
-def keeping(pooling: PoolingProgram, passages: list[Passage], kept: Plan) -> PoolingProgram:
+def amounts_of(plan: Plan, passages: list[Passage], groups: dict[str, list[str]]) -> dict[tuple[Key, int], float]:
+    """The value that a plan gives each column that it has rows for, by series and day."""
+    amounts: dict[tuple[Key, int], float] = defaultdict(float)
+    for day, action, asset, option, to, amount in plan:
+        if action not in ("sail", "leg"):
+            amounts[(action, asset, *filter(None, (option, to))), day] += amount
+    for sailing in sailings_in(plan, passages, groups):
+        amounts[("sail", sailing.passage), sailing.day] += 1.0
+        amounts[("split", sailing.passage, 0), sailing.day] += 1.0 - sailing.split
+        amounts[("split", sailing.passage, 1), sailing.day] += sailing.split
+    return amounts
+
+
+def keeping(
+    pooling: PoolingProgram, passages: list[Passage], groups: dict[str, list[str]], kept: Plan
+) -> PoolingProgram:
     """A row that the model has no column for, or that passes its column's limit, is left for the audit to name."""
     if not kept:
         return pooling
-    amounts: dict[tuple[Key, int], float] = defaultdict(float)
-    for step in (step for step in kept if step.action not in ("sail", "leg")):
-        amounts[(step.action, step.asset, *filter(None, (step.option, step.to))), step.day] += step.amount
-    for sailing in sailings_in(kept, passages, {one.group: [one.group] for one in passages}):
-        amounts[("sail", sailing.passage), sailing.day] = 1.0
-        amounts[("split", sailing.passage, 1), sailing.day] = sailing.split
+    amounts = amounts_of(kept, passages, groups)
     low, high, columns = pooling.program.low.copy(), pooling.program.high.copy(), pooling.columns
     keys = {key for key, _ in amounts}
     for at, key, day in columns.entries(columns.each(keys.__contains__)):

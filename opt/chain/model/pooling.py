@@ -32,7 +32,7 @@ class Labels:
 
     @staticmethod
     def of(days_by_series: dict[Key, Any]) -> "Labels":
-        days = [np.array(list(days), dtype=int) for days in days_by_series.values()]
+        days = [np.array(days, dtype=int) for days in days_by_series.values()]
         series = np.repeat(np.arange(len(days)), [len(each) for each in days])
         return Labels(tuple(days_by_series), series, np.concatenate([np.zeros(0, dtype=int), *days]))
 

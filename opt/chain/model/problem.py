@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from pyomo.core.expr import LinearExpression
 from scipy import sparse
 
 from opt.chain.model.builder import Builder, Key
 from opt.chain.model.ci_ranges import Inflow, ci_ranges
+from opt.chain.model.compiling import compiled
 from opt.chain.model.equations import build
 from opt.chain.model.equations.tramps_fixed import fixed_tramps
 from opt.chain.model.equations.tramps_free import free_tramps
@@ -19,9 +19,8 @@ from opt.chain.model.fleet import tramp_legs
 from opt.chain.model.formulations import LegCarbon
 from opt.chain.model.goal import CO2_SCALE, Goal
 from opt.chain.model.kept import keeping
-from opt.chain.model.pooling import POOL_FAMILIES, UNBOUNDED, Labels, PoolingProgram
+from opt.chain.model.pooling import UNBOUNDED, Labels, PoolingProgram
 from opt.chain.model.structure import find_structure
-from opt.program import Compiled
 from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import Cargo, State, Stock, Voyage
@@ -54,11 +53,11 @@ class Problem:
         with collector_paused():  # its sweeps over Pyomo's many small objects would double the time
             builder = Builder(chain, state, clock, frozenset(step.asset for step in kept if step.action == "sail"))
             build(builder, tramps if itineraries is None else partial(fixed_tramps, itineraries=itineraries))
-            whole, self.co2 = _compile(builder, clock)
-        self.builder = builder if keeps_builder else None  # the Pyomo model takes far more memory than its arrays
+            whole, self.co2 = compiled(builder)
+        self.builder = builder if keeps_builder else None  # it takes more memory than the arrays
         self.groups, self.passages, self.fixed_cost = builder.groups, builder.passages, sum(builder.fixed_cost)
         self.structure = find_structure(chain, self.groups)
-        self.whole = keeping(whole, self.passages, kept)
+        self.whole = keeping(whole, self.passages, self.groups, kept)
         with collector_paused():
             self._row = {(key, day): at for at, key, day in self.whole.rows.entries(np.ones(len(self.whole.rows)))}
             self.whole.ci_low[:], self.whole.ci_high[:] = self._ci_ranges(builder.inflows)
@@ -181,18 +180,3 @@ class Problem:
             most, added = most + emitted, max(added, trip / (SMALL_CARGO * self.chain.ships[name].capacity))
         usual = {pool: [one.adding_at_most(added) for one in own] for pool, own in by_tramps.items()}
         return LegCarbon(self._ci_ranges(usual)[1], most)
-
-
-def _compile(builder: Builder, clock: Clock) -> tuple[PoolingProgram, np.ndarray]:
-    """The pooling, and the emissions of a unit of each column."""
-    compiled = Compiled(builder.model, clock)
-    rows, columns = Labels.of(builder.rows), Labels.of(builder.columns)
-    is_mass = ~columns.among("carbon of")
-    row = {(key, day): at for at, key, day in rows.entries(rows.among(*POOL_FAMILIES))}
-    draws = [(key, pool, day) for key, (pool, carbon) in builder.draws.items() for day in carbon]
-    masses, _ = compiled.rows([LinearExpression(builder.drawn[key][day]) for key, _, day in draws])
-    pool = np.array([row[pool, day] for _, pool, day in draws], dtype=int)
-    program = compiled.program.part(np.arange(len(rows)), is_mass)
-    carry, no_ci = compiled.program.matrix[:, ~is_mass], np.zeros((2, len(rows)))
-    pooling = PoolingProgram(program, rows, columns[is_mass], carry, masses[:, is_mass], pool, *no_ci)
-    return pooling, compiled.linear(LinearExpression(builder.co2))[0][is_mass]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from statistics import median_low
 from typing import Any
 
-from scenarios.chain.plan import Plan
+from scenarios.chain.plan import Plan, Step
 from scenarios.chain.schema import Chain, Plant
 from scenarios.fields import Frozen, Record, pick_from
 
@@ -57,10 +57,10 @@ class Units:
         return value
 
     def standard_plan(self, plan: Plan) -> Plan:
-        return tuple(step._replace(amount=step.amount / self._of_step(step.action, step.asset)) for step in plan)
+        return tuple(Step(*step[:-1], step.amount / self._of_step(step.action, step.asset)) for step in plan)
 
     def users_plan(self, plan: Plan) -> Plan:
-        return tuple(step._replace(amount=_tidy(step.amount * self._of_step(step.action, step.asset))) for step in plan)
+        return tuple(Step(*step[:-1], _tidy(step.amount * self._of_step(step.action, step.asset))) for step in plan)
 
     def _of_step(self, action: str, asset: str) -> float:
         return self.mass / self.batch[asset] if action == "run" else self.mass

@@ -1,11 +1,15 @@
 """A ship schedule: how many shuttles make each passage on each day, and each tramp's rows."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from opt.chain.model.fleet import Passage
+from opt.chain.model.kept import sailings_in
 from opt.chain.model.pooling import Labels, PoolingProgram
-from scenarios.chain.plan import Plan
+from scenarios.chain.plan import TRAMP_ACTIONS, Plan
+from scenarios.chain.schema import Chain
 
 Sailings = dict[tuple[int, int], int]  # by passage and loading day
 _DAYS = 100_000  # above any horizon, so that a passage and a day make one code
@@ -21,6 +25,12 @@ class Schedule:
         """All but the tonnes, which the flows decide."""
         rows = (step[:-1] for steps in self.itineraries.values() for step in steps)
         return frozenset((*self.sailings.items(), *rows))
+
+
+def schedule_in(plan: Plan, chain: Chain, passages: list[Passage], groups: dict[str, list[str]]) -> Schedule:
+    sailings = Counter((sailing.passage, sailing.day) for sailing in sailings_in(plan, passages, groups))
+    rows = [step for step in plan if step.action in TRAMP_ACTIONS]
+    return Schedule(dict(sailings), {name: tuple(step for step in rows if step.asset == name) for name in chain.tramps})
 
 
 def sailings_of(pooling: PoolingProgram, x: np.ndarray) -> Sailings:

@@ -84,8 +84,7 @@ class Scheduler:
         self.covered_inland = np.array([ports.covered_inland.get(name, 0.0) for name in ports.names])
         self.scale = Scale.of(self.sea, dearest_carbon(pooling))
 
-    def best(self, effort: float, previous: Plan | None, clock: Clock) -> list[Schedule]:
-        """The schedules that were appraised, best first."""
+    def best(self, effort: float, previous: Plan | None, clock: Clock) -> Schedule:
         with _loading(anneal, clock):
             annealed(self.sea, self.scale, self.relaxed_trips, COLD, 0, 0, clock)
         self.effort = effort * min(1.0, self.calls / TUNING.few_calls / 1.5) ** 2
@@ -97,7 +96,7 @@ class Scheduler:
             if not self._has_plan():
                 self._from_nothing(clock)
             self._go_on(clock)
-        return [schedule for _, _, schedule in self._ranked()]
+        return self._ranked()[0][2] if self._appraised else Schedule()
 
     def _work_of_a_move(self) -> float:
         """A move takes longer as ports get more calls and offers."""

@@ -7,8 +7,6 @@ carries. What ties that carbon to the draw's mass is left to `formulations`, or 
 
 from collections.abc import Callable
 
-from pyomo.core import Objective, quicksum
-
 from opt.chain.model.builder import Builder
 from opt.chain.model.equations import inland, plants, shuttles, trade
 
@@ -18,5 +16,4 @@ def build(builder: Builder, tramps: Callable[[Builder], None]) -> Builder:
     families = inland.stocks, trade.supplies, shuttles.voyages, tramps, plants.plants, inland.trucks, inland.links
     for family in (*families, trade.markets, trade.contracts, inland.balances, trade.carbon_cap):
         family(builder)
-    builder.model.cost = Objective(expr=quicksum(builder.costs))
     return builder

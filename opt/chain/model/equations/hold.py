@@ -1,20 +1,21 @@
 """A tramp's hold, which mixes like a tank. Its balances stand on the days on which it may make a call."""
 
-from opt.chain.model.builder import Builder, Days
+from opt.chain.model.builder import Builder
+from opt.chain.model.series import Amounts
 
 
-def fill(b: Builder, name: str, port: str, tonnes: Days) -> None:
+def fill(b: Builder, name: str, port: str, tonnes: Amounts) -> None:
     b.take(("load", name, port), port, tonnes, 1.0, {("hold carbon", name): 1.0})
     b.add(("hold", name), tonnes)
 
 
-def unload(b: Builder, name: str, port: str, tonnes: Days) -> None:
+def unload(b: Builder, name: str, port: str, tonnes: Amounts) -> None:
     b.draw(("drop", name, port), ("hold carbon", name), tonnes, 1.0, {("carbon", port): 1.0})
     b.add(("hold", name), tonnes, -1.0)
     b.add(("mass", port), tonnes)
 
 
-def carry_over(b: Builder, name: str, aboard: Days, days_to_next: dict[int, int]) -> None:
+def carry_over(b: Builder, name: str, aboard: Amounts, days_to_next: dict[int, int]) -> None:
     """What is aboard after one balance goes into the next, less its boil-off and with all its carbon."""
     left = {day: (1 - b.chain.ships[name].boil_off) ** days for day, days in days_to_next.items()}
     b.draw(("aboard", name), ("hold carbon", name), aboard, 1.0, {("hold carbon", name): 1.0}, days_to_next)

@@ -6,16 +6,16 @@ from opt.chain.model.builder import Builder
 def stocks(b: Builder) -> None:
     for name, tank in b.chain.tanks.items():
         stock = b.variable(("stock", name), b.days, tank.capacity, tank.minimum)
-        stock[b.days[-1]].setlb(max(tank.minimum, tank.final))
+        stock.at_least(b.days[-1], max(tank.minimum, tank.final))
         b.pay(stock, tank.holding_cost)
-        b.pay({b.days[-1]: stock[b.days[-1]]}, -tank.closing_value)
+        b.pay(stock.on(b.days[-1]), -tank.closing_value)
         if not tank.room:  # a junction keeps nothing, but still needs its balances
             b.add(("mass", name), stock, -1.0)
             b.add(("carbon", name), stock, -1.0)
             continue
         b.take(("stock", name), name, stock, 1.0, {("carbon", name): 1.0}, delay=1)
         b.give(name, stock, 1 - tank.loss, tank.holding_co2, delay=1)
-        b.emit({day: stock[day - 1] for day in b.days[1:]}, tank.holding_co2, "storage")
+        b.emit(stock.next_morning(), tank.holding_co2, "storage")
 
 
 def trucks(b: Builder) -> None:

@@ -2,6 +2,7 @@
 
 from opt.chain.model.builder import Builder, Days, Key
 from opt.chain.model.ceilings import Ceilings
+from opt.chain.model.series import Variable
 from scenarios.chain.schema import Mode, Plant
 from scenarios.fields import spread
 
@@ -25,7 +26,7 @@ def plants(b: Builder) -> None:
             _runs(b, name, plant, running)
 
 
-def _conversion(b: Builder, plant: str, mode: Mode, units: Days) -> None:
+def _conversion(b: Builder, plant: str, mode: Mode, units: Variable) -> None:
     shares = mode.carbon_shares()
     into: dict[Key, float] = {("carbon", tank): share for tank, share in shares.items() if share}
     for tank, tonnes in mode.inputs.items():
@@ -37,7 +38,7 @@ def _conversion(b: Builder, plant: str, mode: Mode, units: Days) -> None:
     b.emit(units, mode.co2, "plants")
 
 
-def _switch(b: Builder, key: tuple[str, str], mode: Mode, units: Days, ceiling: float) -> Days:
+def _switch(b: Builder, key: tuple[str, str], mode: Mode, units: Variable, ceiling: float) -> Variable:
     running = b.variable(("running", *key), b.days, 1, whole=True)
     most = b.daily(mode.max)
     b.constrain(("mode max", *key), {d: (None, units[d] - min(most[d], ceiling) * running[d], 0) for d in b.days})
@@ -46,7 +47,7 @@ def _switch(b: Builder, key: tuple[str, str], mode: Mode, units: Days, ceiling: 
     return running
 
 
-def _runs(b: Builder, name: str, plant: Plant, running: dict[str, Days]) -> None:
+def _runs(b: Builder, name: str, plant: Plant, running: dict[str, Variable]) -> None:
     """A mode begins by a start from rest, or by a switch from another. Whole modes make these whole too."""
     before, first = b.state.plants[name], b.days[0]
     on = {label: {first - 1: float(label == before.mode), **days} for label, days in running.items()}

@@ -1,7 +1,8 @@
 """Ships that sail full from their home and return."""
 
-from opt.chain.model.builder import Builder, Days, Key
+from opt.chain.model.builder import Builder, Key
 from opt.chain.model.fleet import Passage
+from opt.chain.model.series import Variable
 
 
 def voyages(b: Builder) -> None:
@@ -24,7 +25,7 @@ def voyages(b: Builder) -> None:
         b.hold_sums(("at home", group), 0.0, 0.0)
 
 
-def _cargo(b: Builder, number: int, passage: Passage, sail: Days) -> None:
+def _cargo(b: Builder, number: int, passage: Passage, sail: Variable) -> None:
     """A milk run's cargo is a mix of its two extreme splits."""
     loads = [sail]
     shares_by_distance = bool(passage.tonne_miles) and not b.tracked.isdisjoint(passage.stops)

@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
 from pyomo.core import quicksum
 
-from opt.chain.model.builder import Builder, Days, Key
+from opt.chain.model.builder import Builder, Key
+from opt.chain.model.series import Variable
 from scenarios.chain import contracts as signed
 from scenarios.chain.schema import Credit
 from scenarios.fields import Series, pick_from, spread
@@ -19,7 +21,7 @@ def supplies(b: Builder) -> None:
         _pay_for_what_is_left(b, bought, supply.rate, supply.unused_cost)
 
 
-def _pay_for_what_is_left(b: Builder, amounts: Days, most: Series | None, cost: Series) -> None:
+def _pay_for_what_is_left(b: Builder, amounts: Variable, most: Series | None, cost: Series) -> None:
     if pick_from(cost, max):
         limits, rates = b.daily(most), b.daily(cost)
         b.pay(amounts, tuple(-rate for rate in rates[1:]))
@@ -41,22 +43,20 @@ def markets(b: Builder) -> None:
             _ci_limit(b, name, sold)
 
 
-def _ci_limit(b: Builder, name: str, sold: Days) -> None:
+def _ci_limit(b: Builder, name: str, sold: Variable) -> None:
     """One row for each averaging period, dated on its last day. A hard limit has an excess that must be 0."""
     market, key = b.chain.markets[name], ("ci limit", name)
     b.add(key, sold, tuple(-limit for limit in spread(market.ci_limit, b.chain.days)))
     periods = (0, *b.chain.averaging_periods(market))
     last_days = {periods[day]: day for day in b.days}
-    daily = b.sums.pop(key)
-    for day in b.days:
-        b.sums[key][last_days[periods[day]]] += daily[day]
+    b.add_up(key, np.array([last_days.get(period, 0) for period in periods]))
     excess = b.variable(("excess", name), list(last_days.values()), 0.0 if market.excess_cost is None else None)
     b.add(key, excess, -1.0)
     b.pay(excess, market.excess_cost or 0.0)
     b.hold_sums(key, None, 0.0)
 
 
-def _credit(b: Builder, name: str, credit: Credit, sold: Days, limit: dict[Key, Series]) -> None:
+def _credit(b: Builder, name: str, credit: Credit, sold: Variable, limit: dict[Key, Series]) -> None:
     """With a floor, the credit is claimed on as much of a day's sale as the plan likes, which is all or none."""
     tank, key, claimed = b.chain.markets[name].tank, ("credit", name), sold
     if credit.floor:
@@ -97,4 +97,7 @@ def carbon_cap(b: Builder) -> None:
     if policy.cap is not None and policy.trade_price is None:
         offsets = b.variable(("offsets",), [last], 0.0 if policy.offset_price is None else None)
         b.pay(offsets, policy.offset_price or 0.0)
-        b.constrain(("cap",), {last: (None, quicksum(b.covered) - offsets[last], policy.cap)})
+        b.sums["cap",] += b.covered
+        b.add_up(("cap",), np.full(last + 1, last))
+        b.add(("cap",), offsets, -1.0)
+        b.hold_sums(("cap",), None, policy.cap)

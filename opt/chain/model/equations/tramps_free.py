@@ -4,6 +4,7 @@ from opt.chain.model.builder import Builder, Days, Key
 from opt.chain.model.equations.hold import carry_over, fill, hold_balances, left_at_the_end, unload
 from opt.chain.model.fleet import tramp_legs
 from opt.chain.model.pooling import UNBOUNDED
+from opt.chain.model.series import Variable
 
 
 def free_tramps(b: Builder) -> None:
@@ -20,7 +21,7 @@ def free_tramps(b: Builder) -> None:
         b.add(("hold carbon" if start.mass else "ballast", name), begins, start.carbon)
         aboard = b.variable(("aboard", name), days, ship.capacity)
         carry_over(b, name, aboard, dict.fromkeys(days, 1))
-        b.pay({days[-1]: aboard[days[-1]]}, -ship.closing_value)
+        b.pay(aboard.on(days[-1]), -ship.closing_value)
         most_ballast = _moves(b, name, days) + abs(start.carbon)
         laden = b.variable(("laden", name), days, 1)
         b.add(("is laden", name), laden, -1.0)
@@ -55,7 +56,7 @@ def _moves(b: Builder, name: str, days: range) -> float:
     return dirtiest * len(days)
 
 
-def _move(b: Builder, key: Key, moves: Days, days: int, laden: bool) -> None:
+def _move(b: Builder, key: Key, moves: Variable, days: int, laden: bool) -> None:
     """Cargo goes with the move that carries it, or a fraction of a ship in each port could pass it around at once."""
     name, origin, to, *_ = key
     ship = b.chain.ships[name]
@@ -71,7 +72,7 @@ def _move(b: Builder, key: Key, moves: Days, days: int, laden: bool) -> None:
             b.add(("is laden", name), moves, 1.0, later)
 
 
-def _calls(b: Builder, name: str, aboard: Days, laden: Days) -> Days:
+def _calls(b: Builder, name: str, aboard: Variable, laden: Variable) -> Days:
     """A call moves at least `min_drop`, unless it fills or empties the ship. Returns whether it loads, by day."""
     ship, days = b.chain.ships[name], list(aboard)
     least, loading = ship.min_drop * ship.capacity, dict.fromkeys(days, 0.0)

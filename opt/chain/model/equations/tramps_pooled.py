@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opt.chain.model.builder import Builder, Days, Key
+from opt.chain.model.builder import Builder, Key
 from opt.chain.model.equations.hold import left_at_the_end
 from opt.chain.model.fleet import tramp_groups, tramp_legs
+from opt.chain.model.series import Variable
 from scenarios.chain.schema import Chain, Ship
 
 
@@ -42,7 +43,7 @@ class _Slices:
         # Boil-off makes room for more, so over time a ship can have loaded more than it holds.
         self.tonnes = self.ship.capacity / max((1 - self.ship.boil_off) ** len(b.days), 1e-3)
         # A real leg may begin later than a slice's, when the tax may be lower.
-        self.tax = tuple(accumulate(b.tax[:0:-1], min))[::-1]
+        self.tax = tuple(accumulate(b.daily(b.chain.policy.tax)[:0:-1], min))[::-1]
 
     def trade(self) -> None:
         b, ship = self.b, self.ship
@@ -93,12 +94,12 @@ class _Slices:
         self.b.pay(slices, -self.ship.closing_value * self.tonnes)
         self._load(("kept", port), port, slices, {}, 0)
 
-    def _load(self, key: Key, port: str, slices: Days, into: dict[Key, float], days: int) -> None:
+    def _load(self, key: Key, port: str, slices: Variable, into: dict[Key, float], days: int) -> None:
         self.b.take(key, port, slices, self.tonnes, into, days)
         self.b.pay(slices, self.b.chain.tanks[port].port_fee)
         self.b.berth(port, slices)
 
-    def _sail(self, key: Key, days: range, origin: str, to: str, way: Way) -> Days:
+    def _sail(self, key: Key, days: range, origin: str, to: str, way: Way) -> Variable:
         b = self.b
         slices = b.variable(key, days[: max(0, len(days) - way.days)])
         b.pay(slices, way.cost)
@@ -107,7 +108,7 @@ class _Slices:
         b.add(("slices", self.group, to), slices, 1.0, way.days)
         return slices
 
-    def _arrive(self, slices: Days, origin: Key | None, to: str, way: Way, own_ci: float = 0.0) -> None:
+    def _arrive(self, slices: Variable, origin: Key | None, to: str, way: Way, own_ci: float = 0.0) -> None:
         b, left = self.b, (1 - self.ship.boil_off) ** way.days
         b.pay(slices, b.chain.tanks[to].port_fee)
         b.add(("afloat", to), slices, self.tonnes * left, way.days)
@@ -119,7 +120,7 @@ class _Slices:
 def _landings(b: Builder, port: str, ships: list[Ship]) -> None:
     mass, pool = ("afloat", port), ("afloat carbon", port)
     waiting = b.variable(("waiting", port), b.days, sum(ship.capacity for ship in ships))
-    waiting[b.days[-1]].setub(0.0)
+    waiting.at_most(b.days[-1], 0.0)
     b.add(mass, waiting, -1.0)
     b.add(mass, waiting, 1.0, delay=1)
     b.draw(("waiting", port), pool, waiting, 1.0, {pool: 1.0}, delay=1)
