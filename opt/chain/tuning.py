@@ -33,6 +33,8 @@ class Tuning:
     # What the ship search knows of the land
     port_periods: int = 12  # of a hinterland's coarse LP
     ci_probes: int = 14  # CIs at which a hinterland's cost is tried
+    straight_probes: int = 3  # between the ends; if the cost is straight so far, no more are tried
+    straight_slope: float = 0.05  # share by which slopes may differ at no bend; the LPs are no more exact
     ci_levels: int = 6  # and those at which its curve is traced; each adds a few LPs
     prices_tried: int = 12  # for one curve
     port_slices: int = 6  # that are kept of it; the search slows in proportion
@@ -87,7 +89,7 @@ class Tuning:
     tolerated_regret: float = 0.01  # share of turnover by which a roll may miss its promise before it is done again
     foresight_rounds: int = 6  # of recursion on the daily model; by then the cost has settled, if not every limit
     price_doubt: float = 0.25  # a dual holds only near its plan, so leaving that plan costs this share more
-    seam_price: float = 0.05  # and this share of the dearest tonne: enough to stay close, too little to run short
+    seam_price: float = 0.005 # and this share of the dearest tonne: enough to stay close, too little to run short
 
     # Recursion
     rounds: int = 40  # at most; it nearly always settles in under 15

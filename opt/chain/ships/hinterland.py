@@ -6,6 +6,7 @@ each price makes a curve. The curve is traced at several CIs, since dirtier prod
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -63,8 +64,9 @@ class Hinterlands:
         self.at_port = rows.each(lambda key: key[0] in ("mass", "carbon") and key[1] in ports)
         inland = picker(rows.series, len(rows.keys)).T @ sparse.diags_array(1.0 - self.at_port) @ self.touch
         self.part = connected_components(inland @ inland.T, directed=False)[1][rows.series]
+        self.behind = {port: self._behind(port) for port in ports}
 
-    def behind(self, port: str) -> tuple[np.ndarray, np.ndarray]:
+    def _behind(self, port: str) -> tuple[np.ndarray, np.ndarray]:
         """The rows and columns that a port reaches by land, short of passing through another port."""
         own = self.pooling.rows.named(("mass", port)) @ self.touch > 0
         inland = np.isin(self.part, self.part[(self.touch @ own > 0) & ~self.at_port]) & ~self.at_port
@@ -83,7 +85,7 @@ class Curves:
         self, lands: Hinterlands, port: str, structure: Structure, guide: Guide, usual: dict[str, Usual], most: float
     ) -> None:
         """`most` is more tonnes than ships could move in a day."""
-        rows, columns = lands.behind(port)
+        rows, columns = lands.behind[port]
         whole, self.usual = lands.pooling, usual[port]
         fine, at_port = whole.part(rows, columns), lands.at_port[rows]
         mass, own = fine.rows.among("mass") & at_port, fine.rows.named(("mass", port))
@@ -106,6 +108,7 @@ class Curves:
     def offers(self, ci_range: tuple[float, float], clock: Clock) -> list[Offer]:
         levels = self._telling_levels(ci_range, clock)
         curves = {level: curve for level in levels if (curve := self._curve(level, clock))}
+        curves = _forced_alike(curves)
         # What must be drawn at any price is worth what makes all curves start from the same cost.
         start = max((c[0].cost + self.top_price * c[0].drawn.clip(min=0).sum() for c in curves.values()), default=0.0)
         edges = [-math.inf, *curves, math.inf]
@@ -146,9 +149,11 @@ class Curves:
             if not waiting or not (found := self._at(waiting[0], clock)):
                 break
             values[waiting.pop(0)] = found[2]
+            if len(_bends(values)) == 2 and len(values) >= 2 + TUNING.straight_probes:
+                break
             if not waiting and len(values) > 1 and np.ptp(list(values.values())) > 1e-6 * abs(found[2]):
                 waiting = [_least_known(values, self.usual.ci)]
-        return _corners(values, TUNING.ci_levels) if len(values) > 3 else [self.usual.ci]
+        return _corners(_bends(values), TUNING.ci_levels) if len(values) > 3 else [self.usual.ci]
 
     def _curve(self, level: float, clock: Clock) -> list[_Point]:
         """From the least drawn to the most. Each new price is that of the chord which may hide the most."""
@@ -169,6 +174,33 @@ class Curves:
         by_tonnes = {round(point.drawn.sum(), 4): point for point in points.values()}
         kept = _corners({tonnes: point.cost for tonnes, point in by_tonnes.items()}, TUNING.port_slices + 1, True)
         return [by_tonnes[tonnes] for tonnes in kept]
+
+
+def _forced_alike(curves: dict[float, list[_Point]]) -> dict[float, list[_Point]]:
+    """Puts what must be drawn at any price on the same days at every CI.
+
+    Its price is huge, so if its days differed, a port could earn it twice by a change of CI between them.
+    """
+    forced = {level: curve[0].drawn.clip(min=0) for level, curve in curves.items()}
+    by_day = np.sum(list(forced.values()), axis=0)
+    if not by_day.any():
+        return curves
+    moved = {level: by_day * own.sum() / by_day.sum() - own for level, own in forced.items()}
+    return {
+        level: [least._replace(drawn=least.drawn + moved[level]), *others] for level, (least, *others) in curves.items()
+    }
+
+
+def _bends(values: dict[float, float]) -> dict[float, float]:
+    """Only the ends of a line, and the points at which its slope changes."""
+    first, *others = sorted(values)
+    kept = [first]
+    for here, after in pairwise(others):
+        coming = (values[here] - values[kept[-1]]) / (here - kept[-1])
+        going = (values[after] - values[here]) / (after - here)
+        if not math.isclose(coming, going, rel_tol=TUNING.straight_slope):
+            kept.append(here)
+    return {x: values[x] for x in (*kept, *others[-1:])}
 
 
 def _next_price(points: dict[float, _Point], usual: float) -> list[float]:

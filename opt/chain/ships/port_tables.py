@@ -118,7 +118,7 @@ class PortTables:
         return found
 
     def _traced(self, lands: Hinterlands, port: str, clock: Clock) -> list[Offer]:
-        behind = lands.behind(port)[1]
+        behind = lands.behind[port][1]
         if not behind.any():
             return []
         program = self.pooling.program
@@ -130,7 +130,7 @@ class PortTables:
 
     def _borrowed_room(self, lands: Hinterlands, port: str, quay: np.ndarray) -> float:
         """A port that is too small for a cargo pumps it straight to or from the tanks behind it."""
-        tank, program, behind = self.chain.tanks[port], self.pooling.program, lands.behind(port)[1]
+        tank, program, behind = self.chain.tanks[port], self.pooling.program, lands.behind[port][1]
         cargo = max(ship.capacity for ship in self.chain.ships.values() if port in ship.ports)
         lacking = cargo - (tank.room - tank.minimum)
         if lacking <= 0 or not behind.any():
