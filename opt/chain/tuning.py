@@ -16,6 +16,7 @@ class Cooling(NamedTuple):
     hottest: float = 0.15  # share of what a large voyage costs and earns
     first_tonne: float = 0.4  # share of the dearest tonne's price that an impossible tonne costs when hot
     from_relaxation: bool = False  # or else from no voyage at all
+    coldest: float = 0.002  # share of what a small voyage costs
 
 
 @dataclass
@@ -44,21 +45,24 @@ class Tuning:
 
     # Annealing the ships
     # Taken in turn, since no one suits all chains. Cheap impossible tonnes let a hub's two fleets grow together.
+    # The hot one moves whole voyages for longest, which blending needs.
     recipes: tuple[Cooling, ...] = (
         Cooling(0.2, 0.1, 0.6, from_relaxation=True),
         Cooling(0.0, 0.3, 0.03),
+        Cooling(0.0, 0.6, 0.2, coldest=0.02),
         Cooling(0.0, 0.15, 0.2),
-        Cooling(0.2, 0.15, 0.6, from_relaxation=True),
+        Cooling(0.0, 0.6, 0.2, coldest=0.02),
         Cooling(0.1, 0.4, 0.015, from_relaxation=True),
+        Cooling(0.0, 0.6, 0.2, coldest=0.02),
     )
-    coldest: float = 0.002  # share of what a small one costs
     least_voyage: float = 0.02  # share of its cargo's margin that a voyage counts for, however cheap
     first_clash: float = 0.02  # share of a voyage's cost that a day's clash costs at first
     moves_per_call: int = 8000  # that a schedule is likely to have, in one cooling; small chains need no more
     cooling_work: float = 6e7  # caps a cooling's moves x spans x offers, for up to 100 calls; about 4 s of one core
-    coolings: int = 12  # at most; they end a few percent apart, so the best of several counts
+    coolings: int = 48  # at most; they end a few percent apart, so the best of several counts
     most_work: float = 5e8  # of all coolings
-    lucky_calls: int = 360  # coolings x calls, even where they agree: few voyages leave more to luck
+    lucky_calls: int = 150  # (this / calls) squared coolings, even where they agree: few voyages leave more to luck
+    coolings_per_reheat: int = 16  # after the first round of reheats
     agreement: float = 2e-3  # share of the cost within which the two best coolings agree
     reheats: tuple[float, ...] = (0.65, 0.5, 0.78, 0.35)  # the starts from which the best are cooled again
     bold_days: tuple[float, ...] = (0.25, 1.0)  # for which tanks inland are tried as cover for a late cargo
@@ -89,7 +93,7 @@ class Tuning:
     tolerated_regret: float = 0.01  # share of turnover by which a roll may miss its promise before it is done again
     foresight_rounds: int = 6  # of recursion on the daily model; by then the cost has settled, if not every limit
     price_doubt: float = 0.25  # a dual holds only near its plan, so leaving that plan costs this share more
-    seam_price: float = 0.005 # and this share of the dearest tonne: enough to stay close, too little to run short
+    seam_price: float = 0.005  # and this share of the dearest tonne: enough to stay close, too little to run short
 
     # Recursion
     rounds: int = 40  # at most; it nearly always settles in under 15
@@ -105,7 +109,7 @@ class Tuning:
     small_tolerance: float = 1e-7
     whole_tolerance: float = 3e-6
     improving_tolerance: float = 2e-5
-    window_tolerance: float = 1e-4
+    window_tolerance: float = 2e-4
     hurried_tolerance: float = 1e-2
     # A compliant plan wins over one that is cheaper by less than this share: rounding on small chains, where optima
     # are proven, and far less than the proven gap on large ones.

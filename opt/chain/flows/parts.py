@@ -31,15 +31,22 @@ def stages_of(pooling: PoolingProgram) -> list[list[np.ndarray]]:
     return stages
 
 
-def with_cargoes_fixed(pooling: PoolingProgram, x: np.ndarray) -> PoolingProgram:
-    """Each ship carries what it does in `x`, since a cargo that could still change would join its ports."""
+def with_cargoes_fixed(pooling: PoolingProgram, x: np.ndarray, but_at: np.ndarray | None = None) -> PoolingProgram:
+    """Each ship carries what it does in `x`, since a cargo that could still change would join its ports.
+
+    Passages and tramps that reach the rows of the mask `but_at` stay free.
+    """
     columns, values = pooling.columns, x.copy()
     ships = {(key[1], day): pooling.program.low[at] for at, key, day in columns.entries(columns.among("sail"))}
     first: dict[tuple[int, int], float] = {}
     for at, (_, number, side), day in columns.entries(columns.among("split")):
         share = first.setdefault((number, day), min(round(x[at], 7), ships[number, day]))
         values[at] = ships[number, day] - share if side else share  # so that the two add up exactly
-    return pooling.using(pooling.program.fixing(columns.among(*CARGO_FAMILIES), values))
+    fixed = columns.among(*CARGO_FAMILIES)
+    if but_at is not None:
+        free = {key[1] for _, key, _ in columns.entries(fixed & (but_at @ pooling.magnitudes > 0))}
+        fixed &= ~columns.each(lambda key: key[0] in CARGO_FAMILIES and key[1] in free)
+    return pooling.using(pooling.program.fixing(fixed, values))
 
 
 def _part_of_rows(pooling: PoolingProgram, shared: np.ndarray) -> np.ndarray:

@@ -56,12 +56,14 @@ def serve_the_short(flows: Flows, clock: Clock) -> None:
     pooling, reach = flows.pooling, TUNING.mend_days
     demand = np.where(pooling.columns.among("sell"), pooling.program.high, np.inf)
     promised = flows.foresight is not None and flows.foresight.guide.x >= demand * (1 - TUNING.window_tolerance)
-    for days in (reach, 4 * reach):
+    for days, with_cargoes in ((reach, False), (4 * reach, False), (3 * reach, True)):
         short = promised & (flows.point.x < demand - ROUNDING)
         # Where many are short, the promise was wrong; and a few days more would not make it come true.
         if 0 < short.sum() <= TUNING.few_short * np.sum(promised) and not clock.expired:
             clock.report("serving the last tonnes")
-            replan_around(flows, (pooling.magnitudes @ short > 0) & pooling.rows.among("mass"), days, clock)
+            replan_around(
+                flows, (pooling.magnitudes @ short > 0) & pooling.rows.among("mass"), days, clock, with_cargoes
+            )
 
 
 def rounding_loss(flows: Flows) -> float:

@@ -9,6 +9,7 @@ from opt.chain.flows.planning import Flows
 from opt.chain.flows.point import Judge, Point
 from opt.chain.flows.recursion import Recursion
 from opt.chain.model import formulations
+from opt.chain.model.pooling import PoolingProgram
 from opt.chain.tuning import TUNING
 from opt.solvers import Highs
 from scenarios.chain.schema import Chain
@@ -34,13 +35,19 @@ def broken_rows(judge: Judge, point: Point) -> np.ndarray:
     return broken
 
 
-def replan_around(flows: Flows, trouble: np.ndarray, reach: int, clock: Clock) -> None:
-    """Plans the days within `reach` of these rows again, part by part if the chain is large."""
+def replan_around(flows: Flows, trouble: np.ndarray, reach: int, clock: Clock, with_cargoes: bool = False) -> None:
+    """Plans the days within `reach` of these rows again, part by part if the chain is large.
+
+    `with_cargoes`, a part in trouble may take more of the last cargo that it shared with another port.
+    """
     pooling, parts = flows.pooling, [np.ones(len(trouble), dtype=bool)]
     shared = pooling.rows.among(*SHARED)
-    if flows.is_large and reach < flows.problem.chain.days and not (trouble & shared).any():
-        pooling = with_cargoes_fixed(pooling, flows.point.x)
-        parts = [part for stage in stages_of(pooling) for part in stage]
+    if flows.is_large and (with_cargoes or reach < flows.problem.chain.days) and not (trouble & shared).any():
+        pooling = with_cargoes_fixed(flows.pooling, flows.point.x)
+        if with_cargoes:
+            trouble = _since_last_shared_cargo(trouble, pooling, flows.point.x)
+            pooling = with_cargoes_fixed(flows.pooling, flows.point.x, but_at=trouble)
+        parts = _parts_with(trouble, pooling)
     for part in parts:
         for first, last in _spans(pooling.rows.day[trouble & part], reach):
             x, ci = flows.point.x.copy(), flows.point.ci.copy()
@@ -49,6 +56,21 @@ def replan_around(flows: Flows, trouble: np.ndarray, reach: int, clock: Clock) -
             if found := _replanned(flows.problem.chain, recursion, excerpt.start, clock):
                 excerpt.write(found, x, ci)
                 flows.offer(flows.recursion.judge(x, ci))
+
+
+def _since_last_shared_cargo(trouble: np.ndarray, pooling: PoolingProgram, x: np.ndarray) -> np.ndarray:
+    """Adds the days back to the last cargo that could have been larger, however long ago that was."""
+    days, widened = pooling.rows.day, trouble.copy()
+    landing = pooling.magnitudes @ (x * pooling.columns.among("split", "drop")) > 0
+    for part in _parts_with(trouble, pooling):
+        first = days[part & trouble].min()
+        if (earlier := part & landing & (days <= first)).any():
+            widened |= part & (days[earlier].max() <= days) & (days <= first)
+    return widened
+
+
+def _parts_with(rows: np.ndarray, pooling: PoolingProgram) -> list[np.ndarray]:
+    return [part for stage in stages_of(pooling) for part in stage if (part & rows).any()]
 
 
 def _spans(days: np.ndarray, reach: int) -> list[tuple[int, int]]:

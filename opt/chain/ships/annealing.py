@@ -51,7 +51,7 @@ class Scale:
         """The prices of each stage, and then the prices by which schedules are compared."""
         cooled, stages = np.linspace(cooling.start, 1, STAGES), np.zeros(STAGES + 1, tables.PRICES)
         hottest = cooling.hottest * math.sqrt(self.large_voyage * self.stake)
-        stages["temperature"][:-1] = hottest * (TUNING.coldest * self.small_voyage / hottest) ** cooled
+        stages["temperature"][:-1] = hottest * (cooling.coldest * self.small_voyage / hottest) ** cooled
         stages["tonne"][:-1] = self.tonne * cooling.first_tonne * (20 / cooling.first_tonne) ** cooled**2
         first_clash = TUNING.first_clash * self.large_voyage
         stages["clash"][:-1] = first_clash * (2 * self.stake / first_clash) ** cooled

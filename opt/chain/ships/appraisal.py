@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from opt.chain.flows.foresight import Foresight, coarse_foresight, daily_foresight, first_periods
 from opt.chain.flows.recursion import Recursion
@@ -32,9 +33,17 @@ class Appraiser:
     def posed(self, schedule: Schedule) -> Appraisal:
         if schedule.calls not in self._known:
             problem = self.problem.following(schedule.itineraries, self.clock)
-            whole = softened(problem.posed(self.goal)) if self.soft else problem.posed(self.goal)
+            whole = self._whole if problem is self.problem else self._pose(problem)
             self._known[schedule.calls] = Appraisal(problem, whole, sailing(whole, schedule.sailings)[0])
         return self._known[schedule.calls]
+
+    @cached_property
+    def _whole(self) -> PoolingProgram:
+        """Schedules of shuttles alone all share it."""
+        return self._pose(self.problem)
+
+    def _pose(self, problem: Problem) -> PoolingProgram:
+        return softened(problem.posed(self.goal)) if self.soft else problem.posed(self.goal)
 
     def cost(self, schedule: Schedule) -> float:
         """Infinite if no flows fit it, or time has run out."""

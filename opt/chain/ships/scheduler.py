@@ -113,7 +113,7 @@ class Scheduler:
             self._order_cargoes(min(one.cost for one in found), clock)
         work, cooling = self.moves * self._work_of_a_move() / max(1.0, self.calls / 100), clock.share(0.6)
         most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
-        least = min(most, TUNING.lucky_calls / self.calls)
+        least = min(most, (TUNING.lucky_calls / self.calls) ** 2)
         while (
             len(found) + 1 < (least if self._agree(found) else most)
             and cooling.left > LEAST_SECONDS
@@ -124,7 +124,7 @@ class Scheduler:
                 found = [one._replace(cost=math.inf) for one in found]
             found += self._fresh(len(found), cooling.share(2 / max(2.0, least - len(found))))
             self._judge(found)
-        for _ in range(1 + len(found) // 6):
+        for _ in range(1 + len(found) // TUNING.coolings_per_reheat):
             if clock.left > LEAST_SECONDS and self._has_plan():
                 self._reheat(TUNING.reheats[: len(found)], clock.share(0.4))
         if len(found) > 2 and self._has_plan() and self.covered_inland.any() and clock.left > LEAST_SECONDS:
