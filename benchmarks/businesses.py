@@ -7,6 +7,8 @@ import argparse
 import json
 from pathlib import Path
 
+import yaml
+
 from benchmarks.whole_command import Row, above, plot_bars, run
 
 PLANT = "plants.hydrotreater"
@@ -53,9 +55,22 @@ class Businesses:
 
     def seeds(self) -> None:
         """Without its uncertainty, a chain's seed steers only the search."""
-        for name in ("ammonia-trader", "hub-1", "trader-0"):
-            for seed in range(1, 5):
-                self.row(name, f", seed {seed}", *["uncertainty=null"] * (name == "ammonia-trader"), seed=seed)
+        print("\n| business | best of five seeds | worst | apart |\n|---|--:|--:|--:|", flush=True)
+        for name, (path, _) in self.cases.items():
+            if "ships" in (scenario := yaml.safe_load(path.read_text())):
+                calm = _flags(("uncertainty=null",) * ("uncertainty" in scenario))
+                costs = [run(path, *calm, "--seed", str(seed))["cost"] for seed in range(5)]
+                best, worst = min(costs), max(costs)
+                print(f"| {name} | {best:,.0f} | {worst:,.0f} | {above(worst, best):.2f}% |", flush=True)
+
+    def nudges(self) -> None:
+        """A sweep over a small change of the input, and `run` on its last row."""
+        import carbonwake
+
+        path, key, stocks = self.cases["ammonia-trader"][0], "tanks.rotterdam.initial", (31_900, 32_100)
+        swept = carbonwake.sweep(path, vary={key: stocks}, set=["uncertainty=null"]).tables["sweep"]["cost"].tolist()
+        alone = run(path, *_flags(("uncertainty=null", f"{key}={stocks[-1]}")))["cost"]
+        print(f"\nammonia-trader, {key} of {stocks}: sweep {[round(cost) for cost in swept]}, run {alone:,.0f}")
 
 
 def _flags(settings: tuple[str, ...]) -> list[str]:
@@ -65,11 +80,11 @@ def _flags(settings: tuple[str, ...]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", metavar="PART", help="any of plain, terms, seeds; all by default")
+    parser.add_argument("parts", nargs="*", metavar="PART", help="any of plain, terms, seeds, nudges; all by default")
     parser.add_argument("--plot", type=Path, default=Path("out/businesses.png"))
     arguments = parser.parse_args()
     print("| business | best known | ours | % above | proven gap | seconds |\n|---|--:|--:|--:|--:|--:|", flush=True)
-    for part in arguments.parts or ("plain", "terms", "seeds"):
+    for part in arguments.parts or ("plain", "terms", "seeds", "nudges"):
         getattr(Businesses(arguments.folder, arguments.plot), part)()
 
 

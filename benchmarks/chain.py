@@ -20,7 +20,7 @@ from benchmarks.whole_command import Row, measure, run
 
 NO_LIMITS = "--set", "markets.*.ci_limit=null"
 HARD_MONTHLY = "--set", "markets.*.excess_cost=null", "--set", "markets.*.ci_average=month"
-GLOBAL_AT_MOST = 463_388_000  # 0.15% above the best known plan
+GLOBAL_AT_MOST = 463_167_109  # what release 0.1.0 reaches
 BASE = {"days": 360, "ports": 6, "customers": 10}
 PEER_SECONDS = 60
 
@@ -59,7 +59,10 @@ class Bench:
     def _one_ship_late(self, first: Path) -> None:
         voyage = pd.read_csv(first / "voyages.csv").iloc[0]
         late = "--set", f"ships.{voyage.ship}.available={voyage.load_day + 3}"
-        self.ours("global, a ship 3 days late, --previous", "global", *late, "--previous", str(first / "plan.csv"))
+        previous = "--previous", str(first / "plan.csv")
+        self.ours("global, a ship 3 days late, --previous", "global", *late, *previous)
+        cold, warm = (measure("carbonwake", "run", "global", *late, *flags)[0]["wall"] for flags in ((), previous))
+        print(f"with that ship late and no files written: {cold:.1f} s cold, {warm:.1f} s with --previous", flush=True)
 
     def cap(self) -> None:
         free = self.ours("global, no CI limits", "global", *NO_LIMITS)
@@ -73,6 +76,7 @@ class Bench:
     def growth(self) -> None:
         base = self.ours("generated, seed 1", generate(**BASE, seed=1))
         rows = {key: list(self._resized(key, base)) for key in BASE}
+        self.ours("generated, seed 1, twice the ships at half the size", _with_ships_halved(generate(**BASE, seed=1)))
         figure = Figure(figsize=(8, 3), layout="constrained")
         for axes, figure_key, unit in zip(
             figure.subplots(1, 2), ("wall", "memory"), ("seconds", "peak GB"), strict=True
@@ -92,6 +96,15 @@ class Bench:
             )
 
 
+def _with_ships_halved(chain: dict[str, Any]) -> dict[str, Any]:
+    halves = {
+        f"{name}{half}": ship | {"capacity": ship["capacity"] / 2}
+        for name, ship in chain["ships"].items()
+        for half in "ab"
+    }
+    return chain | {"ships": halves}
+
+
 def _show(label: str, row: Row) -> Row:
     result = "no plan | | |"
     if "cost" in row:
@@ -100,7 +113,7 @@ def _show(label: str, row: Row) -> Row:
         faults += [f"{row['excess_co2']:,.1f} t excess"] * (not row["compliant"])
         faults += [f"{row['deviations']} deviations"] * bool(row["deviations"])
         result = f"{row['cost']:,.0f} | {row['co2']:,.0f} | {gap} | {', '.join(faults) or 'clean'}"
-    print(f"| {label} | {row['wall']:.0f} | {row['memory']:.2f} | {result} |", flush=True)
+    print(f"| {label} | {row['wall']:.1f} | {row['memory']:.2f} | {result} |", flush=True)
     return row
 
 

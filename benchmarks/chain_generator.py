@@ -50,7 +50,7 @@ def shuffled(chain: dict[str, Any], seed: int) -> dict[str, Any]:
         return new.get(value, value) if isinstance(value, str) else value
 
     result = renamed(chain)
-    rng.shuffle(result["roads"])
+    rng.shuffle(result.get("roads", []))
     return result
 
 

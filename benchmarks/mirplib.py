@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from benchmarks.chain_generator import shuffled
 from benchmarks.whole_command import above, measure, plot_bars, run
 
 
@@ -33,13 +34,34 @@ def _milp_cost(path: Path, seconds: float) -> float | None:
     return json.loads(measure("benchmarks.arc_flow", str(path), str(seconds))[1])
 
 
+def variants(folder: Path, seconds: float, out: Path) -> None:
+    """The shorter horizons whose optimum is known, and the smallest and the largest year under other names."""
+    answers = json.loads((folder / "answers.json").read_text())
+    cases = [(folder / answer["case"], answer["cost"]) for answer in answers["simulate"]]
+    out.mkdir(parents=True, exist_ok=True)
+    for answer in (answers["run"][0], answers["run"][-1]):
+        path = out / f"shuffled-{answer['case']}"
+        path.write_text(
+            yaml.safe_dump(shuffled(yaml.safe_load((folder / answer["case"]).read_text()), 0), sort_keys=False)
+        )
+        cases.append((path, answer["best_known"]))
+    print("| instance | best known | ours | % above |\n|---|--:|--:|--:|", flush=True)
+    for path, best in cases:
+        cost = run(path, "--time-limit", str(seconds))["cost"]
+        print(f"| {path.stem} | {best:,.0f} | {cost:,.0f} | {above(cost, best):+.2f} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--milp-seconds", type=float, default=120, help="two run at a time, on one core each")
     parser.add_argument("--out", type=Path, default=Path("out/mirplib"))
+    parser.add_argument("--variants", action="store_true", help="other horizons and shuffled names instead")
     arguments = parser.parse_args()
+    if arguments.variants:
+        variants(arguments.folder, arguments.seconds, arguments.out)
+        return
     answers, ours = json.loads((arguments.folder / "answers.json").read_text())["run"], []
     paths = [arguments.folder / answer["case"] for answer in answers]
     with ThreadPoolExecutor(2) as workers:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from coupling.chain.audited_plan import AuditedPlan, Past, audited
 from coupling.chain.kept import clashing_rows
+from coupling.chain.resumable import resumable
 from opt.chain.model.goal import Goal
 from opt.chain.planner import Draft, Planner, Search
 from opt.chain.tuning import TUNING
-from scenarios.chain.plan import SECTION_OF, Plan, ships_rows
+from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
 from scenarios.errors import NoPlanError
 from scenarios.job import Clock, Options
@@ -43,11 +44,11 @@ class Planning:
 
     def best(self, goal: Goal, clock: Clock, known: tuple[Plan, ...] = ()) -> Planned:
         """`goal` is for the days that remain. The result is no worse than any sound plan among the `known` ones."""
+        in_force = resumable(self.chain, self.past.state, self.options.previous) if self.options.previous else ()
+        search = self._planner.search(goal, clock, self.forgiving, in_force)
+        own, draft = self._first_sound(search, goal)
         previous = () if self.options.previous is None else (self.options.previous,)
         others = [audited(self.chain, self.past, plan, goal, self.options.keep) for plan in (*previous, *known, ())]
-        resumable = _with_ships_of(others[0].plan, previous[0]) if previous else ()
-        search = self._planner.search(goal, clock, self.forgiving, resumable)
-        own, draft = self._first_sound(search, goal)
         near = draft.near if draft else TUNING.near_if_small
         best = min([own, *others] if own else others, key=lambda plan: plan.rank(near))
         if previous and _is_as_good(others[0], best, near):
@@ -103,11 +104,6 @@ class Planning:
         Planning(self.chain, replace(self.options, keep=(), hasty=True)).best(goal, clock.quiet())
         head = "no plan was found that keeps these rows of --keep together; change or remove one of them:"
         return "\n  ".join([head, *clashing_rows(self.options.keep, can_keep)])
-
-
-def _with_ships_of(executed: Plan, written: Plan) -> Plan:
-    """Ships as the simulator could sail them. The flows that it had to cut stay whole, as what to get back to."""
-    return (*ships_rows(executed), *(step for step in written if SECTION_OF[step.action] != "ships"))
 
 
 def _is_as_good(in_force: AuditedPlan, best: AuditedPlan, near: float) -> bool:

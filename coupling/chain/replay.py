@@ -31,11 +31,11 @@ def simulate(chain: Chain, plan_file: Path, options: Options) -> Outcome:
     breached = audit.breaks_hard_limit or not audit.compliant
     status = "deviated" if audit.ledger.deviations else "breached" if breached else "executed"
     summary = {"status": status, "method": "simulation", **audit.summary()}
-    warnings = [*no_rows(plan_file, plan), *_unseen_breaches(audit)]
+    warnings = [*no_rows(plan_file, plan), *unseen_breaches(audit)]
     return Outcome(summary, tables(audit, plan), warnings, failed=status != "executed")
 
 
-def _unseen_breaches(audit: Audit) -> Iterator[str]:
+def unseen_breaches(audit: Audit) -> Iterator[str]:
     """Those that neither `compliant` nor the deviations show."""
     if audit.over_cap:
         yield f"covered emissions of {audit.against_cap:,.3f} t CO2e pass the cap of {audit.chain.policy.cap:,.3f} t"

@@ -10,6 +10,7 @@ from coupling.chain.audited_plan import Past
 from coupling.chain.causes import shortfalls
 from coupling.chain.closed_loop import ClosedLoop, Replan, replan_days, time_share
 from coupling.chain.planning import Planned, Planning
+from coupling.chain.replay import unseen_breaches
 from opt.chain.model.goal import Goal
 from opt.chain.tuning import TUNING
 from scenarios.chain.margin import tightened
@@ -116,9 +117,7 @@ def _broken_rules(audit: Audit) -> Iterator[str]:
         if audit.chain.markets[name].excess_cost is None and sales.breach.any():
             first = sales.breach.argmax() + 1
             yield f"{name} passes its CI limit by {sales.excess.sum():,.6g} t CO2e, first on day {first}"
-    if audit.over_cap:
-        yield f"covered emissions of {audit.against_cap:,.3f} t CO2e pass the cap of {audit.chain.policy.cap:,.3f} t"
-    yield from (f"{shortfall}, by {shortfall.tonnes:,.6g} t" for shortfall in audit.broken_contracts)
+    yield from unseen_breaches(audit)
     yield from (
         f"{row.asset}, day {row.day}: {row.cause}"
         for row in audit.ledger.deviations

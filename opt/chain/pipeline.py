@@ -55,7 +55,7 @@ class Pipeline:
         """`resumable` is the plan in force, with its ships' rows as they can still be carried out."""
         searching = clock.share(0.5) if self.options.method == "exact" else clock
         self._first_plans(resumable, searching)
-        self._improve(searching)
+        self.improve(searching)
         self._prove(clock)
 
     @property
@@ -71,10 +71,13 @@ class Pipeline:
         """Whether the best plan is proven good enough, or none can exist."""
         if not self.is_sound:
             return self.bound == math.inf
-        if self.options.hasty:
-            return True
+        return self.options.hasty or self._is_within(self.gap)
+
+    def _is_within(self, gap: float) -> bool:
+        if not self.is_sound:
+            return False
         value = self._value()
-        return bool(value - self.bound <= self.gap * abs(value))
+        return bool(value - self.bound <= gap * abs(value))
 
     def _value(self) -> float:
         """Of the best plan, without the goal's tie-break."""
@@ -122,7 +125,7 @@ class Pipeline:
         clock.report("choosing ships and modes")
         program = formulations.relaxed(self.measure)
         own = clock.share(0.5).within(TUNING.milp_seconds) if program.integer.any() else clock
-        self._take(Highs(program, options=QUICK_MILP).solve(own, self.gap, TUNING.relaxed_nodes), clock)
+        self.take(Highs(program, options=QUICK_MILP).solve(own, self.gap, TUNING.relaxed_nodes), clock)
 
     def _schedules(self, appraiser: Appraiser, bound: Future[Bound], clock: Clock) -> Iterator[Schedule]:
         """The search's best. Then the relaxation's, if that is better; and no voyage at all, if all else fails."""
@@ -167,7 +170,7 @@ class Pipeline:
             if (mended := mended_sailings(posed.whole, flows, clock.share(0.5))) is not None:
                 self._plan_around(appraiser, replace(schedule, sailings=mended), clock, may_mend=False)
 
-    def _improve(self, clock: Clock) -> None:
+    def improve(self, clock: Clock) -> None:
         if self.best and self.is_sound and not self.is_done:
             flows = replace(self.best)
             stretches.improve(flows, self.options.jobs, clock)
@@ -175,9 +178,10 @@ class Pipeline:
         if len(self.pooling.rows) <= TUNING.tiny_rows and self.options.method != "decomposition" and not self.is_done:
             found = self._scip(TUNING.tiny_scip_nodes, clock.share(0.2))
             if found.status != "stopped":  # else the search runs just as in a decomposition, and so ends no worse
-                self._take(found, clock)
+                self.take(found, clock)
         tries = min(TUNING.most_shakes, TUNING.shake_work // len(self.pooling.rows))
-        self._shake(int(self.effort * tries), clock.share(0.6))
+        if tries > TUNING.few_shakes or not self._is_within(TUNING.shaken_gap):
+            self._shake(int(self.effort * tries), clock.share(0.6))
 
     def _prove(self, clock: Clock) -> None:
         if self.is_done:
@@ -185,14 +189,14 @@ class Pipeline:
         if self.options.method == "exact":
             clock.report("solving the whole model in SCIP")
             seconds = clock.left - LAST_SECONDS if clock.limited else TUNING.exact_seconds
-            self._take(self._scip(None, clock.within(seconds)), clock)
+            self.take(self._scip(None, clock.within(seconds)), clock)
             return
         last_hope = not self.is_sound and len(self.pooling.rows) <= TUNING.one_window_rows
         with_scip = self.options.method == "auto" and (self.small or last_hope)
         if with_scip and (last_hope or len(self.pooling.rows) <= TUNING.scip_rows):
             clock.report("proving the plan with SCIP")
             nodes = math.ceil(self.effort * min(TUNING.scip_nodes, TUNING.scip_work / len(self.pooling.rows) ** 2))
-            self._take(self._scip(nodes, clock.share(0.3).within(TUNING.scip_seconds)), clock)
+            self.take(self._scip(nodes, clock.share(0.3).within(TUNING.scip_seconds)), clock)
         if clock.limited and not self.is_done:
             self._use_the_time(with_scip, clock)
 
@@ -214,7 +218,7 @@ class Pipeline:
                 finally:
                     working.deadline = 0.0
             if found:
-                self._take(found, clock)
+                self.take(found, clock)
 
     def _shake(self, tries: float, clock: Clock, rival: Future[Solution] | None = None) -> None:
         search, goal = self.search, self.search.tries + tries
@@ -230,7 +234,7 @@ class Pipeline:
     def _scip(self, nodes: int | None, clock: Clock) -> Solution:
         return solve_exactly(self.measure, self._best_point() if self.best else None, self.gap, nodes, clock)
 
-    def _take(self, found: Solution, clock: Clock) -> None:
+    def take(self, found: Solution, clock: Clock) -> None:
         """Keeps a solver's bound and its plan. With a sound plan in hand, "infeasible" can only be rounding."""
         refuse_if_unbounded(found)
         if found.status != "infeasible" or not self.is_sound:

@@ -23,12 +23,12 @@ class TrampPipeline(Pipeline):
         costs = measure.program.cost[measure.columns.positions(best.pooling.columns)]
         return costs @ best.point.x + measure.program.offset
 
-    def _improve(self, clock: Clock) -> None:
+    def improve(self, clock: Clock) -> None:
         """With the best plan's calls held. What that proves holds only for those calls."""
         if self.best:
             held = Pipeline(self.best.problem, self.goal, self.options, self.effort, self.soft)
             held.found, held.bound = [self.best], self.bound
-            held._improve(clock)
+            held.improve(clock)
             self._keep(held.found[-1])
 
     def _prove(self, clock: Clock) -> None:
@@ -54,7 +54,7 @@ class TrampPipeline(Pipeline):
         label = Labels.of({("better",): [problem.chain.days]})
         unit = np.abs(program.cost).max(initial=1.0)
         better = free.measure.with_rows(label, [program.cost / unit], -np.inf, (wanted - program.offset) / unit)
-        free._take(solve_exactly(better, None, self.gap, nodes, clock.within(seconds), exact.leg_carbon), clock)
+        free.take(solve_exactly(better, None, self.gap, nodes, clock.within(seconds), exact.leg_carbon), clock)
         self.bound = max(self.bound, min(free.bound, wanted))
         for flows in free.found:
             self._keep(flows)

@@ -58,13 +58,15 @@ class Tuning:
     least_voyage: float = 0.02  # share of its cargo's margin that a voyage counts for, however cheap
     first_clash: float = 0.02  # share of a voyage's cost that a day's clash costs at first
     moves_per_call: int = 8000  # that a schedule is likely to have, in one cooling; small chains need no more
-    cooling_work: float = 6e7  # caps a cooling's moves x spans x offers, for up to 100 calls; about 4 s of one core
+    cooling_work: float = 6e7  # caps a cooling's moves x spans x offers, about 4 s of one core
+    many_calls: int = 100  # beyond, that cap grows in proportion
     coolings: int = 48  # at most; they end a few percent apart, so the best of several counts
     most_work: float = 5e8  # of all coolings
     lucky_calls: int = 150  # (this / calls) squared coolings, even where they agree: few voyages leave more to luck
     coolings_per_reheat: int = 16  # after the first round of reheats
     agreement: float = 2e-3  # share of the cost within which the two best coolings agree
     reheats: tuple[float, ...] = (0.65, 0.5, 0.78, 0.35)  # the starts from which the best are cooled again
+    from_previous: tuple[float, ...] = (0.95, 0.7, 0.5, 0.3, 0.2, 0.1)  # for the plan in force; two if they are slow
     bold_days: tuple[float, ...] = (0.25, 1.0)  # for which tanks inland are tried as cover for a late cargo
     caution: float = 0.06  # share of a tank to keep clear at each end, each time that no flows fit the best
     appraised: int = 4  # of each batch's schedules, by the model itself
@@ -76,6 +78,7 @@ class Tuning:
     # Ordering the cargoes, where tanks are tight. Days are counted in round trips, and money in voyages.
     tight_tank: float = 2.5  # cargoes
     queue_work: float = 2e6  # errands timed, for each call that a schedule is likely to have
+    queue_trial: float = 1 / 30  # share of that for a first try
     queue_step: float = 0.4  # by which the horizon grows
     queue_window: float = 3.0  # before the horizon, in which the order may still change
     queue_population: int = 128  # at most; beyond, deeper coolings gain more than further members
@@ -134,6 +137,8 @@ class Tuning:
     shake_work: int = 12_000  # tries x rows of the local search, with no time limit
     settling_work: int = 150_000  # and its LPs x rows
     most_shakes: int = 100
+    few_shakes: int = 6  # so few seldom gain anything
+    shaken_gap: float = 0.02  # so they are left out for a plan that is proven within this
     fruitless_shakes: int = 25  # in a row, after which more seldom help
     shaken_decisions: int = 60  # yes/no decisions reopened at a time
     wander: float = 3e-3  # share of the cost by which the local search may step back, to get round a ridge

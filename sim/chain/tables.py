@@ -41,8 +41,8 @@ def plan_table(plan: Plan) -> pd.DataFrame:
 
 def plan_in(table: pd.DataFrame) -> Plan:
     """The inverse of `plan_table`. Further columns, such as dates, are left out."""
-    rows = table[list(Step._fields)].fillna({"amount": 0.0}).itertuples(index=False, name=None)
-    return tuple(map(Step._make, rows))
+    filled = table.fillna({"amount": 0.0})
+    return tuple(map(Step, *(filled[column].tolist() for column in Step._fields)))
 
 
 def _by_day(audit: Audit, label: str, names: list[str], columns: dict[str, np.ndarray]) -> pd.DataFrame:

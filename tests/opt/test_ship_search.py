@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import carbonwake
@@ -12,6 +13,7 @@ from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
 from opt.chain.ships.annealing import annealed
 from opt.chain.ships.appraisal import Appraiser
+from opt.chain.ships.hinterland import _forced_alike, _Point
 from opt.chain.ships.queueing import Queueing
 from opt.chain.ships.scheduler import Scheduler
 from opt.chain.tuning import TUNING, Cooling
@@ -102,3 +104,13 @@ def test_a_first_run_says_that_it_compiles_even_in_a_log(cli, write, monkeypatch
     monkeypatch.setattr("opt.chain.ships.scheduler.is_compiled", lambda kernel: False)
     monkeypatch.setattr(TUNING, "moves_per_call", 100)
     assert "compiling the ship search" in cli("run", write(tight_tanks(12)), "--method", "decomposition").stderr
+
+
+def test_forced_tonnes_fall_on_the_same_days_at_every_ci_so_that_none_is_earned_twice():
+    def curve(*forced):
+        return [_Point(0.0, np.array(forced), 0.0), _Point(-1.0, np.array([50.0, 50.0]), 0.0)]
+
+    alike = _forced_alike({0.1: curve(6.0, 0.0), 0.3: curve(0.0, 12.0)})
+    assert alike[0.1][0].drawn == pytest.approx([2, 4])
+    assert alike[0.3][0].drawn == pytest.approx([4, 8])
+    assert alike[0.3][1].drawn == pytest.approx([50, 50])

@@ -168,3 +168,13 @@ def test_plans_take_units_too(write):
     assert (read_plan(plan, chain)[0].amount, read_orders(orders, mill)[0].tonnes) == (2.5, 200)
     with pytest.raises(InputError, match="the unit 'm3' cannot be converted to t"):
         read_plan(write("Day,Action,Asset,Amount (m3)\n1,buy,works,2500\n", "plan.csv"), chain)
+
+
+def test_a_holds_carbon_is_a_mass_and_not_a_rate(write):
+    chain = "format: 1\ndays: 2\ntanks: {a: , b: }\nsea_distances: [{from: a, to: b, miles: 9}]\nships: {table: t.csv}"
+    columns, cells = "name,capacity,loads_at,drops_at,at,speeds.eco.knots", "s,9,a,b,a,9"
+    write(f"{columns},hold_co2 (kg CO2e)\n{cells},2500", "t.csv")
+    assert load(write(chain), (), schema_of).scenario.ships["s"].hold_co2 == 2.5
+    write(f"{columns},hold_co2 (t CO2e/t)\n{cells},2500", "t.csv")
+    with pytest.raises(InputError, match="cannot be converted to t CO2e"):
+        load(write(chain), (), schema_of)

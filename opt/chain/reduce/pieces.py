@@ -4,7 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
-from scipy.cluster.hierarchy import DisjointSet
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from opt.chain.model.goal import Goal
 from opt.chain.reduce.mentions import SECTIONS, entities, mentions
@@ -72,13 +73,10 @@ def _piece(chain: Chain, state: State) -> Piece:
 
 def _groups(chain: Chain, state: State, limits_co2: bool) -> list[set[str]]:
     """Sets of tanks. Those that nothing touches are one set, and are left out if they have and need no stock."""
-    joined, used = DisjointSet(chain.tanks), set()
-    for section in SECTIONS:
-        for entity in entities(chain, section).values():
-            touched = [mention.tank for mention in mentions(entity)]
-            used.update(touched)
-            for other in touched[1:]:
-                joined.merge(touched[0], other)
+    touched = [
+        [one.tank for one in mentions(entity)] for section in SECTIONS for entity in entities(chain, section).values()
+    ]
+    joined, used = _networks(list(chain.tanks), touched), {tank for tanks in touched for tank in tanks}
     groups: dict[Any, set[str]] = defaultdict(set)
     for name, tank in chain.tanks.items():
         if limits_co2 and (name in used or (tank.holding_co2 and state.stocks[name].mass)):
@@ -89,6 +87,15 @@ def _groups(chain: Chain, state: State, limits_co2: bool) -> list[set[str]]:
             groups["idle"].add(name)
     emitting = groups.pop("emitting", None)
     return [*sorted(groups.values(), key=len), *filter(None, [emitting])] or [set(chain.tanks)]
+
+
+def _networks(tanks: list[str], touched: list[list[str]]) -> dict[str, int]:
+    """Tanks that one entity touches get the same number."""
+    number, links = {tank: at for at, tank in enumerate(tanks)}, sparse.dok_array((len(tanks), len(tanks)))
+    for together in touched:
+        for other in together[1:]:
+            links[number[together[0]], number[other]] = 1.0
+    return dict(zip(tanks, connected_components(links.tocsr(), directed=False)[1].tolist(), strict=True))
 
 
 def _within(chain: Chain, tanks: set[str], **changes: Any) -> Chain:

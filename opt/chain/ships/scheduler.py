@@ -7,27 +7,21 @@ from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
-from opt.chain.flows.foresight import coarse_foresight
-from opt.chain.model.coarse import equal_periods
 from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
-from opt.chain.model.slack import dearest_carbon
-from opt.chain.ships.annealing import Found, Scale, annealed
-from opt.chain.ships.fleet_tables import FleetTables
+from opt.chain.ships.annealing import Found, annealed
 from opt.chain.ships.kernels import tables
 from opt.chain.ships.kernels.anneal import anneal
 from opt.chain.ships.kernels.compiler import is_compiled
 from opt.chain.ships.kernels.queue import anneal_order
-from opt.chain.ships.port_tables import PortTables
 from opt.chain.ships.queueing import Queueing
-from opt.chain.ships.rounding import rounded_trips
 from opt.chain.ships.schedule import Schedule
-from opt.chain.ships.weights import Weights
+from opt.chain.ships.survey import Survey
 from opt.chain.tuning import TUNING, Cooling
 from scenarios.chain.plan import Plan
-from scenarios.job import COMPILING, Clock, Options, OutOfTime
+from scenarios.job import COMPILING, Clock, Options
 
-COLD = Cooling(1.0)
+WARM, COOL, COLD = Cooling(0.7), Cooling(0.9), Cooling(1.0)  # a good schedule keeps its shape from these on
 LEAST_SECONDS = 2.0  # of a time limit, for one more batch of coolings and their appraisal
 
 
@@ -62,33 +56,14 @@ class Scheduler:
         self.problem, self.options, self.appraise = problem, options, appraise
         self.random = np.random.default_rng(options.seed or 0)
         self._appraised: dict[frozenset[object], tuple[float, Found, Schedule]] = {}
-        self._describe(goal, clock)
-        self.calls = 2 * len(self.relaxed_trips) + len(problem.chain.ships) + len(self.sea.pins)  # a guess
-
-    def _describe(self, goal: Goal, clock: Clock) -> None:
-        problem, pooling = self.problem, self.problem.posed(goal)
-        periods = equal_periods(pooling, TUNING.port_periods)
-        foresight = coarse_foresight(pooling, problem.structure, periods, clock, ships_by_day=False)
-        if foresight is None:
-            raise OutOfTime
-        weights = Weights.of(problem, pooling, goal, foresight.guide)
-        ports = PortTables(problem, pooling, foresight.guide, weights)
-        fleets = self.fleets = FleetTables(problem, ports.names, weights)
-        change_cost = np.zeros((len(fleets.names), len(ports.names), fleets.days), "f4")
-        self.sea = tables.Sea(
-            *ports.build(self.options.jobs, clock),
-            *(fleets.fleets, fleets.free_days, fleets.passages, fleets.ways, fleets.allowed),
-            *(weights.covered, fleets.pins, change_cost),
-        )
-        self.relaxed_trips = rounded_trips(fleets, pooling.columns, foresight.guide.x)
-        self.covered_inland = np.array([ports.covered_inland.get(name, 0.0) for name in ports.names])
-        self.scale = Scale.of(self.sea, dearest_carbon(pooling))
+        survey = self.survey = Survey(problem, goal, options.jobs, clock)
+        self.sea, self.scale, self.fleets, self.calls = survey.sea, survey.scale, survey.fleets, survey.calls
 
     def best(self, effort: float, previous: Plan | None, clock: Clock) -> Schedule:
         with _loading(anneal, clock):
-            annealed(self.sea, self.scale, self.relaxed_trips, COLD, 0, 0, clock)
+            annealed(self.sea, self.scale, self.survey.relaxed_trips, COLD, 0, 0, clock)
         self.effort = effort * min(1.0, self.calls / TUNING.few_calls / 1.5) ** 2
-        affordable = TUNING.cooling_work * max(1.0, self.calls / 100) / self._work_of_a_move()
+        affordable = TUNING.cooling_work * max(1.0, self.calls / TUNING.many_calls) / self.survey.work_of_a_move
         self.moves = math.ceil(self.effort**0.5 * min(TUNING.moves_per_call * self.calls, affordable))
         with ThreadPoolExecutor(self.options.jobs) as self.workers:
             if previous is not None:
@@ -98,20 +73,16 @@ class Scheduler:
             self._go_on(clock)
         return self._ranked()[0][2] if self._appraised else Schedule()
 
-    def _work_of_a_move(self) -> float:
-        """A move takes longer as ports get more calls and offers."""
-        sea = self.sea
-        offers = (sea.offers["ci_below"] == -np.inf).sum() + np.isfinite(sea.offers["ci_above"]).sum() / 4
-        spans = (self.calls + sea.quays["is_break"].sum()) / len(sea.ports)
-        return 1.5 * spans * (2 + offers / len(sea.ports)) + self.calls
-
     def _from_nothing(self, clock: Clock) -> None:
         """Coolings, two at a time, until the best two agree. Then the best are reheated."""
         found = self._fresh(0, clock.share(0.12))
         self._judge(found)
-        if Queueing.suits(self.sea) and not (self._sees_ci() and self._agree(found)):
+        if Queueing.suits(self.sea) and not (self.survey.sees_ci and self._agree(found)):
             self._order_cargoes(min(one.cost for one in found), clock)
-        work, cooling = self.moves * self._work_of_a_move() / max(1.0, self.calls / 100), clock.share(0.6)
+        work, cooling = (
+            self.moves * self.survey.work_of_a_move / max(1.0, self.calls / TUNING.many_calls),
+            clock.share(0.6),
+        )
         most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
         least = min(most, (TUNING.lucky_calls / self.calls) ** 2)
         while (
@@ -120,37 +91,32 @@ class Scheduler:
             and not _three_tie(found)
         ):
             if not self._has_plan():
-                self._keep_clear_of_the_limits()
+                self.survey.keep_clear_of_the_limits()
                 found = [one._replace(cost=math.inf) for one in found]
             found += self._fresh(len(found), cooling.share(2 / max(2.0, least - len(found))))
             self._judge(found)
         for _ in range(1 + len(found) // TUNING.coolings_per_reheat):
             if clock.left > LEAST_SECONDS and self._has_plan():
                 self._reheat(TUNING.reheats[: len(found)], clock.share(0.4))
-        if len(found) > 2 and self._has_plan() and self.covered_inland.any() and clock.left > LEAST_SECONDS:
+        if len(found) > 2 and self._has_plan() and self.survey.covered_inland.any() and clock.left > LEAST_SECONDS:
             self._try_later_cargoes(clock.share(0.4))
 
     def _try_later_cargoes(self, clock: Clock) -> None:
         """The search does not know that tanks inland can bridge a few days. So it is told, and the model checks."""
 
         def cool(days: float, seed: int) -> Found:
-            ports = self.sea.ports.copy()
-            ports["floor"] -= days * self.covered_inland
-            best = self._ranked()[0][1].trips
-            return annealed(
-                self.sea._replace(ports=ports), self.scale, best, Cooling(0.7), self.moves // 4, seed, clock
-            )
+            sea, best = self.survey.with_cover(days), self._ranked()[0][1].trips
+            return annealed(sea, self.scale, best, WARM, self.moves // 4, seed, clock)
 
         self._judge(list(self.workers.map(cool, TUNING.bold_days, [self._seed() for _ in TUNING.bold_days])))
 
     def _fresh(self, done: int, clock: Clock) -> list[Found]:
         recipes = [TUNING.recipes[number % len(TUNING.recipes)] for number in (done, done + 1)]
         pinned = self.fleets.trips_of(self.problem.kept)
-        starts = [self.relaxed_trips if recipe.from_relaxation and not len(pinned) else pinned for recipe in recipes]
+        starts = [
+            self.survey.relaxed_trips if recipe.from_relaxation and not len(pinned) else pinned for recipe in recipes
+        ]
         return self._cooled(list(zip(starts, recipes, strict=True)), self.moves, clock)
-
-    def _sees_ci(self) -> bool:
-        return bool((self.sea.ports["mixes"] > 1).any())
 
     def _agree(self, found: list[Found]) -> bool:
         best, second = sorted(one.cost for one in found)[:2]
@@ -161,14 +127,14 @@ class Scheduler:
         queueing, work = Queueing(self.sea), self.effort * TUNING.queue_work * self.calls
         with _loading(anneal_order, clock):
             queueing.search(0, 0, self.workers, Clock(0))
-        trips = queueing.search(work / 30, self._seed(), self.workers, clock.share(0.05)).trips
+        trips = queueing.search(work * TUNING.queue_trial, self._seed(), self.workers, clock.share(0.05)).trips
         found = self._cooled([(trips, COLD)], self.moves // 20, clock.share(0.03))
         if found[0].cost < rival:
-            is_blind = self._sees_ci()  # this search does not, so the annealer may yet do better
+            is_blind = self.survey.sees_ci  # this search does not, so the annealer may yet do better
             trips = queueing.search(
                 work, self._seed(), self.workers, clock.share(0.3 if is_blind else 0.96), True
             ).trips
-            found += self._cooled([(trips, Cooling(0.9)), (trips, COLD)], self.moves // 2, clock.share(0.3))
+            found += self._cooled([(trips, COOL), (trips, COLD)], self.moves // 2, clock.share(0.3))
             self._judge(found, 2)
 
     def _from_previous(self, previous: Plan, clock: Clock) -> None:
@@ -178,8 +144,8 @@ class Scheduler:
         self.sea.change_cost[:] = TUNING.change_cost * self.scale.small_voyage
         for trip in self.fleets.trips_of(previous):
             self.sea.change_cost[_calls_of(trip)] = 0.0
-        is_small = self.moves * self._work_of_a_move() < TUNING.cooling_work / 2
-        starts = [(trips, Cooling(start)) for start in ((0.95, 0.7, 0.5, 0.3, 0.2, 0.1) if is_small else (0.95, 0.7))]
+        is_small = self.moves * self.survey.work_of_a_move < TUNING.cooling_work / 2
+        starts = [(trips, Cooling(start)) for start in TUNING.from_previous[: None if is_small else 2]]
         found = self._cooled(starts, self.moves // (1 if is_small else 3), clock.share(0.5))
         self._judge(found)
         self._judge(self._cooled([(trips, COLD)], 0, clock))
@@ -200,20 +166,6 @@ class Scheduler:
 
     def _has_plan(self) -> bool:
         return bool(self._appraised) and self._ranked()[0][0] < math.inf
-
-    def _keep_clear_of_the_limits(self) -> None:
-        """The search knows the land only roughly, and has been too sure of it."""
-        ports = self.sea.ports
-        moved = np.maximum(self.sea.quays["most_in"], self.sea.quays["most_out"]).mean(axis=1) * self.fleets.days
-        margin = TUNING.caution * np.minimum(ports["room"] - ports["floor"], moved / 4)
-        ports["floor"], ports["room"] = ports["floor"] + margin, ports["room"] - margin
-        for table, fields in (
-            (self.sea.totals, ("tonnes", "money", "carbon")),
-            (self.sea.quays, ("most_in", "most_out")),
-        ):
-            for field in fields:
-                table[field] *= 1 - 2 * TUNING.caution
-        ports["final"] = np.minimum(ports["final"] + margin, ports["room"])
 
     def _cooled(self, starts: list[tuple[np.ndarray, Cooling]], moves: int, clock: Clock) -> list[Found]:
         def cool(number: int, seed: int) -> Found:

@@ -31,7 +31,9 @@ def _cargo(b: Builder, number: int, passage: Passage, sail: Variable) -> None:
     shares_by_distance = bool(passage.tonne_miles) and not b.tracked.isdisjoint(passage.stops)
     if len(passage.splits) > 1:
         loads = [b.variable(("split", number, side), list(sail)) for side in range(len(passage.splits))]
-        b.constrain(("full load", number), {day: (0, loads[0][day] + loads[1][day] - sail[day], 0) for day in sail})
+        for amounts, sign in ((loads[0], 1.0), (loads[1], 1.0), (sail, -1.0)):
+            b.add(("full load", number), amounts, sign)
+        b.hold_sums(("full load", number), 0.0, 0.0)
     for load, split, burdens in zip(loads, passage.splits, passage.burdens, strict=True):
         for index, (stop, days) in enumerate(zip(passage.stops, passage.drop_days, strict=True)):
             into: dict[Key, float] = {("carbon", stop): 1.0}

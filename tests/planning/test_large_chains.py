@@ -1,0 +1,128 @@
+"""What only large chains do, on small ones that are made to count as large."""
+
+import pytest
+
+import carbonwake
+from opt.chain.flows.planning import Flows
+from opt.chain.flows.recursion import Recursion
+from opt.chain.improve.stretches import serve_the_short
+from opt.chain.model.goal import Goal
+from opt.chain.model.problem import Problem
+from opt.chain.ships.appraisal import Appraiser
+from opt.chain.ships.schedule import Schedule
+from opt.chain.ships.scheduler import Scheduler
+from opt.chain.tuning import TUNING
+from opt.solvers import solve
+from scenarios.chain.schema import Chain
+from scenarios.chain.state import opening_state
+from scenarios.job import Clock
+
+SPEEDS = {"eco": {"knots": 10, "laden_cost": 1, "ballast_cost": 1}}
+TRAMP = {"loads_at": ["works"], "drops_at": ["town"], "at": "works"}
+SHUTTLE = {"home": "works", "routes": [["town"]]}
+
+
+@pytest.fixture(autouse=True)
+def all_chains_are_large(monkeypatch):
+    monkeypatch.setattr(TUNING, "daily_rows", 0)
+    monkeypatch.setattr(TUNING, "small_rows", 0)
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """Grows by one for each search of the ships' schedule."""
+    made, best = [], Scheduler.best
+    monkeypatch.setattr(Scheduler, "best", lambda *arguments: made.append(1) or best(*arguments))
+    return made
+
+
+def trade(form):
+    """The town needs 3,000 t and has 600, so eight cargoes must come. It burns fuel of its own at 900 a tonne."""
+    return {
+        "format": 1,
+        "days": 100,
+        "tanks": {"works": {"initial": 900, "capacity": 2000}, "town": {"initial": 600, "capacity": 1000}},
+        "supplies": {"made": {"tank": "works", "rate": 100, "price": 500}, "own": {"tank": "town", "price": 900}},
+        "ships": {"one": {"capacity": 300, "speeds": SPEEDS} | form},
+        "sea_distances": [{"from": "works", "to": "town", "miles": 480}],
+        "markets": {"homes": {"tank": "town", "demand": 30, "shortage_cost": 5000}},
+    }
+
+
+def plan_in_force(write, form):
+    """A cargo every ten days. The works makes the five that it lacks on the eve of each."""
+    rows = ["day,action,asset,option,to,amount", *(f"{day},sell,homes,,,30" for day in range(1, 101))]
+    for day in range(11, 91, 10):
+        rows += [f"{day - before},buy,made,,,100" for before in (1, 2, 3) if day > 31]
+        if form is SHUTTLE:
+            rows.append(f"{day},sail,one,eco,town,300")
+        else:
+            rows += [f"{day},load,one,,works,300", f"{day},leg,one,eco,town,", f"{day + 2},drop,one,,town,300"]
+            rows += [f"{day + 2},leg,one,eco,works,"] * (day < 81)
+    return write("\n".join(rows), "previous.csv")
+
+
+@pytest.mark.parametrize("form", [SHUTTLE, TRAMP])
+def test_a_late_ship_only_puts_off_its_own_voyage(write, searches, form):
+    previous = plan_in_force(write, form)
+    result = carbonwake.run(write(trade(form)), set=["ships.one.available=14"], previous=previous)
+    legs = 16 if form is SHUTTLE else 15
+    assert (result.ok, result.cost) == (True, pytest.approx(1500 * 500 + legs * 480))
+    assert result.tables["changes"][["change", "day", "previous_day"]].values.tolist() == [
+        ["moved", 14, 11],
+        ["moved", 16, 13],
+    ]
+    assert not searches
+
+
+def test_a_stock_that_was_overstated_is_made_up_where_it_is_cheapest(write, searches):
+    previous = plan_in_force(write, SHUTTLE)
+    result = carbonwake.run(write(trade(SHUTTLE)), set=["tanks.works.initial=880"], previous=previous)
+    assert (result.ok, result.summary["shortage"]) == (True, 0)
+    assert result.cost == pytest.approx(1520 * 500 + 16 * 480)
+    assert not searches
+
+
+def test_a_plan_in_force_that_prices_have_outdated_is_searched_anew(write, searches):
+    """Only the works' three cargoes in stock still beat the town's own fuel."""
+    previous = plan_in_force(write, SHUTTLE)
+    result = carbonwake.run(write(trade(SHUTTLE)), set=["supplies.own.price=400"], previous=previous)
+    assert result.cost == pytest.approx(1500 * 400 + 6 * 480)
+    assert searches
+
+
+def test_a_shortage_is_served_from_a_cargo_that_was_shared_long_before():
+    """East needs 190 t of the one cargo, and west can buy what it lacks. The plan gave east 188 t."""
+    speeds = {"eco": {"knots": 10}}
+    chain = Chain.model_validate(
+        {
+            "format": 1,
+            "days": 200,
+            "tanks": {"works": {"initial": 300}, "east": {"initial": 10}, "west": {"initial": 10}},
+            "supplies": {"local": {"tank": "west", "price": 1}},
+            "ships": {"one": {"capacity": 300, "home": "works", "routes": [["east", "west"]], "speeds": speeds}},
+            "sea_distances": [
+                {"from": a, "to": b, "miles": 240} for a, b in (("works", "east"), ("east", "west"), ("west", "works"))
+            ],
+            "markets": {
+                "homes": {"tank": "east", "demand": 1, "shortage_cost": 900},
+                "spot": {"tank": "west", "demand": 1, "shortage_cost": 900},
+            },
+        }
+    )
+    appraiser, schedule = (
+        Appraiser(Problem(chain, opening_state(chain), Clock()), Goal(), False, Clock()),
+        Schedule({(0, 1): 1}),
+    )
+    appraiser.cost(schedule)
+    posed = appraiser.posed(schedule)
+    program, columns = posed.pooling.program, posed.pooling.columns
+    least, most = (split[0] for split in posed.problem.passages[0].splits)
+    second = columns.named(("split", 0, 1))
+    stingy = solve(program.fixing(second, second * (188 - least) / (most - least)), Clock()).x
+    recursion = Recursion(posed.pooling)
+    flows = Flows(posed.problem, recursion, recursion.judge(stingy), posed.foresight)
+    sold = columns.named(("sell", "homes"))
+    assert flows.point.x[sold].sum() == pytest.approx(198)
+    serve_the_short(flows, Clock())
+    assert (flows.point.sound, flows.point.x[sold].sum()) == (True, pytest.approx(200))
