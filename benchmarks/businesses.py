@@ -57,7 +57,7 @@ class Businesses:
         """Without its uncertainty, a chain's seed steers only the search."""
         print("\n| business | best of five seeds | worst | apart |\n|---|--:|--:|--:|", flush=True)
         for name, (path, _) in self.cases.items():
-            if "ships" in (scenario := yaml.safe_load(path.read_text())):
+            if (scenario := yaml.safe_load(path.read_text())).get("ships"):
                 calm = _flags(("uncertainty=null",) * ("uncertainty" in scenario))
                 costs = [run(path, *calm, "--seed", str(seed))["cost"] for seed in range(5)]
                 best, worst = min(costs), max(costs)
