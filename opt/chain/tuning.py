@@ -139,7 +139,7 @@ class Tuning:
     most_shakes: int = 100
     few_shakes: int = 6  # so few seldom gain anything
     shaken_gap: float = 0.02  # so they are left out for a plan that is proven within this
-    fruitless_shakes: int = 25  # in a row, after which more seldom help
+    fruitless_shakes: int = 40  # in a row, after which more seldom help
     shaken_decisions: int = 60  # yes/no decisions reopened at a time
     wander: float = 3e-3  # share of the cost by which the local search may step back, to get round a ridge
 
@@ -157,7 +157,7 @@ class Tuning:
     whole_voyages: int = 1200  # up to this many possible voyages, the bound keeps ships whole
     tiny_scip_nodes: int = 200
     scip_nodes: int = 600  # closes most gaps that SCIP can close at all
-    scip_work: float = 2e7  # caps nodes x rows x rows, since a node of a larger chain takes much longer
+    scip_work: float = 4e7  # caps nodes x rows x rows, since a node of a larger chain takes much longer
     # Backstops for a solver that stalls between nodes. Only these, and --time-limit, depend on the machine.
     scip_seconds: float = 20
     later_lp_seconds: float = 8  # for a large LP after the first, when there is a plan to fall back on

@@ -70,6 +70,16 @@ def test_a_classic_pooling_problem_reaches_its_published_optimum(answer):
     assert result.bound <= answer["cost"] + 1e-6 * abs(answer["cost"])
 
 
+@pytest.mark.parametrize(
+    "answer", [row for row in POOLING_ANSWERS if "addedges" in row["case"]], ids=lambda row: row["case"]
+)
+def test_a_larger_pooling_problem_reaches_its_published_optimum_with_no_flags(answer):
+    result = carbonwake.run(POOLING / answer["case"])
+    assert result.cost == pytest.approx(answer["cost"], rel=1e-5)
+    assert result.bound <= answer["cost"] + 1e-6 * abs(answer["cost"])
+    assert result.gap <= 0.03
+
+
 def test_several_ports_get_the_same_plan_on_any_number_of_cores_and_as_good_a_one_under_other_names(write, monkeypatch):
     monkeypatch.setattr(TUNING, "moves_per_call", 1000)
     data = generate(days=60, ports=2, customers=2, seed=5)
