@@ -53,7 +53,7 @@ class Pipeline:
 
     def run(self, clock: Clock, resumable: Plan = ()) -> None:
         """`resumable` is the plan in force, with its ships' rows as they can still be carried out."""
-        searching = clock.share(0.5) if self.options.method == "exact" else clock
+        searching = clock.share(TUNING.search_time) if self.options.method == "exact" else clock
         self._first_plans(resumable, searching)
         self.improve(searching)
         self._prove(clock)
@@ -91,7 +91,7 @@ class Pipeline:
                 return
         self._refuse_if_unbounded(clock)
         with ThreadPoolExecutor(1) as helper:
-            bound = helper.submit(lower_bound, self.measure, self.problem.structure, clock.share(0.6))
+            bound = helper.submit(lower_bound, self.measure, self.problem.structure, clock.share(TUNING.bound_time))
             if self.options.jobs == 1:
                 bound.result()
             appraiser = Appraiser(self.problem, self.goal, self.soft, clock)
@@ -104,7 +104,7 @@ class Pipeline:
         """Whether the plan in force, repaired, makes a search needless. A small chain is soon searched anyway."""
         if not plan or len(self.pooling.rows) <= TUNING.daily_rows:
             return False
-        flows = resumed_flows(appraiser, plan, self.near, self.options, clock.share(0.3))
+        flows = resumed_flows(appraiser, plan, self.near, self.options, clock.share(TUNING.resume_time))
         if flows is None:
             return False
         self._keep(flows)
@@ -124,7 +124,7 @@ class Pipeline:
         """One solve picks ships and modes, and gives the bound. For a linear chain it is the optimum itself."""
         clock.report("choosing ships and modes")
         program = formulations.relaxed(self.measure)
-        own = clock.share(0.5).within(TUNING.milp_seconds) if program.integer.any() else clock
+        own = clock.share(TUNING.relaxation_time).within(TUNING.milp_seconds) if program.integer.any() else clock
         self.take(Highs(program, options=QUICK_MILP).solve(own, self.gap, TUNING.relaxed_nodes), clock)
 
     def _schedules(self, appraiser: Appraiser, bound: Future[Bound], clock: Clock) -> Iterator[Schedule]:
@@ -145,7 +145,8 @@ class Pipeline:
         from opt.chain.ships.scheduler import Scheduler  # numba is slow to import
 
         clock.report("weighing up the ports")
-        own_clock = clock.share(0.9 if len(self.pooling.rows) < TUNING.daily_rows and self.is_all_ships else 0.45)
+        flows_are_quick = len(self.pooling.rows) < TUNING.daily_rows and self.is_all_ships
+        own_clock = clock.share(TUNING.only_ships_time if flows_are_quick else TUNING.ships_time)
         scheduler = Scheduler(self.problem, self.goal, self.options, appraiser.cost, clock)
         effort = self.effort * (TUNING.hasty_effort if self.options.hasty else 1.0)
         return scheduler.best(effort, self.options.previous, own_clock)
@@ -167,7 +168,7 @@ class Pipeline:
         self._keep(flows)
         if not self.is_sound and may_mend and self.bound < math.inf:
             clock.report("mending the ships' schedule")
-            if (mended := mended_sailings(posed.whole, flows, clock.share(0.5))) is not None:
+            if (mended := mended_sailings(posed.whole, flows, clock.share(TUNING.mending_time))) is not None:
                 self._plan_around(appraiser, replace(schedule, sailings=mended), clock, may_mend=False)
 
     def improve(self, clock: Clock) -> None:
@@ -176,12 +177,12 @@ class Pipeline:
             stretches.improve(flows, self.options.jobs, clock)
             self._keep(flows)
         if len(self.pooling.rows) <= TUNING.tiny_rows and self.options.method != "decomposition" and not self.is_done:
-            found = self._scip(TUNING.tiny_scip_nodes, clock.share(0.2))
+            found = self._scip(TUNING.tiny_scip_nodes, clock.share(TUNING.tiny_scip_time))
             if found.status != "stopped":  # else the search runs just as in a decomposition, and so ends no worse
                 self.take(found, clock)
         tries = min(TUNING.most_shakes, TUNING.shake_work // len(self.pooling.rows))
         if tries > TUNING.few_shakes or not self._is_within(TUNING.shaken_gap):
-            self._shake(int(self.effort * tries), clock.share(0.6))
+            self._shake(int(self.effort * tries), clock.share(TUNING.shaking_time))
 
     def _prove(self, clock: Clock) -> None:
         if self.is_done:
@@ -196,7 +197,7 @@ class Pipeline:
         if with_scip and (last_hope or len(self.pooling.rows) <= TUNING.scip_rows):
             clock.report("proving the plan with SCIP")
             nodes = math.ceil(self.effort * min(TUNING.scip_nodes, TUNING.scip_work / len(self.pooling.rows) ** 2))
-            self.take(self._scip(nodes, clock.share(0.3).within(TUNING.scip_seconds)), clock)
+            self.take(self._scip(nodes, clock.share(TUNING.scip_time).within(TUNING.scip_seconds)), clock)
         if clock.limited and not self.is_done:
             self._use_the_time(with_scip, clock)
 
@@ -208,7 +209,7 @@ class Pipeline:
             stretches.go_on(flows, self.options.jobs, working)
             self._keep(flows)
         if not with_scip or self.options.jobs == 1:
-            self._shake(math.inf, working.share(0.7) if with_scip else working)
+            self._shake(math.inf, working.share(TUNING.go_on_time) if with_scip else working)
         if with_scip and not self.is_done:
             with ThreadPoolExecutor(1) as helper:
                 rival = helper.submit(self._scip, None, working)

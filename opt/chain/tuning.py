@@ -73,6 +73,14 @@ class Tuning:
     appraised_rows: int = 6500  # up to which that is the daily model, and beyond which a coarse view
     hasty_effort: float = 0.1  # for a plan that is one of very many
     few_calls: int = 8  # up to which far less effort finds the best schedule
+    full_effort_calls: int = 12  # below, effort falls with the square of the calls
+    # Shares of a fresh cooling's moves, for those that start from a good schedule and so need fewer
+    reheat_moves: float = 1 / 2
+    previous_moves: float = 1 / 3  # where coolings are slow
+    bold_moves: float = 1 / 4
+    polish_moves: float = 1 / 20  # only to price a first order of cargoes as the annealer would
+    hottest_reheat: float = 0.0  # a time limit is used up by reheats that start between this
+    coolest_reheat: float = 0.8  # and this, beyond which a schedule hardly changes
     change_cost: float = 1e-3  # share of a voyage's cost that a call must save, to differ from the plan in force
 
     # Ordering the cargoes, where tanks are tight. Days are counted in round trips, and money in voyages.
@@ -158,6 +166,34 @@ class Tuning:
     tiny_scip_nodes: int = 200
     scip_nodes: int = 600  # closes most gaps that SCIP can close at all
     scip_work: float = 4e7  # caps nodes x rows x rows, since a node of a larger chain takes much longer
+
+    # Under a time limit, the share of the time still left that a step may take, so that later steps get their turn
+    search_time: float = 0.5  # with --method exact; the rest is SCIP's
+    bound_time: float = 0.6  # beside the search, on another core
+    resume_time: float = 0.3
+    relaxation_time: float = 0.5
+    ships_time: float = 0.45
+    only_ships_time: float = 0.9  # where the flows around the ships are one quick LP
+    first_coolings_time: float = 0.12  # of the ships' time, as are the next eight; short, in case ordering wins
+    queue_trial_time: float = 0.05
+    polish_time: float = 0.03
+    queue_time: float = 0.96  # where ordering has won, little else gains anything
+    blind_queue_time: float = 0.3  # unless CI counts, which only the annealer sees
+    after_queue_time: float = 0.3
+    coolings_time: float = 0.6
+    reheat_time: float = 0.4
+    previous_time: float = 0.5
+    go_on_time: float = 0.7  # of a batch that uses up spare time, of the ships or of the local search
+    go_on_margin: float = 1.5  # times the last batch's seconds that must be left to begin another
+    daily_foresight_time: float = 0.4
+    checking_time: float = 0.2  # of a coarse foresight
+    mixed_modes_time: float = 0.4
+    whole_modes_time: float = 0.6
+    mending_time: float = 0.5  # of the ships' schedule
+    shaking_time: float = 0.6
+    tiny_scip_time: float = 0.2
+    scip_time: float = 0.3
+
     # Backstops for a solver that stalls between nodes. Only these, and --time-limit, depend on the machine.
     scip_seconds: float = 20
     later_lp_seconds: float = 8  # for a large LP after the first, when there is a plan to fall back on

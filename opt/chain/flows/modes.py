@@ -20,7 +20,8 @@ def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, t
     switches = recursion.pooling.program.integer
     if not switches.any():
         return settled(recursion, start, clock, tolerance)
-    mixed = recursion.settle(start, np.zeros_like(switches), clock.share(0.4), 3, 100 * tolerance, rough=True)
+    own_clock = clock.share(TUNING.mixed_modes_time)
+    mixed = recursion.settle(start, np.zeros_like(switches), own_clock, 3, 100 * tolerance, rough=True)
     if mixed is None and (mixed := recursion.settle(start, np.zeros_like(switches), clock, 1)) is None:
         return None
     ideal = recursion.value
@@ -37,7 +38,7 @@ def plan_modes(chain: Chain, recursion: Recursion, start: Point, clock: Clock, t
             flawed = _flawed_days(recursion, mixed, best)
             if not len(flawed) and best.cost - ideal <= tolerated * recursion.turnover(best.x):
                 return best
-    repaired = choose_modes(recursion, best or mixed, best is not None, flawed, clock.share(0.6))
+    repaired = choose_modes(recursion, best or mixed, best is not None, flawed, clock.share(TUNING.whole_modes_time))
     found = repaired and settled(recursion, repaired, clock, tolerance)
     return found if found and found.beats(best) else best
 

@@ -64,7 +64,7 @@ def plan_flows(
         return _with_coarse_foresight(problem, recursion, foresight, options, clock)
     many_modes = pooling.program.integer.any() and len(pooling.rows) > TUNING.one_window_rows
     if many_modes or wants_windows(problem, options):
-        foresight = daily_foresight(recursion, foresight.start, clock.share(0.4)) or foresight
+        foresight = daily_foresight(recursion, foresight.start, clock.share(TUNING.daily_foresight_time)) or foresight
         return rolled_flows(problem, recursion, foresight, options, clock)
     clock.report("planning plants and trucks")
     arguments = problem.chain, recursion, foresight.start, clock, TUNING.whole_tolerance
@@ -77,7 +77,7 @@ def _with_coarse_foresight(
 ) -> Flows:
     """The roll is the last check of a coarse view: if it falls far short of the promise, the periods are halved."""
     pooling, structure = recursion.pooling, problem.structure
-    foresight = checked(pooling, structure, foresight, clock.share(0.2))
+    foresight = checked(pooling, structure, foresight, clock.share(TUNING.checking_time))
     best = flows = rolled_flows(problem, recursion, foresight, options, clock)
     while _disappoints(flows) and foresight.ends is not None and len(foresight.ends) <= problem.chain.days / 4:
         halves = np.union1d(foresight.ends, (foresight.ends[1:] + foresight.ends[:-1]) // 2)

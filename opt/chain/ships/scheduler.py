@@ -62,7 +62,7 @@ class Scheduler:
     def best(self, effort: float, previous: Plan | None, clock: Clock) -> Schedule:
         with _loading(anneal, clock):
             annealed(self.sea, self.scale, self.survey.relaxed_trips, COLD, 0, 0, clock)
-        self.effort = effort * min(1.0, self.calls / TUNING.few_calls / 1.5) ** 2
+        self.effort = effort * min(1.0, self.calls / TUNING.full_effort_calls) ** 2
         affordable = TUNING.cooling_work * max(1.0, self.calls / TUNING.many_calls) / self.survey.work_of_a_move
         self.moves = math.ceil(self.effort**0.5 * min(TUNING.moves_per_call * self.calls, affordable))
         with ThreadPoolExecutor(self.options.jobs) as self.workers:
@@ -75,14 +75,12 @@ class Scheduler:
 
     def _from_nothing(self, clock: Clock) -> None:
         """Coolings, two at a time, until the best two agree. Then the best are reheated."""
-        found = self._fresh(0, clock.share(0.12))
+        found = self._fresh(0, clock.share(TUNING.first_coolings_time))
         self._judge(found)
         if Queueing.suits(self.sea) and not (self.survey.sees_ci and self._agree(found)):
             self._order_cargoes(min(one.cost for one in found), clock)
-        work, cooling = (
-            self.moves * self.survey.work_of_a_move / max(1.0, self.calls / TUNING.many_calls),
-            clock.share(0.6),
-        )
+        work = self.moves * self.survey.work_of_a_move / max(1.0, self.calls / TUNING.many_calls)
+        cooling = clock.share(TUNING.coolings_time)
         most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
         least = min(most, (TUNING.lucky_calls / self.calls) ** 2)
         while (
@@ -97,16 +95,16 @@ class Scheduler:
             self._judge(found)
         for _ in range(1 + len(found) // TUNING.coolings_per_reheat):
             if clock.left > LEAST_SECONDS and self._has_plan():
-                self._reheat(TUNING.reheats[: len(found)], clock.share(0.4))
+                self._reheat(TUNING.reheats[: len(found)], clock.share(TUNING.reheat_time))
         if len(found) > 2 and self._has_plan() and self.survey.covered_inland.any() and clock.left > LEAST_SECONDS:
-            self._try_later_cargoes(clock.share(0.4))
+            self._try_later_cargoes(clock.share(TUNING.reheat_time))
 
     def _try_later_cargoes(self, clock: Clock) -> None:
         """The search does not know that tanks inland can bridge a few days. So it is told, and the model checks."""
 
         def cool(days: float, seed: int) -> Found:
             sea, best = self.survey.with_cover(days), self._ranked()[0][1].trips
-            return annealed(sea, self.scale, best, WARM, self.moves // 4, seed, clock)
+            return annealed(sea, self.scale, best, WARM, self._moves(TUNING.bold_moves), seed, clock)
 
         self._judge(list(self.workers.map(cool, TUNING.bold_days, [self._seed() for _ in TUNING.bold_days])))
 
@@ -127,14 +125,14 @@ class Scheduler:
         queueing, work = Queueing(self.sea), self.effort * TUNING.queue_work * self.calls
         with _loading(anneal_order, clock):
             queueing.search(0, 0, self.workers, Clock(0))
-        trips = queueing.search(work * TUNING.queue_trial, self._seed(), self.workers, clock.share(0.05)).trips
-        found = self._cooled([(trips, COLD)], self.moves // 20, clock.share(0.03))
+        trial_clock = clock.share(TUNING.queue_trial_time)
+        trips = queueing.search(work * TUNING.queue_trial, self._seed(), self.workers, trial_clock).trips
+        found = self._cooled([(trips, COLD)], self._moves(TUNING.polish_moves), clock.share(TUNING.polish_time))
         if found[0].cost < rival:
-            is_blind = self.survey.sees_ci  # this search does not, so the annealer may yet do better
-            trips = queueing.search(
-                work, self._seed(), self.workers, clock.share(0.3 if is_blind else 0.96), True
-            ).trips
-            found += self._cooled([(trips, COOL), (trips, COLD)], self.moves // 2, clock.share(0.3))
+            own_clock = clock.share(TUNING.blind_queue_time if self.survey.sees_ci else TUNING.queue_time)
+            trips = queueing.search(work, self._seed(), self.workers, own_clock, True).trips
+            starts = [(trips, COOL), (trips, COLD)]
+            found += self._cooled(starts, self._moves(TUNING.reheat_moves), clock.share(TUNING.after_queue_time))
             self._judge(found, 2)
 
     def _from_previous(self, previous: Plan, clock: Clock) -> None:
@@ -146,23 +144,27 @@ class Scheduler:
             self.sea.change_cost[_calls_of(trip)] = 0.0
         is_small = self.moves * self.survey.work_of_a_move < TUNING.cooling_work / 2
         starts = [(trips, Cooling(start)) for start in TUNING.from_previous[: None if is_small else 2]]
-        found = self._cooled(starts, self.moves // (1 if is_small else 3), clock.share(0.5))
-        self._judge(found)
+        moves = self.moves if is_small else self._moves(TUNING.previous_moves)
+        self._judge(self._cooled(starts, moves, clock.share(TUNING.previous_time)))
         self._judge(self._cooled([(trips, COLD)], 0, clock))
 
     def _go_on(self, clock: Clock) -> None:
         """A time limit is used up by reheating the best, for as long as there is time for a whole cooling."""
         took, is_worth_it = 0.0, self.calls > TUNING.few_calls and not self.options.hasty and self._has_plan()
-        while is_worth_it and clock.limited and clock.left > 1.5 * took + LEAST_SECONDS:
+        while is_worth_it and clock.limited and clock.left > TUNING.go_on_margin * took + LEAST_SECONDS:
             left = clock.left
-            self._reheat(tuple(self.random.uniform(0.0, 0.8, len(TUNING.reheats))), clock.share(0.7))
+            starts = self.random.uniform(TUNING.hottest_reheat, TUNING.coolest_reheat, len(TUNING.reheats))
+            self._reheat(tuple(starts), clock.share(TUNING.go_on_time))
             took = left - clock.left
 
     def _reheat(self, starts: tuple[float, ...], clock: Clock) -> None:
         """Every third start is for the second best."""
         best = [found.trips for _, found, _ in self._ranked()[:2]]
         coolings = [(best[-(number % 3 == 1)], Cooling(start)) for number, start in enumerate(starts)]
-        self._judge(self._cooled(coolings, self.moves // 2, clock))
+        self._judge(self._cooled(coolings, self._moves(TUNING.reheat_moves), clock))
+
+    def _moves(self, share: float) -> int:
+        return int(self.moves * share)
 
     def _has_plan(self) -> bool:
         return bool(self._appraised) and self._ranked()[0][0] < math.inf
