@@ -15,10 +15,12 @@ from scipy.sparse.csgraph import connected_components
 
 from opt.chain.flows.excerpt import Guide
 from opt.chain.flows.recursion import Recursion
-from opt.chain.model.coarse import Periods, equal_periods, steady
+from opt.chain.model import formulations
+from opt.chain.model.coarse import Coarse, Periods, equal_periods, steady
 from opt.chain.model.pooling import PoolingProgram, picker, scaled_rows
 from opt.chain.model.slack import dearest_tonne
 from opt.chain.model.structure import Structure
+from opt.chain.ships.pace import at_even_pace
 from opt.chain.ships.weights import LINKING
 from opt.chain.tuning import TUNING
 from opt.program import Program
@@ -82,7 +84,14 @@ class Curves:
     """
 
     def __init__(
-        self, lands: Hinterlands, port: str, structure: Structure, guide: Guide, usual: dict[str, Usual], most: float
+        self,
+        lands: Hinterlands,
+        port: str,
+        structure: Structure,
+        guide: Guide,
+        usual: dict[str, Usual],
+        most: float,
+        clock: Clock,
     ) -> None:
         """`most` is more tonnes than ships could move in a day."""
         rows, columns = lands.behind[port]
@@ -96,7 +105,7 @@ class Curves:
         worth = fine.rows.each(lambda key: usual[key[1]].worth if key[0] == "mass" and key[1] in usual else 0.0)
         cost = fine.program.cost - np.where(own, 0.0, worth) @ fine.program.matrix
         fine = fine.using(replace(fine.program, row_low=limits[0], row_high=limits[1], cost=cost, offset=0.0))
-        view = steady(fine, structure, Periods(equal_periods(fine, TUNING.port_periods)))
+        view = _coarse_view(fine, structure, clock)
         self.pooling, coarse = view.pooling, view.pooling.rows
         self.drawing = -(fine.program.matrix[own] @ view.spread)
         self.carbon_rows = coarse.named(("carbon", port))
@@ -174,6 +183,16 @@ class Curves:
         by_tonnes = {round(point.drawn.sum(), 4): point for point in points.values()}
         kept = _corners({tonnes: point.cost for tonnes, point in by_tonnes.items()}, TUNING.port_slices + 1, True)
         return [by_tonnes[tonnes] for tonnes in kept]
+
+
+def _coarse_view(land: PoolingProgram, structure: Structure, clock: Clock) -> Coarse:
+    """With contracts at an even pace, unless the land itself cannot keep that, as during an outage."""
+    periods, paced = Periods(equal_periods(land, TUNING.port_periods)), at_even_pace(land)
+    if (paced.program.low > land.program.low).any():
+        view = steady(paced, structure, periods)
+        if Highs(formulations.relaxed(view.pooling).continuous()).solve(clock).x is not None:
+            return view
+    return steady(land, structure, periods)
 
 
 def _forced_alike(curves: dict[float, list[_Point]]) -> dict[float, list[_Point]]:

@@ -125,7 +125,7 @@ class PortTables:
         if (behind & self.pooling.columns.among("stock") & (program.high > program.low)).any():
             drawn = -program.matrix[self.pooling.rows.named(("mass", port))] @ (self.guide.x * behind)
             self.covered_inland[port] = max(0.0, float(drawn.mean()))
-        curves = Curves(lands, port, self.problem.structure, self.guide, self.usual, self.most)
+        curves = Curves(lands, port, self.problem.structure, self.guide, self.usual, self.most, clock)
         return curves.offers(self._ci_range(port), clock)
 
     def _borrowed_room(self, lands: Hinterlands, port: str, quay: np.ndarray) -> float:
