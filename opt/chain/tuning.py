@@ -102,7 +102,8 @@ class Tuning:
     refinements: int = 4  # times that the coarse view is checked against its days and split
     tolerated_drift: float = 0.1  # share of a period's flow by which a tank may leave its limits; windows absorb this
     tolerated_regret: float = 0.01  # share of turnover by which a roll may miss its promise before it is done again
-    foresight_rounds: int = 6  # of recursion on the daily model; by then the cost has settled, if not every limit
+    foresight_rounds: int = 6  # of recursion on the daily model; enough to rank schedules, and dear if large
+    foresight_work: int = 40_000  # rounds x rows that a small chain may take, so that windows follow a settled plan
     price_doubt: float = 0.25  # a dual holds only near its plan, so leaving that plan costs this share more
     seam_price: float = 0.005  # and this share of the dearest tonne: enough to stay close, too little to run short
 

@@ -76,6 +76,10 @@ def test_a_generated_chain_is_planned_no_worse_than_the_plan_that_it_was_built_a
     assert trial(seed, longest=20).fault == ""
 
 
+def test_windows_cost_what_one_window_does_where_the_blends_are_slow_to_settle():
+    assert trial(271).fault == ""
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_idle_tanks_other_names_and_other_units_change_nothing(seed):
     data, options = generate(seed, ships=False, longest=20).scenario, Options(hasty=True)

@@ -69,10 +69,12 @@ def checked(pooling: PoolingProgram, structure: Structure, foresight: Foresight,
     return foresight
 
 
-def daily_foresight(recursion: Recursion, start: Point, clock: Clock) -> Foresight | None:
+def daily_foresight(
+    recursion: Recursion, start: Point, clock: Clock, rounds: int = TUNING.foresight_rounds
+) -> Foresight | None:
     """On the daily model itself. None if no flows fit the ships, or time runs out."""
     nothing = np.zeros_like(recursion.pooling.program.integer)
-    point = recursion.settle(start, nothing, clock, TUNING.foresight_rounds, TUNING.window_tolerance, rough=True)
+    point = recursion.settle(start, nothing, clock, rounds, TUNING.window_tolerance, rough=True)
     last = recursion.latest  # the duals are those of the last round
     return Foresight(Guide(last.x, last.ci, recursion.duals), recursion.value) if point and last else None
 

@@ -64,7 +64,9 @@ def plan_flows(
         return _with_coarse_foresight(problem, recursion, foresight, options, clock)
     many_modes = pooling.program.integer.any() and len(pooling.rows) > TUNING.one_window_rows
     if many_modes or wants_windows(problem, options):
-        foresight = daily_foresight(recursion, foresight.start, clock.share(TUNING.daily_foresight_time)) or foresight
+        rounds = max(TUNING.foresight_rounds, TUNING.foresight_work // len(pooling.rows))
+        own_clock = clock.share(TUNING.daily_foresight_time)
+        foresight = daily_foresight(recursion, foresight.start, own_clock, rounds) or foresight
         return rolled_flows(problem, recursion, foresight, options, clock)
     clock.report("planning plants and trucks")
     arguments = problem.chain, recursion, foresight.start, clock, TUNING.whole_tolerance
