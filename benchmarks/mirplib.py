@@ -8,6 +8,7 @@ import json
 import statistics
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import yaml
@@ -51,6 +52,30 @@ def variants(folder: Path, seconds: float, out: Path) -> None:
         print(f"| {path.stem} | {best:,.0f} | {cost:,.0f} | {above(cost, best):+.2f} |", flush=True)
 
 
+def first_days(scenario: Any, days: int) -> Any:
+    """The same data with each daily series cut short."""
+    for table in ("supplies", "markets"):
+        for entry in scenario[table].values():
+            entry |= {key: value[:days] for key, value in entry.items() if isinstance(value, list)}
+    return scenario | {"days": days}
+
+
+def horizons(folder: Path, published: Path, flags: list[str], out: Path) -> None:
+    """`published` has a line for each case: the library's name, the days, a lower bound and the best known cost."""
+    out.mkdir(parents=True, exist_ok=True)
+    excesses = []
+    print("| instance | days | best known | ours | % above | s |\n|---|--:|--:|--:|--:|--:|", flush=True)
+    for library_name, days, _, best in map(str.split, published.read_text().splitlines()):
+        name = library_name.lower().removeprefix("lr1_").replace("_", "-")
+        year, path = yaml.safe_load((folder / f"{name}.yaml").read_text()), out / f"{name}-{days}.yaml"
+        path.write_text(yaml.safe_dump(first_days(year, int(days)), sort_keys=False))
+        row = run(path, *flags)
+        excesses.append(above(row["cost"], float(best)))
+        figures = f"{float(best):,.0f} | {row['cost']:,.0f} | {excesses[-1]:+.2f} | {row['wall']:.0f}"
+        print(f"| {name} | {days} | {figures} |", flush=True)
+    print(f"| mean | | | | {statistics.mean(excesses):+.2f} | |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -58,7 +83,13 @@ def main() -> None:
     parser.add_argument("--milp-seconds", type=float, default=120, help="two run at a time, on one core each")
     parser.add_argument("--out", type=Path, default=Path("out/mirplib"))
     parser.add_argument("--variants", action="store_true", help="other horizons and shuffled names instead")
+    parser.add_argument("--horizons", type=Path, metavar="FILE", help="the cases that this file lists instead")
+    parser.add_argument("--no-limit", action="store_true", help="plans those horizons with no time limit")
     arguments = parser.parse_args()
+    if arguments.horizons:
+        flags = [] if arguments.no_limit else ["--time-limit", str(arguments.seconds)]
+        horizons(arguments.folder, arguments.horizons, flags, arguments.out)
+        return
     if arguments.variants:
         variants(arguments.folder, arguments.seconds, arguments.out)
         return

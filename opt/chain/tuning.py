@@ -87,6 +87,7 @@ class Tuning:
     tight_tank: float = 2.5  # cargoes
     queue_work: float = 2e6  # errands timed, for each call that a schedule is likely to have
     queue_trial: float = 1 / 30  # share of that for a first try
+    queue_searches: int = 6  # at most, where `lucky_calls` asks for several; each may stick at another order
     queue_step: float = 0.4  # by which the horizon grows
     queue_window: float = 3.0  # before the horizon, in which the order may still change
     queue_population: int = 128  # at most; beyond, deeper coolings gain more than further members
@@ -175,15 +176,6 @@ class Tuning:
     relaxation_time: float = 0.5
     ships_time: float = 0.45
     only_ships_time: float = 0.9  # where the flows around the ships are one quick LP
-    first_coolings_time: float = 0.12  # of the ships' time, as are the next eight; short, in case ordering wins
-    queue_trial_time: float = 0.05
-    polish_time: float = 0.03
-    queue_time: float = 0.96  # where ordering has won, little else gains anything
-    blind_queue_time: float = 0.3  # unless CI counts, which only the annealer sees
-    after_queue_time: float = 0.3
-    coolings_time: float = 0.6
-    reheat_time: float = 0.4
-    previous_time: float = 0.5
     go_on_time: float = 0.7  # of a batch that uses up spare time, of the ships or of the local search
     go_on_margin: float = 1.5  # times the last batch's seconds that must be left to begin another
     daily_foresight_time: float = 0.4
@@ -194,6 +186,18 @@ class Tuning:
     shaking_time: float = 0.6
     tiny_scip_time: float = 0.2
     scip_time: float = 0.3
+
+    # Likewise within the ships' time
+    first_coolings_time: float = 0.12  # short, in case ordering wins
+    queue_trial_time: float = 0.08
+    queue_retrial_time: float = 0.2
+    before_polish_time: float = 0.65  # of either of those trials
+    queue_time: float = 0.96  # where ordering has won, little else gains anything
+    blind_queue_time: float = 0.3  # unless CI counts, which only the annealer sees
+    after_queue_time: float = 0.3
+    coolings_time: float = 0.6
+    reheat_time: float = 0.4
+    previous_time: float = 0.5
 
     # Backstops for a solver that stalls between nodes. Only these, and --time-limit, depend on the machine.
     scip_seconds: float = 20

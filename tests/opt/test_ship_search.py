@@ -17,6 +17,7 @@ from opt.chain.ships.hinterland import _forced_alike, _Point
 from opt.chain.ships.queueing import Queueing
 from opt.chain.ships.scheduler import Scheduler
 from opt.chain.tuning import TUNING, Cooling
+from scenarios.chain.plan import Step
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import Clock, Options
@@ -69,6 +70,33 @@ def test_an_order_of_cargoes_is_timed_into_a_schedule_that_costs_what_it_claims(
     judged = annealed(scheduler.sea, scheduler.scale, claimed.trips, Cooling(1.0), 0, 0, Clock())
     assert len(claimed.trips) > 8
     assert claimed.cost == pytest.approx(appraiser.cost(scheduler.fleets.schedule_of(judged.trips)), rel=1e-6)
+
+
+def test_a_cooling_mends_a_start_in_which_full_ships_load():
+    scheduler, appraiser = searching(tight_tanks(cargo=300))
+    loads = tuple(Step(day, "load", f"ship{n}", "", "works", 300) for n in range(3) for day in (10, 20))
+    found = annealed(scheduler.sea, scheduler.scale, scheduler.fleets.trips_of(loads), Cooling(0.2), 6000, 0, Clock())
+    exact = appraiser.cost(scheduler.fleets.schedule_of(found.trips))
+    assert found.cost + scheduler.problem.fixed_cost == pytest.approx(exact, rel=1e-6)
+
+
+def test_a_poor_first_try_at_ordering_gets_a_longer_one(write, monkeypatch):
+    """Both the annealer and the first try are starved, so only a second try can reach the usual plan."""
+    scenario = write(tight_tanks(90))
+    usual = carbonwake.run(scenario, method="decomposition").cost
+    monkeypatch.setattr(TUNING, "moves_per_call", 30)
+    monkeypatch.setattr(Scheduler, "_try_order", starved_at_first(Scheduler._try_order))
+    assert carbonwake.run(scenario, method="decomposition").cost <= 1.01 * usual
+
+
+def starved_at_first(try_order):
+    tries = []
+
+    def starved(scheduler, *arguments):
+        tries.append(try_order(scheduler, *arguments))
+        return tries[-1] if len(tries) > 1 else tries[0]._replace(cost=np.inf)
+
+    return starved
 
 
 def test_one_seed_gives_one_plan_on_any_number_of_cores(write, monkeypatch):

@@ -77,14 +77,13 @@ class Scheduler:
         """Coolings, two at a time, until the best two agree. Then the best are reheated."""
         found = self._fresh(0, clock.share(TUNING.first_coolings_time))
         self._judge(found)
-        if Queueing.suits(self.sea) and not (self.survey.sees_ci and self._agree(found)):
-            self._order_cargoes(min(one.cost for one in found), clock)
+        is_outdone = self._ordering_wins(found, clock) and not self.survey.sees_ci
         work = self.moves * self.survey.work_of_a_move / max(1.0, self.calls / TUNING.many_calls)
         cooling = clock.share(TUNING.coolings_time)
         most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
-        least = min(most, (TUNING.lucky_calls / self.calls) ** 2)
+        least = min(most, self._tries_against_luck)
         while (
-            len(found) + 1 < (least if self._agree(found) else most)
+            len(found) + 1 < (least if is_outdone or self._agree(found) else most)
             and cooling.left > LEAST_SECONDS
             and not _three_tie(found)
         ):
@@ -120,20 +119,43 @@ class Scheduler:
         best, second = sorted(one.cost for one in found)[:2]
         return self._has_plan() and second - best <= TUNING.agreement * abs(self._ranked()[0][0])
 
-    def _order_cargoes(self, rival: float, clock: Clock) -> None:
-        """A short search over the order of cargoes; and a long one, if that has beaten the annealer."""
-        queueing, work = Queueing(self.sea), self.effort * TUNING.queue_work * self.calls
+    def _ordering_wins(self, coolings: list[Found], clock: Clock) -> bool:
+        """A short search over the order of cargoes; and long ones, if it can beat the annealer's coolings."""
+        if not Queueing.suits(self.sea) or (self.survey.sees_ci and self._agree(coolings)):
+            return False
+        queueing, rival = Queueing(self.sea), min(one.cost for one in coolings)
+        work = self.effort * TUNING.queue_work * self.calls
         with _loading(anneal_order, clock):
             queueing.search(0, 0, self.workers, Clock(0))
-        trial_clock = clock.share(TUNING.queue_trial_time)
-        trips = queueing.search(work * TUNING.queue_trial, self._seed(), self.workers, trial_clock).trips
-        found = self._cooled([(trips, COLD)], self._moves(TUNING.polish_moves), clock.share(TUNING.polish_time))
-        if found[0].cost < rival:
-            own_clock = clock.share(TUNING.blind_queue_time if self.survey.sees_ci else TUNING.queue_time)
-            trips = queueing.search(work, self._seed(), self.workers, own_clock, True).trips
-            starts = [(trips, COOL), (trips, COLD)]
-            found += self._cooled(starts, self._moves(TUNING.reheat_moves), clock.share(TUNING.after_queue_time))
-            self._judge(found, 2)
+        tried = self._try_order(queueing, work * TUNING.queue_trial, clock.share(TUNING.queue_trial_time))
+        if tried.cost >= rival and not (self.survey.sees_ci or self._agree(coolings)):
+            # The annealer's lead may be mere luck.
+            tried = self._try_order(queueing, work, clock.share(TUNING.queue_retrial_time))
+        if tried.cost >= rival:
+            return False
+        self._judge([tried, *self._best_orders(queueing, work, clock)], 2)
+        return self._has_plan() and self._ranked()[0][1].cost < rival
+
+    def _try_order(self, queueing: Queueing, work: float, clock: Clock) -> Found:
+        """The best order that this much work finds, priced as the annealer would."""
+        trips = queueing.search(work, self._seed(), self.workers, clock.share(TUNING.before_polish_time)).trips
+        return self._cooled([(trips, COLD)], self._moves(TUNING.polish_moves), clock)[0]
+
+    def _best_orders(self, queueing: Queueing, work: float, clock: Clock) -> list[Found]:
+        """The best of some long searches, refined by the annealer."""
+        own_clock = clock.share(TUNING.blind_queue_time if self.survey.sees_ci else TUNING.queue_time)
+        searches = math.ceil(min(self._tries_against_luck, TUNING.queue_searches))
+        orders = [
+            queueing.search(work, self._seed(), self.workers, own_clock.share(1 / left), use_the_time=True)
+            for left in range(searches, 0, -1)
+        ]
+        trips = min(orders, key=lambda order: order.cost).trips
+        starts = [(trips, COOL), (trips, COLD)]
+        return self._cooled(starts, self._moves(TUNING.reheat_moves), clock.share(TUNING.after_queue_time))
+
+    @property
+    def _tries_against_luck(self) -> float:
+        return (TUNING.lucky_calls / self.calls) ** 2
 
     def _from_previous(self, previous: Plan, clock: Clock) -> None:
         """Calls that the plan in force does not have cost a little more, so that none changes for nothing."""

@@ -3,10 +3,12 @@
 import math
 
 from opt.chain.ships.kernels.compiler import kernel
-from opt.chain.ships.kernels.tables import DROP, LEG, LOAD, NEVER, NONE, SAIL, Record, Sea, Work
+from opt.chain.ships.kernels.tables import DROP, LEG, LOAD, NEVER, NONE, SAIL, TRACE, Record, Sea, Work
 
 LEAST_CARGO = 2e-3  # share of the capacity
 UNKEPT = 1000  # clashes, for each pin that is missed
+# Clashes, for a call that can move nothing. At an infinite price, a search that starts with one could not compare moves.
+POINTLESS = 1000
 
 
 @kernel
@@ -26,7 +28,6 @@ def in_order(work: Work, number: int) -> int:
 
 @kernel
 def score_fleet(sea: Sea, work: Work, number: int) -> None:
-    """The money is infinite if a call could move nothing."""
     fleet, score, count = sea.fleets[number], work.scores[len(sea.ports) + number], in_order(work, number)
     score.money, score.clashes, score.needs_mixing = 0.0, 0.0, True
     for pin in range(fleet.first_pin, fleet.last_pin):
@@ -110,7 +111,7 @@ def _tonnes(sea: Sea, fleet: Record, score: Record, trip: Record, call: int, mas
         score.clashes += max(0.0, missed / trace - 1e-3) - UNKEPT
         trace *= 1e-3
     if most < trace:
-        score.money = math.inf
+        score.clashes += POINTLESS
     return most if tonnes > most - trace else tonnes
 
 
@@ -157,7 +158,7 @@ def mix_holds(sea: Sea, work: Work, number: int) -> None:
             else:
                 mass *= fleet.left ** max(0, trip.day[call] - day) if fleet.left < 1 else 1.0
                 day, carbon = trip.day[call], carbon + trip.co2[call]
-                ci = trip.ci[call] if call < trip.loads else carbon / max(mass, tonnes)
+                ci = trip.ci[call] if call < trip.loads else carbon / max(mass, tonnes, TRACE)
                 mass += tonnes if call < trip.loads else -tonnes
                 carbon += ci * tonnes if call < trip.loads else -ci * tonnes
             if call >= trip.loads and sea.ports[trip.port[call]].mixes and abs(ci - trip.ci[call]) > 1e-9:

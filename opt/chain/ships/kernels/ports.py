@@ -9,9 +9,8 @@ A second pass follows those stocks with the CI that they really give, and adds u
 import math
 
 from opt.chain.ships.kernels.compiler import inlined, kernel
-from opt.chain.ships.kernels.tables import DAILY, HORIZON, MONTHLY, NONE, Record, Sea, Work
+from opt.chain.ships.kernels.tables import DAILY, HORIZON, MONTHLY, NONE, TRACE, Record, Sea, Work
 
-TRACE = 1e-6  # tonnes
 SAME_CI = 1e-6  # share of a CI
 LOAD_CI = 2e-3  # share of a cargo's CI; a smaller change is not worth scoring the ports downstream again
 

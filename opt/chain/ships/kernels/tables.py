@@ -8,6 +8,7 @@ MOST_CALLS = 6  # of one trip
 # Numba would compile a kernel once more for each plain Python constant that it is called with.
 NONE = cast(int, np.int64(-1))
 NEVER = 30_000  # days; later than any horizon
+TRACE = 1e-6  # tonnes
 
 Record = Any  # one row of a table, whose fields a kernel reads as attributes
 
