@@ -65,6 +65,8 @@ class Tuning:
     lucky_calls: int = 150  # (this / calls) squared coolings, even where they agree: few voyages leave more to luck
     coolings_per_reheat: int = 16  # after the first round of reheats
     agreement: float = 2e-3  # share of the cost within which the two best coolings agree
+    large_agreement: float = 8e-4  # that ends a large chain's search at once, since its windows lose about as much
+    large_first_moves: float = 1 / 2  # share of the usual moves in its first two coolings, which mostly do agree
     reheats: tuple[float, ...] = (0.65, 0.5, 0.78, 0.35)  # the starts from which the best are cooled again
     from_previous: tuple[float, ...] = (0.95, 0.7, 0.5, 0.3, 0.2, 0.1)  # for the plan in force; two if they are slow
     bold_days: tuple[float, ...] = (0.25, 1.0)  # for which tanks inland are tried as cover for a late cargo

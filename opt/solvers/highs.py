@@ -12,6 +12,7 @@ import numpy as np
 from opt.program import Program
 from opt.solvers.scaling import Scaling
 from opt.solvers.solution import Solution, Status
+from opt.solvers.turns import turn_passed_on
 from scenarios.job import Clock
 
 LONG_SOLVE_NONZEROS = 100_000
@@ -112,7 +113,7 @@ class Highs:
 
         for hook in hooks:
             hook.subscribe(stop_if_due)
-        with _own_thread_pool():
+        with _own_thread_pool(), turn_passed_on():
             ran = self.highs.run()
         for hook in hooks:
             hook.unsubscribe(stop_if_due)

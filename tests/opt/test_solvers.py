@@ -13,9 +13,10 @@ from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Obje
 from scipy import sparse
 
 from opt.program import Compiled, Program
-from opt.solvers import QUICK_SCIP, Highs, solve, solve_with_products
+from opt.solvers import QUICK_SCIP, Highs, SolverThreads, solve, solve_with_products
 from opt.solvers.quiet import quiet_scip
 from opt.solvers.scaling import Scaling
+from opt.solvers.turns import turn_passed_on
 from scenarios.errors import InputError
 from scenarios.job import Clock, OutOfTime
 
@@ -210,3 +211,20 @@ def test_quietening_scip_loses_no_other_message(capfd):
         os.write(2, b"[solve.c:4216] ERROR: (node 7) unresolved numerical troubles\nthe user's own line\n")
     os.write(2, b"later\n")
     assert capfd.readouterr().err == "the user's own line\nlater\n"
+
+
+def test_solver_threads_run_python_one_at_a_time_and_let_another_go_on_during_a_solve():
+    in_python, seen, both_solving = [], [], threading.Barrier(2, timeout=20)
+
+    def task(name):
+        in_python.append(name)
+        time.sleep(0.01)
+        seen.append(list(in_python))
+        in_python.remove(name)
+        with turn_passed_on():
+            both_solving.wait()
+        return solve(Compiled(diet()).program, Clock()).value
+
+    with SolverThreads(2) as workers:
+        assert list(workers.map(task, "ab")) == pytest.approx([17, 17])
+    assert sorted(seen) == [["a"], ["b"]]

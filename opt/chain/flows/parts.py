@@ -20,9 +20,10 @@ def stages_of(pooling: PoolingProgram) -> list[list[np.ndarray]]:
     part = _part_of_rows(pooling, shared)
     sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(np.unique(part[~shared]).tolist(), ()))
     entries = pooling.carry.tocoo()
-    for to, source in np.unique([part[entries.row], part[pooling.pool[entries.col]]], axis=1).T.tolist():
-        if to != source:
-            sorter.add(to, source)
+    receivers, senders = part[entries.row], part[pooling.pool[entries.col]]
+    crosses = receivers != senders
+    for to, source in sorted(set(zip(receivers[crosses].tolist(), senders[crosses].tolist(), strict=True))):
+        sorter.add(to, source)
     sorter.prepare()
     sizes, stages = np.bincount(part[~shared]), []
     while ready := sorter.get_ready():

@@ -169,7 +169,7 @@ class Recursion(Judge):
         return np.where(self._in_empty_pool(masses), earlier, masses)
 
     def _in_empty_pool(self, masses: np.ndarray) -> np.ndarray:
-        return self.pooling.pool_of_draw @ (masses @ self.pooling.pool_of_draw) <= EMPTY
+        return self.pooling.pool_totals(masses) <= EMPTY
 
     def is_nearly_compliant(self, point: Point) -> bool:
         """Whether a priced limit is passed by so little that a compliant plan may cost hardly more."""

@@ -1,7 +1,6 @@
 """The rolling horizon: plans a window in detail, keeps its first days, and plans on from where those end."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from opt.chain.flows.recursion import Recursion
 from opt.chain.flows.warm_start import basis_for
 from opt.chain.model.pooling import PoolingProgram
 from opt.chain.tuning import TUNING
+from opt.solvers import SolverThreads
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options
 
@@ -47,13 +47,14 @@ class Roll:
     def __init__(self, chain: Chain, pooling: PoolingProgram, guide: Guide, near: float, options: Options) -> None:
         self.chain, self.pooling, self.guide, self.near, self.jobs = chain, pooling, guide, near, options.jobs
         self.windows = windows(int(pooling.rows.day.min()), chain.days, options)
+        self._are_asked_for = bool(options.window or options.commit)
         self._grace: Clock | None = None
 
     def through(self, stages: list[list[np.ndarray]], clock: Clock) -> Rolled:
         """Rolls each part through the horizon. The parts of one stage need nothing from each other."""
         whole = Rolled(self.guide.x.copy(), self.guide.ci.copy())
         rows_left, all_rows = (sum(part.sum() for stage in stages for part in stage),) * 2
-        with ThreadPoolExecutor(self.jobs) as workers:
+        with SolverThreads(self.jobs) as workers:
             for stage in stages:
                 parts = [of_rows(self.pooling, rows, whole.x, whole.ci).as_it_is() for rows in stage]
                 lanes, running = min(self.jobs, len(parts)), []
@@ -91,7 +92,9 @@ class Roll:
         return rolled
 
     def _windows_of(self, pooling: PoolingProgram, rolled: Rolled) -> Iterator[Window]:
-        """Each is planned, into `rolled`, before the next is asked for."""
+        """Each is planned, into `rolled`, before the next is asked for. A small part needs only one."""
+        if len(pooling.rows) <= TUNING.small_rows and not self._are_asked_for:
+            return iter([Window(self.windows[0].first, self.chain.days, self.chain.days)])
         return iter(self.windows)
 
     def _recursion(self, excerpt: Excerpt, window: Window, earlier: Recursion | None) -> Recursion:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from opt.chain.flows.recursion import Recursion
 from opt.chain.model.pooling import Labels, PoolingProgram
 from opt.solvers.highs import moved_basis
@@ -19,10 +21,13 @@ def basis_for(pooling: PoolingProgram, earlier: Recursion | None) -> Any:
 
 def _matches(new: Labels, old: Labels) -> list[int]:
     """The position of each new label among the old ones; -1 if it has none."""
-    position = {name: at for at, name in enumerate(_names(old))}
-    return [position.get(name, -1) for name in _names(new)]
+    number = {key: at for at, key in enumerate(old.keys)}
+    old_series = np.array([number[key] for key in old.keys], dtype=int)[old.series]  # a key may be listed twice
+    new_series = np.array([number.get(key, -1) for key in new.keys], dtype=int)[new.series]
+    position = {code: at for at, code in enumerate(_codes(old_series, old.day))}
+    return [position.get(code, -1) for code in _codes(new_series, new.day)]
 
 
-def _names(labels: Labels) -> list[tuple[Any, int]]:
-    keys = [labels.keys[series] for series in labels.series.tolist()]
-    return list(zip(keys, (labels.day - labels.day.min(initial=MOST_DAYS)).tolist(), strict=True))
+def _codes(series: np.ndarray, days: np.ndarray) -> list[int]:
+    """One number for a series and a day within the window."""
+    return (series * (MOST_DAYS + 1) + days - days.min(initial=MOST_DAYS)).tolist()

@@ -32,9 +32,9 @@ def linearized(pooling: PoolingProgram, ci: np.ndarray, masses: np.ndarray) -> P
     draws share it equally.
     """
     membership = pooling.pool_of_draw
-    totals = membership @ (masses @ membership)
+    totals = pooling.pool_totals(masses)
     weights = np.where(totals > EMPTY, masses * (masses > LEAST_SHARE * totals), 1.0)
-    shares = scaled_rows(membership, weights / (membership @ (weights @ membership)))
+    shares = scaled_rows(membership, weights / pooling.pool_totals(weights))
     matrix = pooling.program.matrix + pooling.carry @ scaled_rows(pooling.draws, ci[pooling.pool])
     return replace(pooling.program, matrix=matrix).with_columns(pooling.carry @ shares, -np.inf, np.inf)
 

@@ -50,7 +50,14 @@ class Labels:
         return np.array([of_key(key) for key in self.keys])[self.series]
 
     def among(self, *families: str) -> np.ndarray:
-        return np.array([key[0] in families for key in self.keys], dtype=bool)[self.series]
+        if families not in self._among:
+            self._among[families] = np.array([key[0] in families for key in self.keys], dtype=bool)
+        return self._among[families][self.series]
+
+    @cached_property
+    def _among(self) -> dict[tuple[str, ...], np.ndarray]:
+        """For each set of families that was asked for, a mask of the keys."""
+        return {}
 
     def named(self, key: Key) -> np.ndarray:
         return self.each(lambda other: other == key)
@@ -147,6 +154,10 @@ class PoolingProgram:
     def pool_of_draw(self) -> sparse.csr_array:
         """Draws by pools, with a 1 for the pool of each."""
         return picker(np.searchsorted(self.pools, self.pool), len(self.pools))
+
+    def pool_totals(self, masses: np.ndarray) -> np.ndarray:
+        """For each draw, the sum over all draws of its pool."""
+        return np.bincount(self.pool, masses)[self.pool]
 
     @cached_property
     def _balances(self) -> tuple[sparse.csr_array, sparse.csr_array]:

@@ -1,7 +1,6 @@
 """Describes each port to the ship search: its tank, and the offers by which product enters and leaves it by land."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -16,6 +15,7 @@ from opt.chain.ships.hinterland import Curves, Hinterlands, Offer, Usual
 from opt.chain.ships.kernels import tables
 from opt.chain.ships.weights import Weights
 from opt.chain.tuning import TUNING
+from opt.solvers import SolverThreads
 from scenarios.chain.schema import Chain
 from scenarios.fields import Series, spread
 from scenarios.job import Clock
@@ -60,7 +60,7 @@ class PortTables:
         columns = self.pooling.columns
         ashore = columns.among(*_ASHORE) & ~columns.each(self._direct.__contains__)
         lands = Hinterlands(self.pooling, ashore, self.names)
-        with ThreadPoolExecutor(jobs) as workers:
+        with SolverThreads(jobs) as workers:
             traced = workers.map(lambda port: self._traced(lands, port, clock), self.names)
             offers = {port: offers[port] + more for port, more in zip(self.names, traced, strict=True)}
         ports, tracked = np.zeros(len(self.names), tables.PORT), tracked_tanks(self.chain)

@@ -75,9 +75,12 @@ class Scheduler:
 
     def _from_nothing(self, clock: Clock) -> None:
         """Coolings, two at a time, until the best two agree. Then the best are reheated."""
-        found = self._fresh(0, clock.share(TUNING.first_coolings_time))
+        first_moves = self._moves(TUNING.large_first_moves) if self.survey.is_large else self.moves
+        found = self._fresh(0, first_moves, clock.share(TUNING.first_coolings_time))
         self._judge(found)
         is_outdone = self._ordering_wins(found, clock) and not self.survey.sees_ci
+        if self.survey.is_large and self._agree(found, TUNING.large_agreement):
+            return
         work = self.moves * self.survey.work_of_a_move / max(1.0, self.calls / TUNING.many_calls)
         cooling = clock.share(TUNING.coolings_time)
         most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
@@ -90,7 +93,7 @@ class Scheduler:
             if not self._has_plan():
                 self.survey.keep_clear_of_the_limits()
                 found = [one._replace(cost=math.inf) for one in found]
-            found += self._fresh(len(found), cooling.share(2 / max(2.0, least - len(found))))
+            found += self._fresh(len(found), self.moves, cooling.share(2 / max(2.0, least - len(found))))
             self._judge(found)
         for _ in range(1 + len(found) // TUNING.coolings_per_reheat):
             if clock.left > LEAST_SECONDS and self._has_plan():
@@ -107,17 +110,17 @@ class Scheduler:
 
         self._judge(list(self.workers.map(cool, TUNING.bold_days, [self._seed() for _ in TUNING.bold_days])))
 
-    def _fresh(self, done: int, clock: Clock) -> list[Found]:
+    def _fresh(self, done: int, moves: int, clock: Clock) -> list[Found]:
         recipes = [TUNING.recipes[number % len(TUNING.recipes)] for number in (done, done + 1)]
         pinned = self.fleets.trips_of(self.problem.kept)
         starts = [
             self.survey.relaxed_trips if recipe.from_relaxation and not len(pinned) else pinned for recipe in recipes
         ]
-        return self._cooled(list(zip(starts, recipes, strict=True)), self.moves, clock)
+        return self._cooled(list(zip(starts, recipes, strict=True)), moves, clock)
 
-    def _agree(self, found: list[Found]) -> bool:
+    def _agree(self, found: list[Found], share: float = TUNING.agreement) -> bool:
         best, second = sorted(one.cost for one in found)[:2]
-        return self._has_plan() and second - best <= TUNING.agreement * abs(self._ranked()[0][0])
+        return self._has_plan() and second - best <= share * abs(self._ranked()[0][0])
 
     def _ordering_wins(self, coolings: list[Found], clock: Clock) -> bool:
         """A short search over the order of cargoes; and long ones, if it can beat the annealer's coolings."""

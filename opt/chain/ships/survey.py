@@ -22,6 +22,7 @@ class Survey:
 
     def __init__(self, problem: Problem, goal: Goal, jobs: int, clock: Clock) -> None:
         pooling = problem.posed(goal)
+        self.is_large = len(pooling.rows) > TUNING.daily_rows
         periods = equal_periods(pooling, TUNING.port_periods)
         foresight = coarse_foresight(pooling, problem.structure, periods, clock, ships_by_day=False)
         if foresight is None:
