@@ -35,6 +35,16 @@ def windows(first_day: int, last_day: int, options: Options) -> list[Window]:
     return [*found, Window(first_day, last_day, last_day)]
 
 
+def _monthly_windows(chain: Chain, first_day: int) -> list[Window]:
+    """Each keeps a whole month. One that inherited most of a month could do nothing about its average."""
+    foreseen, found = TUNING.window - TUNING.commit, []
+    for day in range(first_day, chain.days - foreseen):
+        if (tomorrow := chain.date_of(day + 1)) and tomorrow.day == 1:
+            found.append(Window(first_day, day, day + foreseen))
+            first_day = day + 1
+    return [*found, Window(first_day, chain.days, chain.days)]
+
+
 @dataclass
 class Rolled:
     x: np.ndarray
@@ -46,8 +56,12 @@ class Rolled:
 class Roll:
     def __init__(self, chain: Chain, pooling: PoolingProgram, guide: Guide, near: float, options: Options) -> None:
         self.chain, self.pooling, self.guide, self.near, self.jobs = chain, pooling, guide, near, options.jobs
-        self.windows = windows(int(pooling.rows.day.min()), chain.days, options)
         self._are_asked_for = bool(options.window or options.commit)
+        first_day = int(pooling.rows.day.min())
+        if not self._are_asked_for and any(market.ci_average == "month" for market in chain.markets.values()):
+            self.windows = _monthly_windows(chain, first_day)
+        else:
+            self.windows = windows(first_day, chain.days, options)
         self._grace: Clock | None = None
 
     def through(self, stages: list[list[np.ndarray]], clock: Clock) -> Rolled:

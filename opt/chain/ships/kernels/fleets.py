@@ -7,8 +7,8 @@ from opt.chain.ships.kernels.tables import DROP, LEG, LOAD, NEVER, NONE, SAIL, T
 
 LEAST_CARGO = 2e-3  # share of the capacity
 UNKEPT = 1000  # clashes, for each pin that is missed
-# Clashes, for a call that can move nothing. At an infinite price, a search that starts with one could not compare moves.
-POINTLESS = 1000
+# For a call that can move nothing. At an infinite price, a search that starts with one could not compare its moves.
+POINTLESS = 1000  # clashes
 
 
 @kernel
