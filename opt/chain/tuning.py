@@ -85,6 +85,15 @@ class Tuning:
     coolest_reheat: float = 0.8  # and this, beyond which a schedule hardly changes
     change_cost: float = 1e-3  # share of a voyage's cost that a call must save, to differ from the plan in force
 
+    # Scouting, for chains of few voyages
+    scouted_from: int = 12  # coolings that `lucky_calls` asks for
+    scouted_share: float = 2 / 3  # of those, whose work goes to scouts instead
+    scout_moves: float = 1 / 8  # of a fresh cooling's; with fewer, a scout's cost says too little about its valley
+    refining_share: float = 1 / 4  # of the scouts, which start from the best of the others
+    refined_scouts: int = 6  # that count as the best
+    refining: Cooling = Cooling(0.35, 0.3, 0.2, coldest=0.02)  # hot enough to move a voyage, but not all at once
+    same_scout: float = 0.05  # share of a small voyage's cost within which two are taken for one schedule
+
     # Ordering the cargoes, where tanks are tight. Days are counted in round trips, and money in voyages.
     tight_tank: float = 2.5  # cargoes
     queue_work: float = 2e6  # errands timed, for each call that a schedule is likely to have
@@ -198,6 +207,7 @@ class Tuning:
     blind_queue_time: float = 0.3  # unless CI counts, which only the annealer sees
     after_queue_time: float = 0.3
     coolings_time: float = 0.6
+    scouting_time: float = 0.6
     reheat_time: float = 0.4
     previous_time: float = 0.5
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -47,6 +48,15 @@ def _three_tie(found: list[Found]) -> bool:
     return len(costs) > 2 and math.isclose(costs[0], costs[2], rel_tol=1e-7) and costs[0] < math.inf
 
 
+def _distinct(found: list[Found], apart: float) -> list[Found]:
+    """The cheapest first, without those that cost less than `apart` more than one before them."""
+    kept: list[Found] = []
+    for one in sorted((one for one in found if one.cost < math.inf), key=lambda one: one.cost):
+        if not kept or one.cost - kept[-1].cost > apart:
+            kept.append(one)
+    return kept
+
+
 class Scheduler:
     """`appraise` gives what a schedule costs by the model itself, and infinity if no flows fit it."""
 
@@ -74,32 +84,57 @@ class Scheduler:
         return self._ranked()[0][2] if self._appraised else Schedule()
 
     def _from_nothing(self, clock: Clock) -> None:
-        """Coolings, two at a time, until the best two agree. Then the best are reheated."""
+        """Two coolings, and as much more searching as the chain needs. Then the best are reheated."""
         first_moves = self._moves(TUNING.large_first_moves) if self.survey.is_large else self.moves
-        found = self._fresh(0, first_moves, clock.share(TUNING.first_coolings_time))
+        found = self._fresh(range(2), first_moves, clock.share(TUNING.first_coolings_time))
         self._judge(found)
         is_outdone = self._ordering_wins(found, clock) and not self.survey.sees_ci
         if self.survey.is_large and self._agree(found, TUNING.large_agreement):
             return
-        work = self.moves * self.survey.work_of_a_move / max(1.0, self.calls / TUNING.many_calls)
-        cooling = clock.share(TUNING.coolings_time)
-        most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
-        least = min(most, self._tries_against_luck)
-        while (
-            len(found) + 1 < (least if is_outdone or self._agree(found) else most)
-            and cooling.left > LEAST_SECONDS
-            and not _three_tie(found)
-        ):
-            if not self._has_plan():
-                self.survey.keep_clear_of_the_limits()
-                found = [one._replace(cost=math.inf) for one in found]
-            found += self._fresh(len(found), self.moves, cooling.share(2 / max(2.0, least - len(found))))
-            self._judge(found)
+        least, most, scouts = self._coolings_allowed()
+        found = self._more(found, least, least if is_outdone else most, clock.share(TUNING.coolings_time))
+        if scouts and not (is_outdone or _three_tie(found)) and clock.left > LEAST_SECONDS:
+            self._scout(scouts, clock.share(TUNING.scouting_time))
         for _ in range(1 + len(found) // TUNING.coolings_per_reheat):
             if clock.left > LEAST_SECONDS and self._has_plan():
                 self._reheat(TUNING.reheats[: len(found)], clock.share(TUNING.reheat_time))
         if len(found) > 2 and self._has_plan() and self.survey.covered_inland.any() and clock.left > LEAST_SECONDS:
             self._try_later_cargoes(clock.share(TUNING.reheat_time))
+
+    def _coolings_allowed(self) -> tuple[float, float, int]:
+        """The least and the most full coolings. Where luck asks for many, quick scouts replace some of them."""
+        work = self.moves * self.survey.work_of_a_move / max(1.0, self.calls / TUNING.many_calls)
+        most = self.effort * min(TUNING.coolings, TUNING.most_work / work)
+        least = min(most, self._tries_against_luck)
+        replaced = TUNING.scouted_share * least if least >= TUNING.scouted_from else 0.0
+        return least - replaced, most - replaced, int(replaced / TUNING.scout_moves)
+
+    def _more(self, found: list[Found], least: float, most: float, clock: Clock) -> list[Found]:
+        """Adds full coolings, two at a time, until the best two agree."""
+        while (
+            len(found) + 1 < (least if self._agree(found) else most)
+            and clock.left > LEAST_SECONDS
+            and not _three_tie(found)
+        ):
+            if not self._has_plan():
+                self.survey.keep_clear_of_the_limits()
+                found = [one._replace(cost=math.inf) for one in found]
+            own_clock = clock.share(2 / max(2.0, least - len(found)))
+            found = found + self._fresh(range(len(found), len(found) + 2), self.moves, own_clock)
+            self._judge(found)
+        return found
+
+    def _scout(self, count: int, clock: Clock) -> None:
+        """Many quick coolings, of which the best that differ are refined.
+
+        Slow coolings nearly all end in the widest valley. A quick one is as likely as they to hit a narrow, deeper one.
+        """
+        moves, refined = self._moves(TUNING.scout_moves), math.ceil(TUNING.refining_share * count)
+        scouts = self._fresh(range(count - refined), moves, clock.share(1 - TUNING.refining_share))
+        scouts += [found for _, found, _ in self._ranked()[:1]]
+        best = _distinct(scouts, TUNING.same_scout * self.scale.small_voyage)[: TUNING.refined_scouts]
+        starts = [(one.trips, TUNING.refining) for one in islice(cycle(best), refined)]
+        self._judge(best + self._cooled(starts, moves, clock))
 
     def _try_later_cargoes(self, clock: Clock) -> None:
         """The search does not know that tanks inland can bridge a few days. So it is told, and the model checks."""
@@ -110,8 +145,8 @@ class Scheduler:
 
         self._judge(list(self.workers.map(cool, TUNING.bold_days, [self._seed() for _ in TUNING.bold_days])))
 
-    def _fresh(self, done: int, moves: int, clock: Clock) -> list[Found]:
-        recipes = [TUNING.recipes[number % len(TUNING.recipes)] for number in (done, done + 1)]
+    def _fresh(self, numbers: range, moves: int, clock: Clock) -> list[Found]:
+        recipes = [TUNING.recipes[number % len(TUNING.recipes)] for number in numbers]
         pinned = self.fleets.trips_of(self.problem.kept)
         starts = [
             self.survey.relaxed_trips if recipe.from_relaxation and not len(pinned) else pinned for recipe in recipes
@@ -174,12 +209,14 @@ class Scheduler:
         self._judge(self._cooled([(trips, COLD)], 0, clock))
 
     def _go_on(self, clock: Clock) -> None:
-        """A time limit is used up by reheating the best, for as long as there is time for a whole cooling."""
+        """A time limit is used up by reheating and scouting, for as long as there is time for a whole round."""
         took, is_worth_it = 0.0, self.calls > TUNING.few_calls and not self.options.hasty and self._has_plan()
         while is_worth_it and clock.limited and clock.left > TUNING.go_on_margin * took + LEAST_SECONDS:
             left = clock.left
             starts = self.random.uniform(TUNING.hottest_reheat, TUNING.coolest_reheat, len(TUNING.reheats))
             self._reheat(tuple(starts), clock.share(TUNING.go_on_time))
+            if scouts := self._coolings_allowed()[2]:
+                self._scout(scouts, clock.share(TUNING.scouting_time))
             took = left - clock.left
 
     def _reheat(self, starts: tuple[float, ...], clock: Clock) -> None:
