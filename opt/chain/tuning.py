@@ -19,6 +19,9 @@ class Cooling(NamedTuple):
     coldest: float = 0.002  # share of what a small voyage costs
 
 
+_REFINING = Cooling(0.35, 0.3, 0.2, coldest=0.02)  # hot enough to move a voyage, but not all at once
+
+
 @dataclass
 class Tuning:
     # How much is planned at once
@@ -62,7 +65,7 @@ class Tuning:
     many_calls: int = 100  # beyond, that cap grows in proportion
     coolings: int = 48  # at most; they end a few percent apart, so the best of several counts
     most_work: float = 5e8  # of all coolings
-    lucky_calls: int = 150  # (this / calls) squared coolings, even where they agree: few voyages leave more to luck
+    lucky_calls: int = 150  # (this / calls) squared coolings, even where they agree
     coolings_per_reheat: int = 16  # after the first round of reheats
     agreement: float = 2e-3  # share of the cost within which the two best coolings agree
     large_agreement: float = 8e-4  # that ends a large chain's search at once, since its windows lose about as much
@@ -91,7 +94,7 @@ class Tuning:
     scout_moves: float = 1 / 8  # of a fresh cooling's; with fewer, a scout's cost says too little about its valley
     refining_share: float = 1 / 4  # of the scouts, which start from the best of the others
     refined_scouts: int = 6  # that count as the best
-    refining: Cooling = Cooling(0.35, 0.3, 0.2, coldest=0.02)  # hot enough to move a voyage, but not all at once
+    refining: Cooling = _REFINING
     same_scout: float = 0.05  # share of a small voyage's cost within which two are taken for one schedule
 
     # Ordering the cargoes, where tanks are tight. Days are counted in round trips, and money in voyages.

@@ -11,11 +11,14 @@ import pytest
 import carbonwake
 from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
-from opt.chain.ships.annealing import annealed
+from opt.chain.ships.annealing import Found, annealed
 from opt.chain.ships.appraisal import Appraiser
+from opt.chain.ships.coolings import Coolings
 from opt.chain.ships.hinterland import _forced_alike, _Point
+from opt.chain.ships.ordering import ordering_wins
 from opt.chain.ships.queueing import Queueing
 from opt.chain.ships.scheduler import Scheduler
+from opt.chain.ships.scouting import distinct
 from opt.chain.tuning import TUNING, Cooling
 from scenarios.chain.plan import Step
 from scenarios.chain.schema import Chain
@@ -80,23 +83,26 @@ def test_a_cooling_mends_a_start_in_which_full_ships_load():
     assert found.cost + scheduler.problem.fixed_cost == pytest.approx(exact, rel=1e-6)
 
 
-def test_a_poor_first_try_at_ordering_gets_a_longer_one(write, monkeypatch):
-    """Both the annealer and the first try are starved, so only a second try can reach the usual plan."""
-    scenario = write(tight_tanks(90))
-    usual = carbonwake.run(scenario, method="decomposition").cost
-    monkeypatch.setattr(TUNING, "moves_per_call", 30)
-    monkeypatch.setattr(Scheduler, "_try_order", starved_at_first(Scheduler._try_order))
-    assert carbonwake.run(scenario, method="decomposition").cost <= 1.01 * usual
+def test_ordering_gets_a_longer_trial_where_the_coolings_that_beat_its_first_disagree(monkeypatch):
+    scheduler, appraiser = searching(tight_tanks(120))
+    monkeypatch.setattr(TUNING, "queue_trial", 0.0)
+    monkeypatch.setattr(TUNING, "polish_moves", 0.0)
+    monkeypatch.setattr(TUNING, "queue_searches", 1)
+    with ThreadPoolExecutor(2) as workers:
+        coolings = Coolings(scheduler.survey, 0.2, Options(), appraiser.cost, workers)
+        good = Queueing(scheduler.sea).search(2e7, 0, workers, Clock()).cost
+        first_trial = Queueing(scheduler.sea).search(0, coolings.seed(), workers, Clock()).cost
+        lucky = 1.02 * good
+        assert first_trial > lucky
+        rivals = [Found(cost - scheduler.problem.fixed_cost, None) for cost in (lucky, 2 * lucky)]
+        coolings.random = np.random.default_rng(0)
+        assert ordering_wins(coolings, rivals, Clock())
+    assert coolings.ranked[0].cost < lucky
 
 
-def starved_at_first(try_order):
-    tries = []
-
-    def starved(scheduler, *arguments):
-        tries.append(try_order(scheduler, *arguments))
-        return tries[-1] if len(tries) > 1 else tries[0]._replace(cost=np.inf)
-
-    return starved
+def test_scouts_that_cost_nearly_the_same_are_refined_once():
+    found = [Found(cost, None) for cost in (7.0, np.inf, 5.4, 5.0, 6.1)]
+    assert [one.cost for one in distinct(found, 0.5)] == [5.0, 6.1, 7.0]
 
 
 def test_one_seed_gives_one_plan_on_any_number_of_cores(write, monkeypatch):
@@ -129,7 +135,7 @@ def test_check_does_not_load_the_compiler():
 
 
 def test_a_first_run_says_that_it_compiles_even_in_a_log(cli, write, monkeypatch):
-    monkeypatch.setattr("opt.chain.ships.scheduler.is_compiled", lambda kernel: False)
+    monkeypatch.setattr("opt.chain.ships.coolings.is_compiled", lambda kernel: False)
     monkeypatch.setattr(TUNING, "moves_per_call", 100)
     assert "compiling the ship search" in cli("run", write(tight_tanks(12)), "--method", "decomposition").stderr
 

@@ -37,6 +37,7 @@ class Survey:
             *(weights.covered, fleets.pins, change_cost),
         )
         self.relaxed_trips = rounded_trips(fleets, pooling.columns, foresight.guide.x)
+        self.pinned_trips = fleets.trips_of(problem.kept)
         self.covered_inland = np.array([ports.covered_inland.get(name, 0.0) for name in ports.names])
         self.scale = Scale.of(self.sea, dearest_carbon(pooling))
         self.calls = 2 * len(self.relaxed_trips) + len(problem.chain.ships) + len(self.sea.pins)  # a guess
