@@ -155,7 +155,7 @@ class Tuning:
     stretch_margin: int = 10  # days on either side whose flows may make way for those modes
     stretch_passes: int = 2  # later ones gain under 0.05%
     improving_step: float = 0.3  # of each flow's size; a plan that is already good needs no leaps
-    few_short: float = 0.02  # share of the promised sales up to which a shortage is worth a second try
+    few_short: float = 0.02  # share of the promised sales, or of the limits, up to which faults are worth a second try
     free_voyages: int = 400  # that a MILP may reconsider, when the ships' schedule breaks a rule
     shaken_rows: int = 4000  # beyond, one try of the local search takes seconds, and gains next to nothing
     shake_work: int = 12_000  # tries x rows of the local search, with no time limit

@@ -5,7 +5,7 @@ import pytest
 import carbonwake
 from opt.chain.flows.planning import Flows
 from opt.chain.flows.recursion import Recursion
-from opt.chain.improve.stretches import serve_the_short
+from opt.chain.improve.stretches import keep_the_last_limits, serve_the_short
 from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
 from opt.chain.ships.appraisal import Appraiser
@@ -126,3 +126,25 @@ def test_a_shortage_is_served_from_a_cargo_that_was_shared_long_before():
     assert flows.point.x[sold].sum() == pytest.approx(198)
     serve_the_short(flows, Clock())
     assert (flows.point.sound, flows.point.x[sold].sum()) == (True, pytest.approx(200))
+
+
+def test_a_slight_breach_that_the_windows_left_is_planned_away():
+    """Half of each day's tonne must be green, for 1.5 in all. On one day the plan has only 0.45 t of it."""
+    chain = Chain.model_validate(
+        {
+            "format": 1,
+            "days": 200,
+            "tanks": {"tank": {"capacity": 0.01}},
+            "supplies": {"green": {"tank": "tank", "price": 2}, "grey": {"tank": "tank", "price": 1, "ci": 2}},
+            "markets": {"homes": {"tank": "tank", "demand": 1, "shortage_cost": 90, "ci_limit": 1, "excess_cost": 10}},
+        }
+    )
+    problem = Problem(chain, opening_state(chain), Clock())
+    recursion = Recursion(problem.posed(Goal()), TUNING.near_if_large)
+    columns = recursion.pooling.columns
+    green = 0.5 - 0.05 * (columns.day == 100)
+    x = columns.named(("sell", "homes")) + columns.named(("buy", "green")) * green
+    flows = Flows(problem, recursion, recursion.judge(x + columns.named(("buy", "grey")) * (1 - green)))
+    assert (flows.point.breaches.sum(), flows.point.cost) == (1, pytest.approx(300 - 0.05 + 0.1 * 10))
+    keep_the_last_limits(flows, Clock())
+    assert (flows.point.breaches.sum(), flows.point.cost) == (0, pytest.approx(300, rel=1e-5))

@@ -14,11 +14,15 @@ from opt.chain.mend.rules import replan_around
 from opt.chain.tuning import TUNING
 from scenarios.job import Clock
 
+# The days on either side of a fault that are planned again, and whether shared cargoes may change.
+_WIDER_TRIES = (TUNING.mend_days, False), (4 * TUNING.mend_days, False), (3 * TUNING.mend_days, True)
+
 
 def improve(flows: Flows, jobs: int, clock: Clock) -> None:
     """What is worth doing in every run. A plan that was made in one window has had most of it already."""
     if flows.is_large:
         serve_the_short(flows, clock)
+        keep_the_last_limits(flows, clock)
         return
     if flows.was_rolled:
         settle_all_days(flows, clock)
@@ -53,10 +57,10 @@ def settle_all_days(flows: Flows, clock: Clock) -> None:
 
 def serve_the_short(flows: Flows, clock: Clock) -> None:
     """Plans again around each sale that the foresight promised in full and the windows did not make."""
-    pooling, reach = flows.pooling, TUNING.mend_days
+    pooling = flows.pooling
     demand = np.where(pooling.columns.among("sell"), pooling.program.high, np.inf)
     promised = flows.foresight is not None and flows.foresight.guide.x >= demand * (1 - TUNING.window_tolerance)
-    for days, with_cargoes in ((reach, False), (4 * reach, False), (3 * reach, True)):
+    for days, with_cargoes in _WIDER_TRIES:
         short = promised & (flows.point.x < demand - ROUNDING)
         # Where many are short, the promise was wrong; and a few days more would not make it come true.
         if 0 < short.sum() <= TUNING.few_short * np.sum(promised) and not clock.expired:
@@ -64,6 +68,19 @@ def serve_the_short(flows: Flows, clock: Clock) -> None:
             replan_around(
                 flows, (pooling.magnitudes @ short > 0) & pooling.rows.among("mass"), days, clock, with_cargoes
             )
+
+
+def keep_the_last_limits(flows: Flows, clock: Clock) -> None:
+    """Plans again around a few slight breaches, as where a window has left the next one a tank that is too dirty."""
+    recursion = flows.recursion
+    for days, with_cargoes in _WIDER_TRIES:
+        breaches = flows.point.breaches
+        is_few = breaches.sum() <= TUNING.few_short * len(breaches)
+        if is_few and recursion.is_nearly_compliant(flows.point) and not clock.expired:
+            clock.report("keeping the last CI limits")
+            trouble = np.zeros(len(flows.pooling.rows), dtype=bool)
+            trouble[recursion.limits[breaches]] = True
+            replan_around(flows, trouble, days, clock, with_cargoes)
 
 
 def rounding_loss(flows: Flows) -> float:
