@@ -93,7 +93,7 @@ class Tuning:
     scouted_share: float = 2 / 3  # of those, whose work goes to scouts instead
     scout_moves: float = 1 / 8  # of a fresh cooling's; with fewer, a scout's cost says too little about its valley
     refining_share: float = 1 / 4  # of the scouts, which start from the best of the others
-    refined_scouts: int = 6  # that count as the best
+    refined_scouts: tuple[int, ...] = (6, 3)  # that count as the best, in each round of those
     refining: Cooling = _REFINING
     same_scout: float = 0.05  # share of a small voyage's cost within which two are taken for one schedule
 

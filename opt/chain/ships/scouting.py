@@ -13,13 +13,16 @@ from scenarios.job import Clock
 
 
 def scout(coolings: Coolings, count: int, clock: Clock) -> None:
-    """Most scouts start afresh. The others start from the best of those that differ."""
+    """Most scouts start afresh. The others start, round by round, from the best so far that differ."""
     refining = math.ceil(TUNING.refining_share * count)
     scouts = coolings.fresh(range(count - refining), TUNING.scout_moves, clock.share(1 - TUNING.refining_share))
     scouts += [one.found for one in coolings.ranked[:1]]
-    best = distinct(scouts, TUNING.same_scout * coolings.survey.scale.small_voyage)[: TUNING.refined_scouts]
-    starts = [(one.trips, TUNING.refining) for one in islice(cycle(best), refining)]
-    coolings.judge(best + coolings.cooled(starts, TUNING.scout_moves, clock))
+    rounds = len(TUNING.refined_scouts)
+    for done, kept in enumerate(TUNING.refined_scouts):
+        best = distinct(scouts, TUNING.same_scout * coolings.survey.scale.small_voyage)[:kept]
+        starts = [(one.trips, TUNING.refining) for one in islice(cycle(best), refining // rounds)]
+        scouts += coolings.cooled(starts, TUNING.scout_moves, clock.share(1 / (rounds - done)))
+    coolings.judge(scouts)
 
 
 def distinct(found: list[Found], apart: float) -> list[Found]:
