@@ -7,7 +7,7 @@ from carbonwake.stress_test import stress
 from carbonwake.studies.api import compare, front, sweep
 from scenarios.errors import CarbonwakeError, InputError, NoPlanError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CarbonwakeError",
     "InputError",

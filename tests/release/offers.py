@@ -1,4 +1,4 @@
-"""What a version offers its users, as plain data. It uses only what every release has, so it runs on any of them."""
+"""What a version offers its users, as plain data. Each release is asked only for what its folder holds."""
 
 import inspect
 import json
@@ -20,8 +20,10 @@ KINDS = {
     "two_plants": "policy.tax=0,10",
     "two-plants": "co2_weight=0.5,1",
 }
-SCENARIOS = (*KINDS, "milk-run", "five-plants")
-PLANS = {"milk-run": "plan.csv", "mill": "orders.csv"}  # the kinds whose plans can be read back
+SCENARIOS = (*KINDS, "milk-run", "five-plants", "tramp-trader", "renewable-fuels")
+# The examples whose plans are stored and read back.
+PLANS = {"milk-run": "plan.csv", "mill": "orders.csv", "tramp-trader": "plan.csv", "renewable-fuels": "plan.csv"}
+ADVANCED, ADVANCED_TO = "tramp-trader", 45  # its stored plan is carried on to that day, with ships at sea
 UNCERTAIN = ["uncertainty=[{ship: '*', sailing_sd: 0.1}]"]
 
 
@@ -55,13 +57,17 @@ def calls(folder: Path) -> dict[str, Callable[[], carbonwake.Result]]:
         found[f"sweep {name}"] = lambda path=path, vary=vary: carbonwake.sweep(path, vary, jobs=1)
         found[f"front {name}"] = lambda path=path: carbonwake.front(path, 2, jobs=1)
         found[f"compare {name}"] = lambda path=path: carbonwake.compare(path, folder / "workbooks" / path.name, jobs=1)
-    for name, table in PLANS.items():
-        for file in (table, "results.xlsx"):
+    for name in (name for name in PLANS if (folder / "plans" / name).exists()):
+        for file in (PLANS[name], "results.xlsx"):
             paths = folder / "yaml" / f"{name}.yaml", folder / "plans" / name / file
             found[f"simulate {name} {file}"] = lambda paths=paths: carbonwake.simulate(*paths)
     blend = folder / "yaml" / "blend.yaml"
     found["stress blend"] = lambda: carbonwake.stress(blend, runs=5, set=UNCERTAIN, jobs=1)
     found["stress blend --target"] = lambda: carbonwake.stress(blend, runs=5, target=0.5, set=UNCERTAIN, jobs=1)
+    if (folder / "advanced").exists():
+        week = folder / "advanced" / "scenario.yaml", folder / "advanced" / "plan.csv"
+        found["simulate advanced"] = lambda: carbonwake.simulate(*week)
+        found["run advanced --previous"] = lambda: carbonwake.run(week[0], previous=week[1], gap=0.1, jobs=1)
     return found
 
 

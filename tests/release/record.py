@@ -1,9 +1,10 @@
 """Stores what a release offers, in a folder named after its version. What is stored is never edited afterwards.
 
-Run it in a checkout of the release: `PYTHONPATH=. python PATH/TO/tests/release/record.py`.
+Run it in a checkout of the release: `PYTHONPATH=. python PATH/TO/tests/release/record.py [FOLDER NAME]`.
 """
 
 import json
+import sys
 from pathlib import Path
 
 import offers
@@ -20,6 +21,8 @@ def record(folder: Path) -> None:
         sample.unlink()  # the plans to keep are those that `run` writes
     for name, table in offers.PLANS.items():
         _record_plan(name, table, folder / "plans" / name)
+    stored = folder / "yaml" / f"{offers.ADVANCED}.yaml", folder / "plans" / offers.ADVANCED / "plan.csv"
+    carbonwake.advance(*stored, to=offers.ADVANCED_TO, out=folder / "advanced")
     pins = {
         "functions": offers.functions(),
         "commands": offers.commands(),
@@ -40,4 +43,4 @@ def _record_plan(example: str, table: str, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    record(Path(__file__).parent / carbonwake.__version__)
+    record(Path(__file__).parent / (sys.argv[1] if sys.argv[1:] else carbonwake.__version__))

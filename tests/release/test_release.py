@@ -36,8 +36,9 @@ def without_new_keys(now, then):
     return now
 
 
-def test_the_first_release_is_stored():
-    assert "0.1.0" in [release.name for release in RELEASES]
+def test_the_releases_are_stored():
+    """The second still called itself 0.1.0, so its folder is named after its commit too."""
+    assert {"0.1.0", "0.1.0-a20d098"} <= {release.name for release in RELEASES}
 
 
 @pinned("functions")
