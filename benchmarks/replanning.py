@@ -4,7 +4,6 @@ CASES is the folder that has `weekly` and `uncertain`.
 """
 
 import argparse
-import random
 import statistics
 import tempfile
 import time
@@ -16,11 +15,10 @@ import pandas as pd
 
 import carbonwake
 from benchmarks.unlike_chains.generator import MEDIUM, generate
-from benchmarks.unlike_chains.trial import size_of
+from benchmarks.unlike_chains.trial import rows_to_keep, size_of
 from benchmarks.whole_command import above
 from carbonwake import kinds
 from coupling.chain.run import run
-from scenarios.chain.plan import Kept
 from scenarios.chain.reality import Prospects
 from scenarios.chain.schema import Chain
 from scenarios.errors import NoPlanError
@@ -105,9 +103,8 @@ def loops(cases: Path, names: list[str], runs: int) -> None:
 
 def _with_rows_kept(seed: int) -> float:
     """By what share the plan is dearer than the one whose rows it keeps."""
-    case, rng = generate(seed, MEDIUM), random.Random(seed)
-    share = rng.choice((0.05, 0.3, 0.9))
-    kept = tuple(Kept.exactly(step) for step in case.plan if rng.random() < share)
+    case = generate(seed, MEDIUM)
+    kept = rows_to_keep(case, seed)
     try:
         summary = run(Chain.model_validate(case.scenario), Options(keep=kept), Clock()).summary
     except NoPlanError:
@@ -118,10 +115,8 @@ def _with_rows_kept(seed: int) -> float:
 def kept_rows(*_: object) -> None:
     with ProcessPoolExecutor(2) as workers:
         dearer = dict(zip(KEPT_SEEDS, workers.map(_with_rows_kept, KEPT_SEEDS), strict=True))
-    worst = max(dearer, key=dearer.__getitem__)
-    print(
-        f"rows of a planted plan kept in {len(dearer)} chains: at worst {dearer[worst]:+.2%} (seed {worst})", flush=True
-    )
+    worst = ", ".join(f"{dearer[seed]:+.2%} (seed {seed})" for seed in sorted(dearer, key=dearer.__getitem__)[-3:])
+    print(f"rows of a planted plan kept in {len(dearer)} chains: at worst {worst}", flush=True)
 
 
 PARTS = {"weeks": weeks, "late-ship": late_ship, "loops": loops, "kept-rows": kept_rows}

@@ -2,6 +2,7 @@
 
 import math
 import os
+import random
 import tempfile
 import time
 from pathlib import Path
@@ -19,6 +20,7 @@ from opt.chain.model.problem import Problem
 from opt.chain.model.steps import plan_of
 from opt.chain.task import Task
 from opt.chain.tuning import Tuning
+from scenarios.chain.plan import Kept, KeptRows
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import STRICT, Clock, Options
@@ -61,6 +63,19 @@ def trial(seed: int, case: Case | None = None) -> Trial:
         return Trial(seed, fault, seconds, optimum is not None, above, (planted - bound) / size)
     except Exception as error:
         return Trial(seed, repr(error)[:300], time.perf_counter() - started)
+
+
+def rows_to_keep(case: Case, seed: int) -> KeptRows:
+    """Few, some or most rows of the planted plan. Some are widened to a range of days and tonnes."""
+    rng, kept = random.Random(seed), []
+    share = rng.choice((0.05, 0.3, 0.9))
+    for step in (step for step in case.plan if rng.random() < share):
+        if step.action in ("sail", "load", "drop") and rng.random() < 1 / 3:
+            least = step._replace(day=max(1, step.day - 1), amount=0.9 * step.amount)
+            kept.append(Kept(least, min(step.day + 1, case.scenario["days"]), 1.1 * step.amount))
+        else:
+            kept.append(Kept.exactly(step))
+    return tuple(kept)
 
 
 def size_of(summary: dict) -> float:

@@ -67,8 +67,5 @@ def clashing_rows(kept: KeptRows, is_ruled_out: Callable[[KeptRows], bool]) -> l
         of_second = narrowed(sure + first, second, True)
         return narrowed(sure + of_second, first, bool(of_second)) + of_second
 
-    return listed(sum(narrowed([], list(orders.values()), False), ()))
-
-
-def listed(rows: KeptRows) -> list[str]:
+    rows: KeptRows = sum(narrowed([], list(orders.values()), False), ())
     return [*map(str, rows[:MOST_SHOWN])] + [f"and {len(rows) - MOST_SHOWN} more"] * (len(rows) > MOST_SHOWN)

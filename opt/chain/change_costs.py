@@ -8,6 +8,7 @@ import numpy as np
 
 from opt.chain.model.families import Trait
 from opt.chain.model.fleet import Berth, Schedule, Visit, Voyage
+from opt.chain.model.goal import Goal
 from opt.chain.model.pooling import PoolingProgram
 from opt.chain.model.problem import Problem
 from opt.chain.model.rows import PlannedCall
@@ -40,11 +41,12 @@ class ChangeCosts:
     frozen_price: float = 0.0
 
     @staticmethod
-    def of(problem: Problem, in_force: InForce, pooling: PoolingProgram) -> "ChangeCosts":
+    def of(problem: Problem, in_force: InForce, goal: Goal) -> "ChangeCosts":
         agreed = problem.calls_in(in_force.agreed)
         costs = ChangeCosts(Counter(call.visit for call in agreed), in_force.last_day, in_force.change_cost)
         if not (in_force.freeze and problem.chain.ships):
             return costs
+        pooling = problem.posed(goal)
         cargo = dearest_tonne(pooling) * max(ship.capacity for ship in problem.chain.ships.values())
         voyage = np.abs(pooling.program.cost[pooling.columns.having(Trait.AT_SEA)]).max(initial=0.0)
         frozen = _frozen(agreed, problem.calls_in(in_force.possible), in_force.freeze)

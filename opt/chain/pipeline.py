@@ -22,8 +22,8 @@ from opt.chain.mend.rules import mend
 from opt.chain.model import formulations
 from opt.chain.model.fleet import Schedule, Voyage
 from opt.chain.model.problem import Problem
-from opt.chain.progress import EXACT_GAP, Progress
-from opt.chain.strategy import Stage
+from opt.chain.progress import Progress
+from opt.chain.strategy import EXACT_GAP, Stage
 from opt.chain.task import Task
 from opt.solvers import QUICK_MILP, Highs
 from scenarios.chain.plan import Plan
@@ -31,6 +31,7 @@ from scenarios.job import Clock, OutOfTime
 
 LAST_SECONDS = 0.3  # of a time limit, kept for settling and auditing what a search has found
 EXACT_SECONDS = 120  # for --method exact with no time limit
+NEARBY_APPRAISALS = 2  # the ship search knows the land only roughly, so its second best is often the better
 SCIP_NODES = 600  # close most of the gaps that SCIP can close at all
 ONLY_ONCE = (Stage.RELAXATION, Stage.BOUND, Stage.RESUME)
 BEFORE_A_PLAN = (Stage.BOUND, Stage.RESUME, Stage.SHIPS, Stage.VOYAGES)  # a hasty search goes through these in any case
@@ -85,7 +86,7 @@ class Pipeline:
         left_out = self.progress.unavoidable if gap is None and program.integer.any() else 0.0
         highs = Highs(replace(program, offset=program.offset - left_out), options=QUICK_MILP)
         own_clock = clock if program.integer.any() else self.clock
-        found = highs.solve(own_clock, EXACT_GAP if gap is None else gap, self.task.tuning.relaxed_nodes)
+        found = highs.solve(own_clock, self.strategy.relaxed_gap if gap is None else gap, self.strategy.relaxed_nodes)
         self.progress.take(replace(found, value=found.value + left_out, bound=found.bound + left_out), *self._whole)
 
     def bound(self, clock: Clock) -> None:
@@ -136,7 +137,7 @@ class Pipeline:
 
     def _nearby_ships(self, resumed: Flows, clock: Clock) -> None:
         """For one of very many plans: the schedule in hand, and the most promising of a short search around it."""
-        schedules = [resumed.schedule, *self._search(clock).nearby(self.effort, clock)[:1]]
+        schedules = [resumed.schedule, *self._search(clock).nearby(clock)[:NEARBY_APPRAISALS]]
         self._shortlist.add(*(appraised_beside(resumed, schedule, self.clock) for schedule in schedules))
 
     def _search(self, clock: Clock) -> Any:
@@ -150,8 +151,8 @@ class Pipeline:
 
     @property
     def _has_tried_all(self) -> bool:
-        """A small chain's other stages try all voyages, and need no compiling."""
-        return self.strategy.is_small and not {Stage.RELAXATION, Stage.SCIP}.isdisjoint(self.ran)
+        """A small chain's relaxation tries all voyages, and needs no compiling."""
+        return self.strategy.is_small and Stage.RELAXATION in self.ran
 
     @property
     def _has_a_good_schedule(self) -> bool:
@@ -226,10 +227,16 @@ class Pipeline:
             improver.on_land(self.effort, clock.share(1 / 2) if self._shortlist.entries else clock)
         is_again = Stage.VOYAGES in self.ran  # then only whole modes could make other voyages better
         if self._shortlist.entries and self._may_gain(improver.best) and (is_asked or has_room or not is_again):
-            improver.at_sea(self._rivals, self.effort / (1 + is_again), clock)
+            improver.at_sea(self._rivals, self._effort_at_sea(improver.best) / (1 + is_again), clock)
         if improver.best.point is not best.point:
             improver.settle_all_days(clock)
         self.progress.keep(improver.best)
+
+    def _effort_at_sea(self, flows: Flows) -> float:
+        """A wide gap may mean that the ship search has misjudged the land. Steps on a small chain are cheap."""
+        tuning = self.task.tuning
+        is_in_doubt = self.strategy.is_small and not self.progress.is_within(tuning.wide_gap, flows.point.cost)
+        return self.effort * (tuning.doubt_effort if is_in_doubt and not self.task.options.hasty else 1.0)
 
     def shake(self, clock: Clock) -> None:
         """Looks for other blends than those in which recursion has settled."""

@@ -198,4 +198,4 @@ class Planner:
             task = replace(task, memory=self._memories.setdefault(key, Memory()))
         if not is_steady:
             return task
-        return replace(task, changes=ChangeCosts.of(task.problem, in_force, task.posed(task.problem)))
+        return replace(task, changes=ChangeCosts.of(task.problem, in_force, task.goal))

@@ -12,11 +12,10 @@ from opt.chain.flows.planning import Flows
 from opt.chain.flows.recursion import Recursion
 from opt.chain.model.pooling import PoolingProgram
 from opt.chain.model.problem import Problem
+from opt.chain.strategy import EXACT_GAP
 from opt.chain.task import Task
 from opt.solvers import Solution
 from scenarios.job import Clock
-
-EXACT_GAP = 1e-6  # of the cost that can be steered, where the user asks for no other gap
 
 
 class Progress:

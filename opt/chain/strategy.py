@@ -11,6 +11,7 @@ from opt.chain.windows import Window, windows
 from scenarios.job import Options
 
 COARSE_COLUMNS = 20_000  # an LP of so many takes a second or two
+EXACT_GAP = 1e-6  # of the cost that can be steered, where the user asks for no other gap
 ONLY_SHIPS_TIME = 0.92  # of a time limit, where the flows around a schedule are one quick LP
 
 
@@ -41,6 +42,8 @@ class Strategy:
     windows: list[Window]
     wants_windows: bool  # the user has asked for them
     stages: tuple[Stage, ...]
+    relaxed_gap: float  # at which the relaxed MILP stops
+    relaxed_nodes: int
 
     def time_share(self, stage: Stage) -> float:
         """Of what is left of a time limit. Until its flows are planned, a schedule is no plan."""
@@ -79,6 +82,17 @@ def strategy_for(problem: Problem, options: Options, tuning: Tuning, has_start: 
     )
     stages = tuple(stage for stage, is_wanted in order if is_wanted and stage not in tuning.skipped)
     has_whole_bound = not chain.tramps and 0 < columns.among("sail").sum() <= tuning.whole_voyages
-    sizes = rows, is_small, by_day and not is_large, is_large
-    few_periods = min(tuning.few_periods, max(2, COARSE_COLUMNS // len(columns.keys)))
-    return Strategy(*sizes, has_decisions, bool(has_whole_bound), few_periods, cuts, wants_windows, stages)
+    return Strategy(
+        rows=rows,
+        is_small=is_small,
+        by_day=by_day and not is_large,
+        is_large=is_large,
+        has_decisions=has_decisions,
+        has_whole_bound=bool(has_whole_bound),
+        few_periods=min(tuning.few_periods, max(2, COARSE_COLUMNS // len(columns.keys))),
+        windows=cuts,
+        wants_windows=wants_windows,
+        stages=stages,
+        relaxed_gap=tuning.hasty_gap if options.hasty else EXACT_GAP,
+        relaxed_nodes=tuning.nodes if options.hasty else tuning.relaxed_nodes,
+    )

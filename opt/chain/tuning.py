@@ -22,7 +22,10 @@ class Tuning:
     # When a plan will do
     least_gain: float = 5e-4  # share of the cost; a smaller gain is not worth more search, or a breach
     good_gap: float = 0.018  # a first plan that is proven within this share is not searched any further
+    wide_gap: float = 0.25  # a plan that is not proven within this share may be a poor one
+    doubt_effort: float = 4  # for improving such a plan's voyages, where the chain is small
     hasty_effort: float = 0.1  # for one of very many plans
+    hasty_gap: float = 2e-3  # such a plan needs no proof, which takes most of a MILP's time
 
     # What the ship search knows of the land
     few_periods: int = 12  # of a coarse view that only gives prices, or a bound; fewer among very many ports
@@ -48,6 +51,8 @@ class Tuning:
     most_kinds: int = 24  # of schedules that are followed up at first
     settled_share: float = 0.1  # of the moves, where the first coolings agree or ordering has beaten them
     doubt: float = 0.03  # share of a cargo's margin by which errors must differ, for the model to be asked again
+    nearby_gain: float = 0.01  # share of a cargo's margin that a change to a plan in hand must seem to gain
+    nearby_rounds: int = 3  # of further coolings around that plan, once one has gained so much
     appraisal_work: float = 3000  # of annealing between appraisals, for each row: they then take a fifth of the time
     learning_share: float = 0.35  # of the moves, after which the ports are surveyed anew at the best plan
 

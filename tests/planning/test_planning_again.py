@@ -1,16 +1,17 @@
 """Planning from a plan: what is kept, what a change must gain, and what a closed loop does about trouble."""
 
-import random
 from pathlib import Path
 
 import pytest
 
 import carbonwake
 from benchmarks.unlike_chains.generator import SMALL, generate
-from benchmarks.unlike_chains.trial import size_of
+from benchmarks.unlike_chains.trial import rows_to_keep, size_of
 from coupling.chain.run import run
-from scenarios.chain.plan import Kept
+from opt.chain.model.navigator import Navigator
+from scenarios.chain.plan import Step
 from scenarios.chain.schema import Chain
+from scenarios.chain.state import opening_state
 from scenarios.job import Clock, Options
 
 WEEKLY = Path(__file__).parents[1] / "cases/weekly"
@@ -149,9 +150,8 @@ def test_the_first_days_of_a_plan_cost_nothing_to_keep():
 
 @pytest.mark.parametrize("seed", range(1, 5))
 def test_any_rows_of_a_sound_plan_can_be_kept_at_about_that_plans_cost(seed):
-    case, rng = generate(seed, SMALL), random.Random(seed)
-    share = rng.choice((0.05, 0.3, 0.9))
-    kept = tuple(Kept.exactly(step) for step in case.plan if rng.random() < share)
+    case = generate(seed, SMALL)
+    kept = rows_to_keep(case, seed)
     summary = run(Chain.model_validate(case.scenario), Options(keep=kept, method="decomposition"), Clock()).summary
     assert summary["cost"] <= case.cost + 0.01 * size_of(summary)
 
@@ -182,3 +182,16 @@ def test_a_dearer_new_plan_names_the_rule_that_it_saves(write, tmp_path):
         [0, 150, "yard, day 3: closing stock is below final"]
     ]
     assert "closing stock is below final" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+def test_a_trip_is_offered_in_parts_that_sail_the_same_legs_with_the_ship_emptied_between():
+    chain = Chain.model_validate(town("tramp"))
+    rows = (
+        "1 load works 100; 1 leg town 0; 3 drop town 99; 4 leg works 0; 7 load works 99; 7 leg town 0; 9 drop town 100"
+    )
+    cells = (row.split() for row in rows.split(";"))
+    plan = [Step(int(day), act, "one", "eco" * (act == "leg"), to, float(tonnes)) for day, act, to, tonnes in cells]
+    navigator = Navigator(chain, opening_state(chain))
+    (whole,) = navigator.voyages_in("one", plan)
+    parts = [(one.day, one.end, [leg.laden for _, leg in one.route.legs]) for one in navigator.parted(whole)]
+    assert parts == [(1, 3, [True]), (4, 6, [False]), (7, 9, [True])]

@@ -82,6 +82,7 @@ class Chooser:
         voyages.sort(key=lambda one: min((abs(call.day - day) for call in one.calls), default=0) + self.random.random())
         freed = voyages[: self.tuning.step_freed * (3 if freedom.frees_many else 1)]
         offered = dict.fromkeys(moved for voyage in freed for moved in others.shifted(voyage, freedom.shifts))
+        offered |= dict.fromkeys(part for voyage in freed for part in others.navigator.parted(voyage))
         near = self._days(min([day, *(one.day for one in freed)]), max([day, *(one.end for one in freed)]))
         for _ in range(DRAWS * most if freedom.other_shifts else 0):
             is_like = freed and self.random.random() < LIKE_SHARE

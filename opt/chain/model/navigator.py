@@ -80,6 +80,26 @@ class Navigator:
         legs = tuple(_timed(way, 0))
         return Voyage(Trip(name, way[0].origin, way[-1].to, days_of(way), legs, awaits_delay=awaits_delay), day)
 
+    def parted(self, voyage: Voyage) -> Iterator[Voyage]:
+        """Its parts, if the ship were emptied at a drop that a load follows. It sails the same legs on the same days."""
+        trip = voyage.route
+        if not isinstance(trip, Trip) or trip.awaits_delay:
+            return
+        for cut, (drop, load) in enumerate(pairwise(trip.calls), 1):
+            if (drop.action, load.action) == ("drop", "load"):
+                laden_legs = tuple((day, leg) for day, leg in trip.legs if day < drop.day)
+                first = trip._replace(to=drop.port, days=drop.day, legs=laden_legs, calls=trip.calls[:cut])
+                yield Voyage(first._replace(ends_laden=False), voyage.day)
+                yield from self._in_ballast_between(voyage.day, trip, range(drop.day, load.day))
+                yield Voyage(_from_call(trip, cut), voyage.day + load.day)
+
+    def _in_ballast_between(self, first_day: int, trip: Trip, days: range) -> Iterator[Voyage]:
+        ship = self.chain.ships[trip.group]
+        for day, leg in trip.legs:
+            if day in days:
+                empty = leg_of(self.chain, self.chart, ship, leg.origin, leg.to, leg.speed, False)
+                yield self.in_ballast(trip.group, (empty,), first_day + day)
+
     def _delayed(self, name: str, way: Way, is_next: bool) -> Way:
         """With the ship's delay on its first leg, if that `is_next`."""
         days = self.delays.get(name, 0) * is_next
@@ -113,6 +133,14 @@ class Navigator:
                 mass, begun = 0.0, None
         if begun and isinstance(begun.route, Trip):
             yield begun._replace(route=begun.route._replace(days=self.chain.days + 1 - begun.day, ends_laden=True))
+
+
+def _from_call(trip: Trip, number: int) -> Trip:
+    """The rest of a trip, for a ship that comes to that call empty."""
+    since = trip.calls[number].day
+    legs = tuple((day - since, leg) for day, leg in trip.legs if day >= since)
+    calls = tuple(call._replace(day=call.day - since) for call in trip.calls[number:])
+    return trip._replace(origin=calls[0].port, days=trip.days - since, legs=legs, calls=calls, starts_laden=False)
 
 
 def days_of(way: Way) -> int:

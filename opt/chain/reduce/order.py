@@ -67,13 +67,18 @@ def _sorted_within(entity: Record, rank: dict[str, int]) -> Record:
 
 
 def _figures(entity: Record) -> str:
-    """A fingerprint of all that is not a name."""
+    """A fingerprint of all that is not a name. A key at its default is left out, so a new key reorders no chain."""
+    fields = type(entity).model_fields
     parts = [
-        sorted(map(_figures, value.values())) if key in ("modes", "speeds") else value
+        (key, sorted(map(_figures, value.values())) if key in ("modes", "speeds") else _figures_in(value))
         for key, value in entity
-        if key not in _NAMING
+        if key not in _NAMING and value != fields[key].default
     ]
     return _digest(parts)
+
+
+def _figures_in(value: Any) -> Any:
+    return _figures(value) if isinstance(value, Record) else value
 
 
 def _digest(*parts: Any) -> str:

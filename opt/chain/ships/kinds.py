@@ -34,7 +34,8 @@ class Kinds:
         self._handed_out: set[float] = set()  # for appraisal, by their cost
 
     def _kind_of(self, found: Found) -> Kind:
-        fleets, ports = self._alike[found.trips["fleet"]].tolist(), found.trips["port"][:, 0].tolist()
+        loading = found.trips[found.trips["loads"] > 0]
+        fleets, ports = self._alike[loading["fleet"]].tolist(), loading["port"][:, 0].tolist()
         return frozenset(Counter(zip(fleets, ports, strict=True)).items())
 
     def add(self, tried: Tried) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -20,7 +21,8 @@ from opt.chain.task import Task
 from scenarios.job import Clock
 
 UNDER_WAY = 4  # coolings, however many cores there are
-NEARBY_COOLINGS = 3
+# Where the coolings around a plan in hand begin, from hot (0) to cold (1).
+FIRST_NEARBY_STARTS, LATER_NEARBY_STARTS = (0.85, 0.6, 0.4), (0.55, 0.4, 0.2)
 MOST_ORDERINGS = 6  # searches over the order of cargoes; each may stick at another order
 FEW_CALLS = 12  # with fewer, there are few orders to try
 WIDE_GAP = 0.1  # a first plan that may be further than this from the best doubles the search
@@ -66,14 +68,22 @@ class ShipSearch:
         self._reheat(moves * (1 - tuning.learning_share), starts, SHORTLISTED, clock)
         return self.appraisals
 
-    def nearby(self, effort: float, clock: Clock) -> list[Schedule]:
-        """Only reheats the plan in hand a little. Returns what then looks better, the best first."""
-        (trips,), survey = self.in_hand, self.survey
-        survey.calls = max(FEW_CALLS, int(trips["calls"].sum()))
-        (as_it_is,) = self._do([partial(self._cooled, trips, Cooling(), clock)])
-        starts = np.linspace(LAST_STRETCH, self.tuning.coolest_reheat / 2, NEARBY_COOLINGS)
-        self._do(self._plain(trips, start, clock) for start in starts)
-        enough = as_it_is - self.tuning.doubt * survey.scale.stake
+    def nearby(self, clock: Clock) -> list[Schedule]:
+        """Only reheats the plan in hand. Returns what then looks better, the best first.
+
+        Most mornings need no change. But where a first few coolings gain, something is amiss, and more gain more.
+        """
+        (in_hand,), survey, tuning = self.in_hand, self.survey, self.tuning
+        survey.calls = max(FEW_CALLS, int(in_hand["calls"].sum()))
+        (as_it_is,) = self._do([partial(self._cooled, in_hand, Cooling(), clock)])
+        enough = as_it_is - tuning.nearby_gain * survey.scale.stake
+        self._do(self._plain(in_hand, start, clock) for start in FIRST_NEARBY_STARTS)
+        for _ in range(tuning.nearby_rounds):
+            leader = self.kinds.leaders()[:1]
+            if not leader or leader[0].cost >= enough:
+                break
+            parents = product((in_hand, leader[0].trips), LATER_NEARBY_STARTS)
+            self._do(self._plain(trips, start, clock) for trips, start in parents)
         return [survey.fleets.schedule_of(one.trips) for one in self.kinds.leaders() if one.cost < enough]
 
     def _moves(self, effort: float) -> float:
