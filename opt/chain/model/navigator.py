@@ -81,7 +81,7 @@ class Navigator:
         return Voyage(Trip(name, way[0].origin, way[-1].to, days_of(way), legs, awaits_delay=awaits_delay), day)
 
     def parted(self, voyage: Voyage) -> Iterator[Voyage]:
-        """Its parts, if the ship were emptied at a drop that a load follows. It sails the same legs on the same days."""
+        """Its parts, if the ship were emptied at a drop that a load follows. Its legs and their days stay."""
         trip = voyage.route
         if not isinstance(trip, Trip) or trip.awaits_delay:
             return
