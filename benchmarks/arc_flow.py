@@ -47,21 +47,21 @@ class ArcFlow:
         chain, ship = self.chain, self.chain.ships[kind]
         legs = [
             leg
-            for leg in tramp_legs(chain, ship)
+            for leg in tramp_legs(chain, kind)
             if (leg.origin in ship.loads_at, leg.to in ship.loads_at) == (leg.laden, not leg.laden)
         ]
         for one in (chain.ships[name] for name in names):
             self.sums[kind, one.at, bool(one.cargo), one.available].append(1)
         for day, leg in product(self.days, legs):
             self._arc((kind, leg.origin, leg.laden, day), (kind, leg.to, leg.laden, day + leg.days), leg.cost)
-        for day, port in product(self.days, ship.ports):
+        for day, port in product(self.days, ship.tanks):
             loads = port in ship.loads_at
             calls = self._arc((kind, port, not loads, day), (kind, port, loads, day), chain.tanks[port].port_fee)
             self.sums["tonnes", port, day].append(ship.capacity * (-calls if loads else calls))
             self.sums["calls", port, day].append(calls)
             for laden in (False, True):
                 self._arc((kind, port, laden, day), (kind, port, laden, day + 1), 0.0)
-        for day, port, laden in product(self.days, ship.ports, (False, True)):
+        for day, port, laden in product(self.days, ship.tanks, (False, True)):
             self.model.rows.add(sum(self.sums[kind, port, laden, day]) == 0)
 
     def _port(self, port: str) -> None:

@@ -116,6 +116,13 @@ def doubt_and_remedy(summary: Summary) -> tuple[str, str]:
     return doubt, remedy
 
 
+def relabelling(summary: Summary) -> str:
+    """Empty unless product ends up under the name of another material."""
+    tonnes = summary.get("relabelled") or 0.0
+    is_real = tonnes > NOISE * (summary.get("sold") or 0.0) + NOISE_ALONE
+    return f"{rounded_tonnes(tonnes)} t of one material are delivered as another" if is_real else ""
+
+
 def trade_off_text(summary: Summary) -> str:
     """For a front of one plan. Only proofs of its ends show that no other plan belongs on it."""
     if summary["all_optimal"]:

@@ -18,6 +18,7 @@ from carbonwake.figures import (
     gap_text,
     money,
     name_and_unit,
+    relabelling,
     without_noise,
 )
 from carbonwake.kinds import KINDS
@@ -69,7 +70,8 @@ def summary_parts(summary: dict[str, Any]) -> tuple[str, dict[str, str]]:
     verdict = "no plan" if failed else {True: "compliant", False: "NOT compliant", None: None}[summary.get("compliant")]
     states = ", ".join(state.replace("_", " ") for state in (summary.get("status"), verdict) if state)
     doubt, remedy = doubt_and_remedy(summary)
-    states += f", but {doubt}" * bool(doubt)
+    if flaws := " and ".join(filter(None, (relabelling(summary), doubt))):
+        states += f", but {flaws}"
     if failed or "kind" not in summary:
         rows = {}
     else:
@@ -94,6 +96,8 @@ def _figure_rows(summary: dict[str, Any]) -> dict[str, str]:
             rows[label] = figure_in(value, unit) + unit
     if optional := summary.get("optional_shortage"):
         rows["shortage"] = f"{tonnes(_less(summary['shortage'], optional))}, and {tonnes(optional)} of optional demand"
+    if missed := summary.get("missed_cargoes"):
+        rows["cargoes missed"] = f"{missed:,}"
     if credits := (summary.get("costs") or {}).get("credits"):
         rows["credits"] = f"{figure(abs(credits))} {'earned' if credits < 0 else 'paid'}"
     if summary.get("bound") is not None:

@@ -43,10 +43,24 @@ _CHAIN = {
         holding_cost="money/t/day | money/t | money",
         holding_co2="t CO2e/t/day | t CO2e/t",
         loss="share/day | share",
-        port_fee="money/call | money",
+        closing_value=PRICE,
+    ),
+    **_under(
+        "tanks ports",
+        port_fee="money/call | money/visit | money",
         berths="calls/day | ships/day | calls | ships | berths | number",
         position="degrees",
-        closing_value=PRICE,
+    ),
+    **_under("ports", max_cargo=TONNES),
+    **_under("ships tanks plants links", fixed_cost="money/day | money"),
+    **_under(
+        "cargoes",
+        first__last=DAY,
+        min__max=TONNES,
+        price__excess_cost=PRICE,
+        ci__ci_limit=CI,
+        missed_cost=MONEY,
+        late_cost="money/day | money",
     ),
     **_under("supplies", rate=TONNES_A_DAY, ci=CI, price__unused_cost=PRICE, bought_so_far=TONNES),
     **_under("supplies.contract markets.contract", min__max=TONNES, shortfall_cost=PRICE),
@@ -57,6 +71,7 @@ _CHAIN = {
         available__cargo_day=DAY,
         day_cost="money/day | money",
         port_days=DAYS,
+        cleaning_cost=MONEY,
         min_drop=SHARE,
         cargo_ci=CI,
         hold_co2="t CO2e",
@@ -101,7 +116,9 @@ _CHAIN = {
     **_under("markets.credit", benchmark=CI, price=PRICE),
     # The unit of a surprise's `value` is that of its row's key, so no heading can state it.
     **_under("surprises", day=DAY, days__delay=DAYS, factor=SHARE, value=""),
-    **_under("uncertainty", sd__sailing_sd__persistence=SHARE, outage_rate="share/day | share", mean_days=DAYS),
+    **_under(
+        "uncertainty", sd__sailing_sd__transit_sd__persistence=SHARE, outage_rate="share/day | share", mean_days=DAYS
+    ),
 }
 
 _NETWORK = {

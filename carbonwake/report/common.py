@@ -10,7 +10,7 @@ from carbonwake.report.plots import bars
 from carbonwake.report.words import CO2, label, number
 from scenarios.wording import rounded_tonnes
 
-_CATEGORIES = {"closing": "Closing stock", "contracts": "Contract shortfalls"}
+_CATEGORIES = {"closing": "Closing stock", "contracts": "Contract penalties", "fixed": "Hire and leases"}
 _ENDINGS = {
     "time_limit": "The time limit ended the search.",
     "interrupted": "The search was interrupted.",

@@ -29,8 +29,8 @@ def advance(chain: Chain, plan_file: Path, to: int, days: int, document: Documen
     """`document` is a plain copy of the chain's, with daily values for the new horizon of `days` at least."""
     plan, reality = read_plan(plan_file, chain), Prospects(chain).draw(None)
     state, ledger = execute(reality.chain, plan, reality.opening(), to - 1, reality.upsets)
-    carried = CarryOver(chain, document, state, days)
-    rows = [step._replace(day=step.day - to + 1) for step in remaining(plan, state)]
+    rows = tuple(step._replace(day=step.day - to + 1) for step in remaining(plan, state))
+    carried = CarryOver(chain, document, state, days, rows)
     warnings = [*_departures([row for row in ledger.deviations if row.day < to], state), *carried.warnings]
     if to - 1 + days != chain.days:
         unchanged = "the policy's cap, the tanks' final and contracts for the horizon stay as they were"

@@ -77,6 +77,9 @@ def _missed(audit: Audit, goal: Goal, first_day: int) -> dict[str, float]:
     for name, wanted in (goal.sales or {}).items():
         if (off := abs(audit.sales[name].sold[first_day - 1 :].sum() - wanted)) > tolerance:
             missed[f"{name} does not keep its sales"] = float(off)
+    for name, wanted in (goal.cargo_sales or {}).items():
+        if (off := abs(audit.cargo_sales[name].tonnes - wanted)) > tolerance:
+            missed[f"cargo {name} does not keep its tonnes"] = off
     if goal.co2_limit is not None and audit.co2 > goal.co2_limit + tolerance:
         missed["emissions pass their limit"] = audit.co2 - goal.co2_limit
     return missed

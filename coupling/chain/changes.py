@@ -9,12 +9,18 @@ import pandas as pd
 from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain
 from scenarios.chain.sea import SeaChart
-from sim.chain.appointments import Berth
 from sim.chain.flows import flows_of
 from sim.chain.orders import Orders
 from sim.chain.tables import plan_in
 
 LEAST_CHANGE = 1e-6  # a smaller share of an amount is the solver's rounding
+
+
+class _Place(NamedTuple):
+    ship: str
+    action: str
+    tank: str
+    cargo: str
 
 
 class _Call(NamedTuple):
@@ -34,6 +40,7 @@ class Change(NamedTuple):
     amount: float
     previous_amount: float
     month: str | None = None  # of a market's sales; none where the chain has no start
+    cargo: str | None = None  # `tank` is then its port
 
 
 def changes(chain: Chain, previous_plan: Plan, plan_table: pd.DataFrame) -> pd.DataFrame:
@@ -41,20 +48,24 @@ def changes(chain: Chain, previous_plan: Plan, plan_table: pd.DataFrame) -> pd.D
     new_plan = plan_in(plan_table)
     before, after = _calls(chain, previous_plan), _calls(chain, new_plan)
     berths = dict.fromkeys([*after, *before])
-    calls = [change for berth in berths for change in _call_changes(chain, berth, before[berth], after[berth])]
+    calls = [
+        change._replace(cargo=berth.cargo or None)
+        for berth in berths
+        for change in _call_changes(chain, berth, before[berth], after[berth])
+    ]
     calls.sort(key=lambda change: change.day or change.previous_day or 0)
     table = pd.DataFrame([*calls, *_sales_changes(chain, previous_plan, new_plan)], columns=Change._fields)
     return table.astype({"day": "Int64", "previous_day": "Int64", "amount": float, "previous_amount": float})
 
 
-def _calls(chain: Chain, plan: Plan) -> dict[Berth, list[_Call]]:
-    calls: dict[Berth, list[_Call]] = defaultdict(list)
+def _calls(chain: Chain, plan: Plan) -> dict[_Place, list[_Call]]:
+    calls: dict[_Place, list[_Call]] = defaultdict(list)
     for call in Orders(chain, plan, flows_of(chain)).appointments(chain, SeaChart(chain)):
-        calls[call[:3]].append(_Call(call.day, call.tonnes))
+        calls[_Place(*call[:3], call.cargo)].append(_Call(call.day, call.tonnes))
     return calls
 
 
-def _call_changes(chain: Chain, berth: Berth, before: list[_Call], after: list[_Call]) -> Iterator[Change]:
+def _call_changes(chain: Chain, berth: _Place, before: list[_Call], after: list[_Call]) -> Iterator[Change]:
     """Calls of one ship at one tank are paired, the nearest in time first. The rest were added or dropped."""
     unpaired_old, unpaired_new = dict(enumerate(before)), dict(enumerate(after))
     gaps = ((abs(old.day - new.day), i, j) for i, old in enumerate(before) for j, new in enumerate(after))
@@ -62,9 +73,9 @@ def _call_changes(chain: Chain, berth: Berth, before: list[_Call], after: list[_
         if i in unpaired_old and j in unpaired_new:
             old, new = unpaired_old.pop(i), unpaired_new.pop(j)
             if gap or _differ(chain, old.tonnes, new.tonnes):
-                yield Change("moved" if gap else "resized", *berth, new.day, old.day, new.tonnes, old.tonnes)
-    yield from (Change("added", *berth, new.day, None, new.tonnes, 0.0) for new in unpaired_new.values())
-    yield from (Change("dropped", *berth, None, old.day, 0.0, old.tonnes) for old in unpaired_old.values())
+                yield Change("moved" if gap else "resized", *berth[:3], new.day, old.day, new.tonnes, old.tonnes)
+    yield from (Change("added", *berth[:3], new.day, None, new.tonnes, 0.0) for new in unpaired_new.values())
+    yield from (Change("dropped", *berth[:3], None, old.day, 0.0, old.tonnes) for old in unpaired_old.values())
 
 
 def _sales_changes(chain: Chain, previous_plan: Plan, new_plan: Plan) -> Iterator[Change]:

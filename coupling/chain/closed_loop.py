@@ -12,7 +12,7 @@ from coupling.chain.planning import NO_GAIN, Planned
 from coupling.chain.resumable import remaining
 from opt.chain.model.goal import Goal
 from scenarios.chain.plan import Plan
-from scenarios.chain.reality import Reality
+from scenarios.chain.reality import Reality, Upsets
 from scenarios.chain.schema import Chain
 from scenarios.errors import some
 from scenarios.job import Clock, Options
@@ -84,9 +84,9 @@ class ClosedLoop:
         state, day = self.past.state, self.past.state.day
         clock.report(f"planning again on day {day}")
         known = self.reality.known_on(day)
-        _, ahead = execute(known, plan, state, upsets=replace(self.upsets, delays={}, sailing_times={}))
+        _, ahead = execute(known, plan, state, upsets=Upsets(self.upsets.forecast))
         self.past = replace(self.past, state=state.without_orders())
-        if any(surprise.day == day and not surprise.ship for surprise in self.reality.surprises):
+        if any(surprise.day == day and surprise.key for surprise in self.reality.surprises):
             self.past = replace(self.past, memories={})  # it may have changed what the ports are worth
         keep = still_ahead(self.options.keep, self.done, day, known.tolerance)
         kept = best = audited(known, self.past, executed_steps(ahead, day), self.goal, keep)

@@ -33,7 +33,7 @@ def _idle_while_short(audit: Audit) -> str | None:
     chain, busy = audit.chain, _busy_days(audit)
     for name in sorted(chain.markets, key=lambda name: -audit.sales[name].short.sum()):
         sales, tanks = audit.sales[name], upstream_of(chain, {chain.markets[name].tank})
-        ships = [ship for ship, keys in chain.ships.items() if not tanks.isdisjoint(keys.dropping_ports)]
+        ships = [ship for ship, keys in chain.ships.items() if not tanks.isdisjoint(keys.dropping_tanks)]
         days = sum(max(0, chain.days - chain.ships[ship].available + 1) for ship in ships)
         is_short = sales.short.sum() > max(chain.tolerance, MUCH_SHORT * sales.demand[np.isfinite(sales.demand)].sum())
         if is_short and sum(busy[ship] for ship in ships) < (1 - MOSTLY_IDLE) * days:

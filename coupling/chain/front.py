@@ -32,7 +32,8 @@ def front(chain: Chain, options: Options, search: FrontSearch) -> Front:
     if cleanest is None:
         return Front([cheapest], warnings=warnings)
     limits = even_limits(cheapest.summary["co2"], cleanest.summary["co2"], search.points)[1:-1]
-    between = solve([Goal(sales=least_co2.sales, co2_limit=limit) for limit in limits], [cleanest], 1.0)
+    same_sales = Goal(sales=least_co2.sales, cargo_sales=least_co2.cargo_sales)
+    between = solve([replace(same_sales, co2_limit=limit) for limit in limits], [cleanest], 1.0)
     return Front(efficient([cheapest, cleanest, *between], search.objectives), warnings=warnings)
 
 

@@ -24,3 +24,7 @@ def levers(chain: Chain, outcome: Outcome) -> Iterator[tuple[str, str, str, floa
     yield from (("Link", "t", *total) for total in totals("move"))
     for market, tonnes in outcome.tables["deliveries"].groupby("market", sort=False)["sold"].sum().items():
         yield "Sales", "t", market, tonnes
+    if chain.cargoes:
+        yield from (("Cargo", "t", row.cargo, row.amount) for row in outcome.tables["cargoes"].itertuples())
+    if "options" in outcome.tables:
+        yield from (("Option", "taken", row.asset, float(row.taken)) for row in outcome.tables["options"].itertuples())

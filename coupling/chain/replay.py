@@ -41,5 +41,6 @@ def unseen_breaches(audit: Audit) -> Iterator[str]:
     if audit.over_cap:
         covered, cap = audit.against_cap, audit.chain.policy.cap or 0.0
         yield f"covered emissions of {tonnes(covered)} CO2e pass the cap of {tonnes(cap)}, by {tonnes(covered - cap)}"
+    yield from audit.broken_cargoes()
     for shortfall in audit.broken_contracts:
         yield f"{shortfall}, by {tonnes(shortfall.tonnes)}"

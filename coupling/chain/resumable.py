@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from scenarios.chain.plan import SECTION_OF, Plan, Step, ships_rows, working_order
+from scenarios.chain.plan import SECTION_OF, Plan, Step, in_working_order, ships_rows
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import Sailing, State, Stock
 from scenarios.fields import Frozen
@@ -37,14 +37,14 @@ def remaining(plan: Plan, state: State) -> Plan:
     ahead = [step for step in plan if step.day >= state.day]
     rows = [step for step in ahead if not (_is_for_a_ship(step) and step.asset in overdue)]
     for ship, orders in overdue.items():
-        own = sorted((step for step in ahead if _is_for_a_ship(step) and step.asset == ship), key=working_order)
+        own = in_working_order(step for step in ahead if _is_for_a_ship(step) and step.asset == ship)
         rows += _in_turn([*orders, *_orders_in(own)], state.day)
     return tuple(sorted([*rows, *_put_off(rows, state)], key=lambda step: step.day))
 
 
 def _put_off(rows: list[Step], state: State) -> Iterator[Step]:
     """The purchases and sales that wait for a ship, on the day of its next call."""
-    for ship, action, tank, _, _, put_off in state.appointments:
+    for ship, action, tank, _, _, put_off, _ in state.appointments:
         days = [
             drop.due
             for one in state.voyages
@@ -58,7 +58,7 @@ def _put_off(rows: list[Step], state: State) -> Iterator[Step]:
 
 
 def _makes_call(step: Step, action: str, tank: str) -> bool:
-    return (step.action, step.to) == (action, tank) or (step.action, action) == ("sail", "load")
+    return (step.action, step.option, step.to) == (action, "", tank) or (step.action, action) == ("sail", "load")
 
 
 def _is_for_a_ship(step: Step) -> bool:
@@ -73,9 +73,10 @@ def _orders_in(steps: list[Step]) -> list[list[Step]]:
 
 
 def _in_turn(orders: list[list[Step]], first_day: int) -> Iterator[Step]:
-    """Keeps one ship's orders in sequence. On one day, two voyages would merge, and a call would go before a leg."""
-    earliest = first_day
+    """Keeps one ship's orders in sequence. On one day, two voyages would merge, and a tramp's rows would be sorted."""
+    earliest, last_load = first_day, 0
     for steps in orders:
-        day = max(steps[0].day, earliest)
+        day = max(steps[0].day, earliest, (last_load + 1) * (steps[0].action == "drop"))
+        last_load = day if steps[0].action == "load" else last_load
         yield from (step._replace(day=day) for step in steps)
         earliest = day + (steps[0].action in ("sail", "leg"))

@@ -11,8 +11,9 @@ from coupling.chain.audited_plan import AuditedPlan, Past, audited
 from coupling.chain.planning import Planned, Planning
 from coupling.chain.run import outcome
 from opt.chain.model.goal import Goal
-from scenarios.chain.plan import TRAMP_ACTIONS, Plan, Step
+from scenarios.chain.plan import CALLS, TRAMP_ACTIONS, Plan, Step
 from scenarios.chain.schema import Chain
+from scenarios.chain.stops import destinations, stops_of
 from scenarios.errors import NoPlanError
 from scenarios.job import Clock, Options, Outcome
 from sim.chain.flows import flows_of
@@ -61,4 +62,10 @@ def _fits(plan: Plan, chain: Chain) -> bool:
 def _is_for_a_ship(step: Step, chain: Chain) -> bool:
     ships = chain.shuttles if step.action == "sail" else chain.tramps if step.action in TRAMP_ACTIONS else {}
     ship = ships.get(step.asset)
-    return ship is not None and step.option in ("", *ship.speeds) and step.to in ship.ports
+    if ship is None or step.action not in CALLS:
+        return (
+            ship is not None
+            and step.option in ship.speeds
+            and chain.port_of(step.to) in destinations(chain, step.asset)
+        )
+    return (step.action, step.option, step.to) in (stop[:3] for stop in stops_of(chain, step.asset))

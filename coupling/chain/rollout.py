@@ -73,19 +73,31 @@ def figures(audit: Audit) -> dict[str, Any]:
     if audit.contracts:
         row["shortfall"] = sum(shortfall.tonnes for shortfall in audit.shortfalls)
         row["broke_contract"] = bool(audit.broken_contracts)
+    if audit.liftings:
+        row["missed_cargoes"] = summary["missed_cargoes"]
+        row["broke_contract"] = row.get("broke_contract", False) or any(
+            one.breaks_contract for one in audit.liftings.values()
+        )
     return row
 
 
 def limit_used(audit: Audit) -> float:
     """The highest share of its limit that a delivery, an average or the capped emissions reach."""
     cap = audit.chain.policy.hard_cap
-    return max([audit.against_cap / cap if cap else 0.0, *(sales.limit_used for sales in audit.sales.values())])
+    by_cargo = (
+        1 + (one.ci - limit) / abs(limit)
+        for one in audit.cargo_sales.values()
+        if one.call and (limit := one.cargo.ci_limit)
+    )
+    return max(
+        [audit.against_cap / cap if cap else 0.0, *by_cargo, *(sales.limit_used for sales in audit.sales.values())]
+    )
 
 
 def watched_tanks(chain: Chain) -> list[str]:
     """The ports, those that ships call at first; in a chain with no ship, the largest tanks."""
-    stops = [stop for ship in chain.ships.values() for stop in ship.dropping_ports]
-    ports = dict.fromkeys([*stops, *(port for ship in chain.ships.values() for port in ship.loading_ports)])
+    stops = [stop for ship in chain.ships.values() for stop in ship.dropping_tanks]
+    ports = dict.fromkeys([*stops, *(port for ship in chain.ships.values() for port in ship.loading_tanks)])
     inland = sorted((name for name, tank in chain.tanks.items() if tank.room), key=lambda name: -chain.tanks[name].room)
     return list(ports) or inland[:MOST_INLAND_TANKS]
 

@@ -63,11 +63,13 @@ def closed_loop(reality: Reality, options: Options, margin: float = 0.0) -> Clos
 
 
 def cleanest_goal(cheapest: Planned, first_day: int = 1) -> Goal:
-    """Least CO2 with each market's sales held, since selling nothing would otherwise win."""
+    """Least CO2 with the sales to each market and cargo held, since selling nothing would otherwise win."""
     audit = cheapest.best.audit
     sales = {name: float(sales.sold[first_day - 1 :].sum()) for name, sales in audit.sales.items()}
     money = sum(abs(cost) for cost in audit.costs.values())
-    return Goal("co2", sales, tie_break=TIE_BREAK * (abs(audit.co2) or audit.chain.typical_tonnes) / (money or 1.0))
+    ahead = {name: one.tonnes for name, one in audit.cargo_sales.items() if not one.call or one.call.day >= first_day}
+    tie_break = TIE_BREAK * (abs(audit.co2) or audit.chain.typical_tonnes) / (money or 1.0)
+    return Goal("co2", sales, tie_break=tie_break, cargo_sales=ahead)
 
 
 def outcome(planned: Planned, options: Options, clock: Clock) -> Outcome:

@@ -20,6 +20,7 @@ _COLUMN_TYPES = {
     "seed": int,
     "compliant": bool,
     "deviations": int,
+    "missed_cargoes": int,
     "over_cap": bool,
     "broke_contract": bool,
 }

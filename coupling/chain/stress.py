@@ -52,8 +52,10 @@ def _outcome(trials: Trials, trial: Trial, sample: Sample) -> Outcome:
         warnings.append("the scenario has no uncertainty, so every rollout is the same; add an uncertainty list")
     if planned.ledger.deviations or not planned.compliant or planned.breaks_hard_limit:
         warnings.append("the plan deviates or passes a limit even in the forecast; simulate shows where")
-    if planned.contracts and (broken := int(sample["broke_contract"].sum())):
-        warnings.append(f"{broken:,} of {sample.size:,} rollouts miss a contract's hard min; runs.csv says which")
+    if (planned.contracts or planned.liftings) and (broken := int(sample["broke_contract"].sum())):
+        kinds = {"a contract's hard min": planned.contracts, "a cargo that must be lifted": planned.liftings}
+        missed = " or ".join(words for words, terms in kinds.items() if terms)
+        warnings.append(f"{broken:,} of {sample.size:,} rollouts miss {missed}; runs.csv says which")
     if not trials.batch.complete:
         partial = f", with {sample.size:,} of {trials.runs:,} rollouts" * (sample.size < trials.runs)
         warnings.append(f"interrupted{partial}; the same --out resumes")

@@ -86,8 +86,8 @@ class ChangeCosts:
     def with_resizing(self, problem: Problem, pooling: PoolingProgram) -> PoolingProgram:
         """Resizing a call by a whole cargo costs as much as a change. So only a few calls take up a small surprise."""
         cost = pooling.program.cost.copy()
-        for at, (_, fleet, action, port, _), day in pooling.columns.entries(pooling.columns.among("resized")):
-            price = self.frozen_price if (Berth(fleet, action, port), day) in self.frozen else self.price
+        for at, (_, fleet, *call, _), day in pooling.columns.entries(pooling.columns.among("resized")):
+            price = self.frozen_price if (Berth(fleet, *call), day) in self.frozen else self.price
             cost[at] = price / problem.chain.ships[fleet].capacity
         return pooling.using(replace(pooling.program, cost=cost))
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from opt.chain import options as on_option
 from opt.chain.change_costs import ChangeCosts, InForce
 from opt.chain.explain.causes import Cause, cause_of_excess, cause_of_shortage
 from opt.chain.explain.clashes import clashes, is_proven_impossible
@@ -16,10 +17,12 @@ from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
 from opt.chain.model.steps import plan_of
 from opt.chain.pipeline import Pipeline
+from opt.chain.reduce.mentions import places
 from opt.chain.reduce.pieces import Piece, pieces
 from opt.chain.strategy import Stage
 from opt.chain.task import Task
 from opt.chain.tuning import Tuning
+from scenarios.chain.assets import Asset, fixed_costs, used_by
 from scenarios.chain.plan import TRAMP_ACTIONS, KeptRows, Plan, ships_rows
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
@@ -53,7 +56,7 @@ class Draft:
         cost = co2 = 0.0
         for piece, flows in self.parts:
             program, x = flows.problem.posed(Goal()).program, flows.point.x
-            cost += piece.units.money * (program.cost @ x + program.offset)
+            cost += piece.units.money * (program.cost @ x + program.offset - _paid_in_vain(flows))
             co2 += piece.units.mass * (flows.problem.co2 @ x + flows.problem.opening.holding_co2)
         return cost, co2
 
@@ -118,6 +121,7 @@ class Planner:
         self._memories = memories
         self._pieces: dict[bool, list[Piece]] = {}
         self._problems: dict[int, Problem] = {}
+        self._decided: dict[tuple[int, on_option.Choice], Piece] = {}
 
     def search(self, goal: Goal, clock: Clock, forgiving: bool = False, starts: Sequence[Plan] = ()) -> Search:
         """If `forgiving`, a piece that cannot keep its hard rules gets the plan that breaks them least.
@@ -132,7 +136,7 @@ class Planner:
         for number, piece in enumerate(todo):
             share = piece.weight / sum(later.weight for later in todo[number:])
             own = [piece.plan(start) for start in starts]
-            searches.append(self._plan(piece, goal, effort, forgiving, own, clock.share(share)))
+            searches.append(self._with_options(piece, goal, effort, forgiving, own, clock.share(share)))
         bounds = [search.bound for search in searches]
         return Search(
             [result for search in searches for result in search.results],
@@ -147,7 +151,7 @@ class Planner:
         lines = []
         for piece, found in search.results:
             if not (found and found[-1].point.sound):
-                lines += clashes(self._task(piece, goal, clock), piece.units.mass, clock)
+                lines += clashes(self._task(self._deciding(piece), goal, clock), piece.units.mass, clock)
         return lines
 
     def rules_out(self, kept: KeptRows, goal: Goal, clock: Clock) -> bool:
@@ -156,10 +160,49 @@ class Planner:
             for piece in self._pieces_for(goal):
                 if own := piece.kept(kept):
                     has_tramps = any(row.least.action in TRAMP_ACTIONS for row in own)
-                    problem = Problem(piece.chain, piece.state, clock, own, exact=has_tramps)
+                    problem = Problem(piece.chain, self._deciding(piece).state, clock, own, exact=has_tramps)
                     if is_proven_impossible(Task.of(problem, piece.goal(goal), self.options, self.tuning), clock):
                         return True
         return False
+
+    def _deciding(self, piece: Piece, taken: on_option.Choice | None = None) -> Piece:
+        """With its open options on land decided: these are taken, or else all."""
+        if not (open_options := piece.open_options):
+            return piece
+        taken = frozenset(open_options) if taken is None else taken
+        if (id(piece), taken) not in self._decided:
+            decided = piece.state.options | {asset: asset in taken for asset in open_options}
+            self._decided[id(piece), taken] = replace(piece, state=replace(piece.state, options=decided))
+        return self._decided[id(piece), taken]
+
+    def _with_options(
+        self, piece: Piece, goal: Goal, effort: float, forgiving: bool, starts: list[Plan], clock: Clock
+    ) -> Search:
+        """One of very many plans keeps to the options that its start uses."""
+        options, tries_all = piece.open_options, self.options.method == "exact"
+        if not options:
+            return self._plan(piece, goal, effort, forgiving, starts, clock)
+        prices, own_goal = fixed_costs(piece.chain, optional=True), piece.goal(goal)
+        weight = own_goal.scale * own_goal.tie_break if goal.minimize == "co2" else 1.0
+        tried: dict[on_option.Choice, on_option.Tried] = {}
+        searches: dict[on_option.Choice, Search] = {}
+        choices = on_option.choices(options, tries_all, tried)
+        tries = on_option.usual_tries(len(options), tries_all)
+        if self.options.hasty and starts:
+            choices, tries = iter([frozenset(used_by(piece.chain, starts[0])).intersection(options)]), 1
+        for choice in choices:
+            possible = [start for start in starts if used_by(piece.chain, start).intersection(options) <= choice]
+            own_clock, decided = clock.share(1 / max(1, tries - len(tried))), self._deciding(piece, choice)
+            search = searches[choice] = self._plan(
+                decided, goal, effort * min(1, 2 / tries), forgiving, possible, own_clock
+            )
+            tried[choice] = _tried(search, choice, weight)
+        best = searches[min(tried, key=lambda choice: tried[choice].rank)]
+        money = piece.units.money * (goal.minimize == "cost")
+        bound = on_option.bound(options, tried, lambda assets: money * sum(prices[asset] for asset in assets))
+        is_cut_short = any(search.is_cut_short for search in searches.values())
+        unavoidable = min(search.unavoidable for search in searches.values())
+        return Search([(piece, best.results[0][1])], bound, unavoidable, best.stages, is_cut_short)
 
     def _plan(
         self, piece: Piece, goal: Goal, effort: float, forgiving: bool, starts: list[Plan], clock: Clock
@@ -194,8 +237,36 @@ class Planner:
             self._problems[id(piece)] = Problem(piece.chain, piece.state, clock, *commitments)
         task = Task.of(self._problems[id(piece)], piece.goal(goal), self.options, self.tuning, has_start)
         if self._memories is not None:
-            key = frozenset(piece.chain.tanks), piece.units.mass, piece.units.money, goal.minimize
+            key = (
+                frozenset(places(piece.chain)),
+                frozenset(piece.state.options.items()),
+                piece.units.mass,
+                piece.units.money,
+                goal.minimize,
+            )
             task = replace(task, memory=self._memories.setdefault(key, Memory()))
         if not is_steady:
             return task
         return replace(task, changes=ChangeCosts.of(task.problem, in_force, task.goal))
+
+
+def _used(flows: Flows) -> set[Asset]:
+    return used_by(flows.problem.chain, plan_of(flows.problem, flows.pooling.columns, flows.point.x))
+
+
+def _paid_in_vain(flows: Flows) -> float:
+    """For options that were taken in order to plan, and that the plan has no use for."""
+    decided, prices = flows.problem.state.options, fixed_costs(flows.problem.chain, optional=True)
+    taken = [asset for asset in prices if decided.get(asset)]
+    return sum(prices[asset] for asset in set(taken) - _used(flows)) if taken else 0.0
+
+
+def _tried(search: Search, choice: on_option.Choice, weight: float) -> on_option.Tried:
+    """`weight` is that of money in the goal."""
+    ((_, found),) = search.results
+    if not found:
+        return on_option.Tried((math.inf, math.inf), choice, search.bound)
+    (missed, cost), used = found[-1].rank, choice & _used(found[-1])
+    prices = fixed_costs(found[-1].problem.chain, optional=True)
+    rank = missed + found[-1].task.soft, cost - weight * sum(prices[asset] for asset in choice - used)
+    return on_option.Tried(rank, used, search.bound)

@@ -12,6 +12,7 @@ from scenarios.job import Options
 
 COARSE_COLUMNS = 20_000  # an LP of so many takes a second or two
 EXACT_GAP = 1e-6  # of the cost that can be steered, where the user asks for no other gap
+ROWS_OF_A_CARGO = 10  # in the model of a schedule that lifts it
 ONLY_SHIPS_TIME = 0.92  # of a time limit, where the flows around a schedule are one quick LP
 
 
@@ -55,16 +56,16 @@ class Strategy:
 def strategy_for(problem: Problem, options: Options, tuning: Tuning, has_start: bool) -> Strategy:
     """`has_start` says whether there is a plan to begin from."""
     chain, columns, integer = problem.chain, problem.whole.columns, problem.whole.program.integer
-    rows, days = len(problem.whole.rows), chain.days - problem.state.day + 1
+    rows, days = _size(problem), chain.days - problem.state.day + 1
     is_small, by_day, is_large = rows <= tuning.small_rows, rows <= tuning.medium_rows, rows > tuning.large_rows
-    has_ships = bool(chain.tramps or columns.among("sail").any())
+    has_ships = any(problem.navigator.stops[name] for name in chain.tramps) or bool(columns.among("sail").any())
     has_decisions = bool((integer & ~columns.having(Trait.AT_SEA)).any())
     is_linear = not (integer.any() or columns.having(Trait.ABOVE_LIMIT).any())
     cuts = windows(chain, problem.state.day, options, tuning)
     wants_windows = bool(options.window or options.commit) and options.method != "exact" and len(cuts) > 1
     in_one_solve = (is_small or is_linear) and not (chain.tramps or wants_windows)
     # SCIP has a yes/no for each leg that a tramp could sail on each day, and two rows for it.
-    scip_rows = max(rows, 2 * days * sum(len(tramp_legs(chain, ship)) for ship in chain.tramps.values() if is_small))
+    scip_rows = max(rows, 2 * days * sum(len(tramp_legs(chain, name)) for name in chain.tramps if is_small))
     # Nor can it lengthen one leg of a tramp.
     method = "decomposition" if problem.state.delays.keys() & chain.tramps.keys() else options.method
     order = (
@@ -96,3 +97,11 @@ def strategy_for(problem: Problem, options: Options, tuning: Tuning, has_start: 
         relaxed_gap=tuning.hasty_gap if options.hasty else EXACT_GAP,
         relaxed_nodes=tuning.nodes if options.hasty else tuning.relaxed_nodes,
     )
+
+
+def _size(problem: Problem) -> int:
+    """In rows. The bound needs many for each term cargo and its port, but the model of a schedule needs few."""
+    chain, rows = problem.chain, problem.whole.rows
+    with_tanks = set(map(chain.port_of, chain.tanks))
+    for_cargoes = rows.each(lambda key: key[0] == "on board" or (key[0] == "slices" and key[2] not in with_tanks), bool)
+    return int((~for_cargoes).sum()) + ROWS_OF_A_CARGO * len(chain.cargoes)

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from scenarios.chain.contracts import calendar_period, first_counted_day
+from scenarios.chain.contracts import first_counted_day
+from scenarios.chain.days import calendar_period
+from scenarios.chain.plan import Plan
 from scenarios.chain.schema import Chain, Contract, Ship
 from scenarios.chain.state import LONG_AGO, Cargo, State, Tramp
+from scenarios.chain.stops import destinations
 from scenarios.errors import some
 from scenarios.shapes import Shape, shape_of
 from scenarios.wording import rounded_tonnes
@@ -18,7 +21,8 @@ TRACE = 1e-9  # tonnes; less is rounding, and has no CI
 class CarryOver:
     """Changes `document`, a plain copy of the chain's own, in place. Its daily values may run on past the last day."""
 
-    def __init__(self, chain: Chain, document: Document, state: State, days: int) -> None:
+    def __init__(self, chain: Chain, document: Document, state: State, days: int, rows: Plan) -> None:
+        """`rows` are what is left of the plan, which must stay valid."""
         self.chain, self.document, self.state, self.days = chain, document, state, days
         self.shift, self.start = state.day - 1, chain.date_of(state.day)
         self.warnings: list[str] = []
@@ -27,6 +31,8 @@ class CarryOver:
             entity[key] = entity[key][self.shift :]
         self._stocks()
         self._ships()
+        self._cargoes(rows)
+        self._options()
         self._arrivals()
         self._plants()
         self._amounts_so_far()
@@ -45,7 +51,9 @@ class CarryOver:
         for name, ship in self.chain.shuttles.items():
             self._set_available(name, back.get(name, ship.available))
         for name, tramp in self.state.tramps.items():
-            _update(self.document["ships"][name], at=tramp.port, **self._hold(self.chain.ships[name], tramp))
+            entity = self.document["ships"][name]
+            _update(entity, at=tramp.port, fee_paid=tramp.fee_paid, cargo_material=tramp.material)
+            _update(entity, **self._hold(self.chain.ships[name], tramp))
             self._set_available(name, tramp.day)
 
     def _hold(self, ship: Ship, tramp: Tramp) -> Document:
@@ -61,8 +69,41 @@ class CarryOver:
     def _set_available(self, ship: str, day: int) -> None:
         _update(self.document["ships"][ship], available=self._new_day(day) if day > self.state.day else None)
 
+    def _cargoes(self, rows: Plan) -> None:
+        """One that is lifted or lost goes. If the plan still needs its name or its port, it stays as a lapsed option."""
+        cargoes, lifted = self.chain.cargoes, self.state.lifted
+        lost = [name for name, cargo in cargoes.items() if name not in lifted and cargo.is_lost_on(self.state.day)]
+        if owed := [name for name in lost if cargoes[name].missed_cost != 0]:
+            self.warnings.append(f"cargoes that were missed are no longer owed in the new scenario: {some(owed)}")
+        needed = self._needed_by(rows, {*lifted, *lost})
+        for name, cargo in cargoes.items():
+            entity = self.document["cargoes"][name]
+            entity |= {key: self._window_day(entity[key], getattr(cargo, key)) for key in ("first", "last")}
+            if name in needed:
+                entity |= {"first": 0, "last": 0, "missed_cost": 0}
+                entity.pop("late_cost", None)
+            elif name in lifted or name in lost:
+                del self.document["cargoes"][name]
+
+    def _window_day(self, written: Any, day: int) -> int | str:
+        """A date stays a date."""
+        date = self.chain.date_of(day)
+        return date.isoformat() if date and written != day else day - self.shift
+
+    def _needed_by(self, rows: Plan, settled: set[str]) -> set[str]:
+        cargoes = self.chain.cargoes
+        without = self.chain.model_copy(update={"cargoes": {name: cargoes[name] for name in cargoes.keys() - settled}})
+        legs = {(row.asset, row.to) for row in rows if row.action == "leg"}
+        ports = {to for ship, to in legs if to not in destinations(without, ship)}
+        named = {row.option for row in rows if row.action in ("load", "drop")}
+        return {name for name in settled if name in named or cargoes[name].at in ports}
+
+    def _options(self) -> None:
+        for section, name in self.state.options:
+            self.document[section][name].pop("optional")
+
     def _arrivals(self) -> None:
-        rows = [self._arrival(cargo) for cargo in self.state.transit]
+        rows = [self._arrival(lot) | ({"link": lot.carrier} if lot.carrier else {}) for lot in self.state.transit]
         for voyage in self.state.voyages:
             home = Cargo(self.chain.ships[voyage.ship].home, min(voyage.back, self.shift + self.days), 0.0, 0.0)
             # A row of 0 t says that the ship is on its way home, so that a delay puts off its return.
@@ -115,7 +156,7 @@ class CarryOver:
         written = zip(self.chain.surprises, self.document.get("surprises", ()), strict=True)
         for surprise, row in sorted(written, key=lambda pair: pair[0].day):
             days_left = surprise.days and surprise.days - max(0, self.state.day - surprise.day)
-            is_over = surprise.day <= self.state.day if surprise.ship else days_left is not None and days_left <= 0
+            is_over = surprise.day <= self.state.day if not surprise.key else days_left is not None and days_left <= 0
             if not is_over and self._new_day(surprise.day) <= self.days:
                 _update(row, day=self._new_day(surprise.day), date=None, days=days_left)
                 rows.append(row)

@@ -5,15 +5,22 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from scenarios.chain.daily import event_faults
+from scenarios.chain.days import MONTHS_IN
 from scenarios.chain.keys import ChainKeys
 from scenarios.chain.scale import USUAL_TOLERANCE
 from scenarios.chain.sea import MOST_WORKED_OUT, SeaChart
+from scenarios.chain.sea_faults import cargo_faults, port_faults, product_faults
 from scenarios.fields import Fault
 
 
 def faults_between_entities(chain: ChainKeys) -> Iterator[Fault]:
-    if not chain.tanks:
-        yield ("tanks",), "needs at least one tank"
+    if not (chain.tanks or chain.tramps):
+        yield ("tanks",), "needs at least one tank, or else ports and a ship that lifts cargoes"
+    if faults := list(port_faults(chain)):  # distances mean nothing until these are mended
+        yield from faults
+        return
+    yield from product_faults(chain)
+    yield from cargo_faults(chain)
     yield from _distances_that_disagree(chain)
     yield from _missing_distances(chain)
     yield from _road_faults(chain)
@@ -21,8 +28,9 @@ def faults_between_entities(chain: ChainKeys) -> Iterator[Fault]:
     yield from _contract_faults(chain)
     yield from _arrival_faults(chain)
     for name, market in chain.markets.items():
-        if market.ci_average == "month" and chain.start is None:
-            yield ("markets", name, "ci_average"), "calendar months need the date of day 1; add start: 2027-01-01"
+        if market.ci_average in MONTHS_IN and chain.start is None:
+            remedy = "add start: 2027-01-01"
+            yield ("markets", name, "ci_average"), f"calendar {market.ci_average}s need the date of day 1; {remedy}"
 
 
 def _contract_faults(chain: ChainKeys) -> Iterator[Fault]:
@@ -43,12 +51,18 @@ def _contract_faults(chain: ChainKeys) -> Iterator[Fault]:
 def _arrival_faults(chain: ChainKeys) -> Iterator[Fault]:
     aboard: dict[str, float] = defaultdict(float)
     for position, row in enumerate(chain.arrivals):
+        if chain.tanks[row.tank].optional and row.amount:
+            yield ("arrivals", position), f"{row.tank} is optional, so nothing can be on its way there; make it not so"
+        if row.link and (row.ship or chain.links[row.link].to != row.tank):
+            yield ("arrivals", position, "link"), f"must end at {row.tank}, in a row with no ship; correct or clear it"
         if row.ship not in chain.ships:
             continue
         path, ship = ("arrivals", position, "ship"), chain.ships[row.ship]
         aboard[row.ship] += row.amount
         if ship.is_tramp:
             yield path, f"'{row.ship}' is a tramp; give it at, available and cargo instead of this row"
+        elif ship.optional:
+            yield path, f"'{row.ship}' is under way, so it is no longer an option; remove its optional"
         elif aboard[row.ship] > ship.capacity + USUAL_TOLERANCE:
             found = f"has {aboard[row.ship]:g} t aboard, above its capacity of {ship.capacity:g}"
             yield path, f"'{row.ship}' {found}; list only the cargo that it carries on day 1"
@@ -66,7 +80,7 @@ def _missing_distances(chain: ChainKeys) -> Iterator[Fault]:
     chart = SeaChart(chain)
     pairs = chart.unlisted()
     for (origin, to), route in pairs.items():
-        if not (chain.tanks[origin].position and chain.tanks[to].position):
+        if not (chain.port(origin).position and chain.port(to).position):
             yield route, f"no distance from {origin} to {to}; add it to sea_distances, or give both tanks a position"
         elif len(pairs) > MOST_WORKED_OUT:
             yield (

@@ -1,14 +1,12 @@
 """A chain's contracts, with their periods laid over the horizon."""
 
-import datetime
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from scenarios.chain.days import calendar_period
 from scenarios.chain.entities import Contract
 from scenarios.chain.schema import Chain
-
-_MONTHS_IN = {"month": 1, "quarter": 3}
 
 ContractKey = tuple[str, str]  # ("buy", a supply) or ("sell", a market), as in a plan's rows
 
@@ -90,11 +88,3 @@ class _Part(NamedTuple):
             yield so_far + left * (self.last_day - first + 1) / (end - first + 1)
         if len(self.trading_days) >= end and (trading := sum(self.trading_days[first - 1 : end])):
             yield so_far + left * sum(self.trading_days[first - 1 : self.last_day]) / trading
-
-
-def calendar_period(date: datetime.date, per: str) -> tuple[datetime.date, datetime.date]:
-    """The first date of the month or quarter that holds a date, and that of the next."""
-    months = _MONTHS_IN[per]
-    first = (date.month - 1) // months * months  # counted from 0
-    years_on, following = divmod(first + months, 12)
-    return datetime.date(date.year, first + 1, 1), datetime.date(date.year + years_on, following + 1, 1)

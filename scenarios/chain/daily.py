@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, get_args
 
-from scenarios.chain.entities import Market, Supply
+from scenarios.chain.entities import Market, Supply, Tank
 from scenarios.chain.events import Surprise, Uncertainty
 from scenarios.chain.keys import ChainKeys
 from scenarios.errors import suggest
@@ -37,6 +37,8 @@ def daily_keys(record: Record, path: Path = ()) -> dict[Path, Series | None]:
         del found[*path, "shortage_cost"]  # nothing can be short
     if isinstance(record, Supply) and record.rate is None:
         del found[*path, "unused_cost"]
+    if isinstance(record, Tank) and record.port:
+        del found[*path, "berths"]  # they are the port's
     return found
 
 
@@ -54,8 +56,10 @@ def named(row: Surprise | Uncertainty, keys: Mapping[Path, Series | None]) -> li
     return [path for path, value in keys.items() if _matches(row.key or "", path) and not (scales and value is None)]
 
 
-def ships_named(row: Surprise | Uncertainty, chain: ChainKeys) -> list[str]:
-    return [name for name in chain.ships if row.ship in (name, "*")]
+def carriers_named(row: Surprise | Uncertainty, chain: ChainKeys) -> list[tuple[str, str]]:
+    """The ships or the links that a row makes late, each with its section. A link of 0 days has nothing under way."""
+    ships = [("ships", name) for name in chain.ships if row.ship in (name, "*")]
+    return ships + [("links", name) for name, link in chain.links.items() if link.days and row.link in (name, "*")]
 
 
 def _matches(pattern: str, path: Path) -> bool:
@@ -83,10 +87,14 @@ def event_faults(chain: ChainKeys) -> Iterator[Fault]:
     keys = daily_keys(chain) if chain.surprises or chain.uncertainty else {}
     for section in ("surprises", "uncertainty"):
         for position, row in enumerate(getattr(chain, section)):
-            if row.ship and not ships_named(row, chain):
+            if row.ship and not carriers_named(row, chain):
                 fault = f"'{row.ship}' is not among the ships; {suggest(row.ship, chain.ships)}"
                 yield (section, position, "ship"), fault
-            elif not row.ship:
+            elif row.link and not carriers_named(row, chain):
+                slow = [name for name, link in chain.links.items() if link.days]
+                fault = f"'{row.link}' is not among the links that take days; {suggest(row.link, slow)}"
+                yield (section, position, "link"), fault
+            elif row.key:
                 yield from (((section, position, key), fault) for key, fault in _key_faults(row, chain, keys))
 
 

@@ -27,7 +27,7 @@ class Stream:
 
     @property
     def _log_variance(self) -> float:
-        return math.log1p((self.row.sd or self.row.sailing_sd or 0.0) ** 2)
+        return math.log1p((self.row.sd or self.row.sailing_sd or self.row.transit_sd or 0.0) ** 2)
 
     def factors(self, seed: int, days: int) -> np.ndarray:
         random = np.random.default_rng([self._name, seed])

@@ -1,12 +1,23 @@
-"""The records of a chain's file, one for each kind of entity. Their fields are the file's keys."""
+"""The records of a chain's file, one for each kind of entity on land. Their fields are the file's keys."""
 
-import datetime
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from scenarios.chain.events import Day, Duration
+from scenarios.chain.values import (
+    Ci,
+    Daily,
+    DailyCi,
+    DailyLoss,
+    Date,
+    PortName,
+    Position,
+    Recipe,
+    SignedDaily,
+    TankName,
+)
 from scenarios.errors import some, suggest
 from scenarios.fields import (
     Amount,
@@ -18,20 +29,15 @@ from scenarios.fields import (
     OrText,
     Positive,
     Record,
-    Series,
     Share,
     UnknownWordError,
-    one_or_each,
     pick_from,
     refers_to,
 )
 from scenarios.policy import CarbonPolicy
-from scenarios.tables.dates import to_start
 
-MOST_PORTS = 200  # at which a tramp may load, or drop; its legs grow with the square of that
 CATEGORIES = ("supplies", "ships", "plants", "trucks", "links", "storage")
-SHUTTLE_KEYS = ("home", "routes")
-TRAMP_KEYS = ("loads_at", "drops_at", "at", "cargo", "cargo_ci", "cargo_day", "hold_co2", "boil_off", "closing_value")
+PORT_KEYS = ("position", "berths", "port_fee")
 RUN_KEYS = ("start_cost", "switch_cost", "min_run", "min_stop", "running", "since")
 
 
@@ -39,19 +45,6 @@ def _category(name: str) -> str:
     if name not in CATEGORIES:
         raise UnknownWordError(name, "category of emissions", CATEGORIES)
     return name
-
-
-Daily = Annotated[Series, one_or_each(Amount, "days")]
-SignedDaily = Annotated[Series, one_or_each(Number, "days")]
-Ci = Annotated[Number, OrText()]  # t CO2e per tonne; a file may give it in g/MJ
-DailyCi = Annotated[Series, one_or_each(Number, "days"), OrText()]
-TankName = Annotated[Name, refers_to("tanks")]
-Recipe = Annotated[dict[TankName, Amount], AfterValidator(Frozen)]
-Ports = Annotated[tuple[TankName, ...], Field(max_length=MOST_PORTS)]
-DailyLoss = Annotated[float, Field(ge=0, lt=1, allow_inf_nan=False)]
-Date = Annotated[datetime.date, BeforeValidator(lambda value: to_start(str(value)))]
-Latitude = Annotated[float, Field(ge=-90, le=90, allow_inf_nan=False)]
-Longitude = Annotated[float, Field(ge=-180, le=180, allow_inf_nan=False)]
 
 
 class Material(Record):
@@ -70,8 +63,23 @@ class Tank(Record):
     loss: DailyLoss = 0.0
     port_fee: Amount = 0.0
     berths: Daily | None = None
-    position: tuple[Latitude, Longitude] | None = None
+    position: Position | None = None
     closing_value: Amount = 0.0
+    port: Annotated[Name, refers_to("ports")] = ""
+    fixed_cost: Amount = 0.0
+    optional: bool = False
+
+    @model_validator(mode="after")
+    def _leaves_the_port_its_keys(self) -> Self:
+        if self.port and (own := [key for key in PORT_KEYS if key in self.model_fields_set]):
+            raise ValueError(f"is in the port {self.port}, so it has no {some(own)} of its own; set that under ports")
+        return self
+
+    @model_validator(mode="after")
+    def _an_option_needs_no_stock(self) -> Self:
+        if self.optional and (given := [key for key in ("initial", "minimum", "final") if getattr(self, key)]):
+            raise ValueError(f"an optional tank may stay empty, so it has no {some(given)}; remove that, or optional")
+        return self
 
     @model_validator(mode="after")
     def _stocks_fit(self) -> Self:
@@ -84,11 +92,16 @@ class Tank(Record):
     def room(self) -> float:
         return math.inf if self.capacity is None else self.capacity
 
+    @property
+    def most_aboard(self) -> float:
+        """As a port of its own, it has no draught limit."""
+        return math.inf
+
 
 class Contract(Record):
     """Bounds on the tonnes bought or sold in each period. `contracts.py` lays its periods over the horizon."""
 
-    per: Literal["month", "quarter", "horizon"]
+    per: Literal["month", "quarter", "year", "horizon"]
     min: Amount = 0.0
     max: Amount | None = None
     shortfall_cost: Amount | None = None  # without it, `min` is hard
@@ -123,92 +136,7 @@ class Arrival(Record):
     amount: Amount
     ci: Ci = 0.0
     ship: Annotated[Name, refers_to("ships")] | None = None  # the shuttle that has it aboard
-
-
-class Speed(Record):
-    knots: Annotated[float, Field(ge=0.01, le=1000, allow_inf_nan=False)]
-    laden_co2: Amount = 0.0
-    ballast_co2: Amount = 0.0
-    laden_cost: Amount = 0.0
-    ballast_cost: Amount = 0.0
-
-
-class Ship(Record):
-    """A shuttle sails full from its `home` along one of its `routes`, and returns. A tramp goes where it is sent."""
-
-    home: TankName = ""
-    capacity: Positive
-    available: Annotated[Count, Field(ge=1), OrText()] = 1
-    day_cost: Amount = 0.0
-    port_days: Count = 0
-    min_drop: Share = 0.3
-    routes: Annotated[tuple[Annotated[tuple[TankName, ...], Field(max_length=2)], ...], Field(max_length=10_000)] = ()
-    speeds: Named[Speed]
-    loads_at: Ports = ()
-    drops_at: Ports = ()
-    at: TankName = ""
-    cargo: Amount = 0.0
-    cargo_ci: Ci = 0.0
-    cargo_day: Annotated[Count, Field(ge=1), OrText()] | None = None
-    hold_co2: Amount = 0.0
-    boil_off: DailyLoss = 0.0
-    closing_value: Amount = 0.0
-
-    @property
-    def is_tramp(self) -> bool:
-        return not self.home
-
-    @property
-    def boils_after(self) -> int:
-        """The day on which `cargo` is aboard in full."""
-        return self.cargo_day or self.available
-
-    @property
-    def ports(self) -> tuple[str, ...]:
-        """Each tank at which it may call, once; those at which it loads come first."""
-        return tuple(dict.fromkeys((*self.loading_ports, *self.dropping_ports)))
-
-    @property
-    def loading_ports(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.loads_at)) or (self.home,)
-
-    @property
-    def dropping_ports(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.drops_at or (stop for route in self.routes for stop in route)))
-
-    @model_validator(mode="after")
-    def _has_one_form(self) -> Self:
-        of_shuttle = [key for key in SHUTTLE_KEYS if getattr(self, key)]
-        of_tramp = [key for key in TRAMP_KEYS if getattr(self, key)]
-        forms = "give home and routes for a shuttle, or loads_at, drops_at and at for a tramp"
-        if of_shuttle and of_tramp:
-            raise ValueError(f"has both a shuttle's {some(of_shuttle)} and a tramp's {some(of_tramp)}; {forms}")
-        required = ("loads_at", "drops_at", "at") if of_tramp else ("home",)
-        if missing := [key for key in required if not getattr(self, key)]:
-            raise ValueError(f"lacks {some(missing)}; {forms}")
-        if of_tramp:
-            self._check_tramp()
-        else:
-            self._check_shuttle()
-        return self
-
-    def _check_shuttle(self) -> None:
-        if not self.routes or not self.speeds or not all(self.routes):
-            raise ValueError("needs a speed, and routes of one or two stops, such as [[north], [north, south]]")
-        for route in self.routes:
-            if len({self.home, *route}) <= len(route):
-                raise ValueError(f"route [{', '.join(route)}] calls at home or twice at one tank; list other stops")
-
-    def _check_tramp(self) -> None:
-        if not self.speeds:
-            raise ValueError("needs a speed, such as speeds: {eco: {knots: 13}}")
-        if self.at not in self.ports:
-            remedy = f"{suggest(self.at, self.ports)}, or add it to loads_at or drops_at"
-            raise ValueError(f"at '{self.at}' is not one of its ports; {remedy}")
-        if self.cargo > self.capacity:
-            raise ValueError(f"cargo {self.cargo:g} is above capacity {self.capacity:g}; change one of them")
-        if self.boils_after > self.available:
-            raise ValueError(f"cargo_day {self.cargo_day} is after available, day {self.available}; leave it out")
+    link: Annotated[Name, refers_to("links")] | None = None  # or the link that it is on
 
 
 class Between(Record):
@@ -222,10 +150,6 @@ class Between(Record):
         if self.origin == self.to:
             raise ValueError(f"from and to are both '{self.to}', a loop; name two tanks")
         return self
-
-
-class SeaDistance(Between):
-    miles: Positive
 
 
 class Mode(Record):
@@ -265,6 +189,8 @@ class Plant(Record):
     min_stop: Duration = 1
     running: Name | None = None
     since: Duration | None = None
+    fixed_cost: Amount = 0.0
+    optional: bool = False
 
     @property
     def has_run_rules(self) -> bool:
@@ -307,6 +233,8 @@ class Link(Between):
     cost: SignedDaily = 0.0
     co2: Daily = 0.0
     lot: Annotated[Positive, Field(ge=1e-6)] | None = None
+    fixed_cost: Amount = 0.0
+    optional: bool = False
 
 
 class Credit(Record):
@@ -322,7 +250,7 @@ class Market(Record):
     demand: Daily | None = None
     price: SignedDaily = 0.0
     ci_limit: DailyCi | None = None
-    ci_average: Literal["day", "month", "horizon"] = "day"
+    ci_average: Literal["day", "month", "quarter", "year", "horizon"] = "day"
     shortage_cost: Daily = 0.0
     excess_cost: Amount | None = None
     contract: Contract | None = None
@@ -351,7 +279,7 @@ class Market(Record):
 class ChainPolicy(CarbonPolicy):
     tax: Daily = 0.0
     covers: Annotated[dict[Annotated[str, AfterValidator(_category)], Share], AfterValidator(Frozen)] = Frozen()
-    area: tuple[TankName, ...] | None = None
+    area: tuple[PortName, ...] | None = None
     emitted_so_far: Number = 0.0
 
     @field_validator("area")

@@ -54,16 +54,18 @@ class Surprise(Record):
     value: Annotated[Number, OrText()] | None = None  # a file may give a CI in g/MJ
     factor: Amount | None = None
     ship: Name | None = None
+    link: Name | None = None
     delay: Annotated[int, Field(ge=0, le=10_000)] | None = None
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
-        _check_form(self, "day ship delay", "day key value days?", "day key factor days?")
+        _check_form(self, "day ship delay", "day link delay", "day key value days?", "day key factor days?")
         return self
 
     def __str__(self) -> str:
-        if self.ship:
-            return f"ship {self.ship} is delayed by {self.delay} day{'s' * (self.delay != 1)}"
+        if self.delay is not None:
+            carrier = f"ship {self.ship}" if self.ship else f"link {self.link}"
+            return f"{carrier} is delayed by {self.delay} day{'s' * (self.delay != 1)}"
         change = f"is {self.value:g}" if self.factor is None else f"x {self.factor:g}"
         return f"{self.key} {change} " + (f"for {self.days} day{'s' * (self.days > 1)}" if self.days else "to the end")
 
@@ -78,13 +80,17 @@ class Uncertainty(Record):
     mean_days: Annotated[Amount, Field(ge=1)] | None = None
     ship: Name | None = None
     sailing_sd: Spread | None = None
+    link: Name | None = None
+    transit_sd: Spread | None = None
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
-        _check_form(self, "ship sailing_sd", "key sd persistence?", "key outage_rate mean_days?")
+        _check_form(self, "ship sailing_sd", "link transit_sd", "key sd persistence?", "key outage_rate mean_days?")
         return self
 
     def __str__(self) -> str:
         if self.ship:
             return "sailing times" + f" of {self.ship}" * (self.ship != "*")
+        if self.link:
+            return "transit times" + f" of {self.link}" * (self.link != "*")
         return f"{self.key}{' outages' * (self.sd is None)}"

@@ -5,23 +5,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from scenarios.chain.days import MONTHS_IN, calendar_period
 from scenarios.chain.energy import heating_value
-from scenarios.chain.entities import (
-    Arrival,
-    ChainPolicy,
-    Date,
-    Fleet,
-    Link,
-    Market,
-    Material,
-    Plant,
-    Road,
-    SeaDistance,
-    Ship,
-    Supply,
-    Tank,
-)
+from scenarios.chain.entities import Arrival, ChainPolicy, Fleet, Link, Market, Material, Plant, Road, Supply, Tank
 from scenarios.chain.events import Surprise, Uncertainty
+from scenarios.chain.sea_entities import Port, SeaDistance, Ship, TermCargo
+from scenarios.chain.values import Date
 from scenarios.fields import Frozen, Named, Scenario
 
 MOST_DAYS = 10_000
@@ -36,11 +25,13 @@ class ChainKeys(Scenario):
     voyage_allocation: Literal["mass", "leg", "tonne_mile"] = "mass"
     policy: ChainPolicy = Field(default_factory=ChainPolicy)
     materials: Named[Material] = Frozen()
-    tanks: Named[Tank]
+    ports: Named[Port] = Frozen()
+    tanks: Named[Tank] = Frozen()
     supplies: Named[Supply] = Frozen()
     arrivals: tuple[Arrival, ...] = ()
     ships: Named[Ship] = Frozen()
     sea_distances: tuple[SeaDistance, ...] = ()
+    cargoes: Named[TermCargo] = Frozen()
     plants: Named[Plant] = Frozen()
     fleets: Named[Fleet] = Frozen()
     roads: tuple[Road, ...] = ()
@@ -57,16 +48,34 @@ class ChainKeys(Scenario):
     def tramps(self) -> dict[str, Ship]:
         return {name: ship for name, ship in self.ships.items() if ship.is_tramp}
 
+    def port_of(self, place: str) -> str:
+        """The name of the port that a tank is in. A port, and a tank that is in none, stands for itself."""
+        tank = self.tanks.get(place)
+        return tank.port if tank and tank.port else place
+
+    def port(self, place: str) -> Port | Tank:
+        """What has the `position`, `berths`, `port_fee` and `most_aboard` that hold at a tank or a port."""
+        name = self.port_of(place)
+        return self.ports[name] if name in self.ports else self.tanks[name]
+
+    def most_aboard(self, origin: str, to: str) -> float:
+        """On a leg, by the draught limits of its ends."""
+        return min(self.port(origin).most_aboard, self.port(to).most_aboard)
+
     def date_of(self, day: int) -> datetime.date | None:
         return self.start + datetime.timedelta(day - 1) if self.start else None
 
     def lhv(self, tank: str) -> float | None:
         """The lower heating value of what a tank holds, in MJ/kg, if it is known."""
-        return heating_value(self.tanks[tank].material, {name: own.lhv for name, own in self.materials.items()})
+        return self.lhv_of(self.tanks[tank].material)
+
+    def lhv_of(self, material: str) -> float | None:
+        return heating_value(material, {name: own.lhv for name, own in self.materials.items()})
 
     def averaging_periods(self, market: Market) -> list[int]:
         """For each day, the first day of the period over which the market's CI is averaged."""
         days = range(1, self.days + 1)
-        if market.ci_average == "month" and self.start:
-            return [max(1, day + 1 - (self.start + datetime.timedelta(day - 1)).day) for day in days]
+        if market.ci_average in MONTHS_IN and (start := self.start):
+            opens = (calendar_period(start + datetime.timedelta(day - 1), market.ci_average)[0] for day in days)
+            return [max(1, (date - start).days + 1) for date in opens]
         return [1] * self.days if market.ci_average == "horizon" else list(days)

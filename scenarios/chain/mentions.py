@@ -23,6 +23,7 @@ def mend_letter_case(document: dict[str, Any]) -> None:
 
     for row in (*_records(document.get("surprises")), *_records(document.get("uncertainty"))):
         _mend(row, "ship", names_at(("ships",)))
+        _mend(row, "link", names_at(("links",)))
         _mend(row, "key", lambda key: ".".join(_mended_path(key.split("."), names_at)))
 
 

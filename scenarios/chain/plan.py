@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 from scenarios.chain.plan_days import days_of_rows, last_days_of_rows
 from scenarios.chain.schema import Chain
 from scenarios.chain.sea import SeaChart
+from scenarios.chain.stops import destinations
 from scenarios.errors import suggest
 from scenarios.fields import LARGEST
 from scenarios.gc_pause import collector_paused
@@ -57,7 +58,8 @@ class Kept(NamedTuple):
 
 Plan = tuple[Step, ...]
 KeptRows = tuple[Kept, ...]
-TRAMP_ACTIONS = ("load", "drop", "leg")
+CALLS = ("load", "drop")
+TRAMP_ACTIONS = (*CALLS, "leg")
 _NAMES = ("action", "asset", "option", "to")
 SECTION_OF = {
     "buy": "supplies",
@@ -73,9 +75,18 @@ _AMOUNT_UNITS = "t | t/day | units"
 _OPTIONS = {"sail": "speeds", "leg": "speeds", "run": "modes"}
 
 
-def working_order(step: Step) -> tuple[int, bool]:
-    """Sorts a tramp's rows: a day's call comes before its leg, whatever their order in the plan."""
-    return step.day, step.action == "leg"
+def in_working_order(steps: Iterable[Step]) -> list[Step]:
+    """Tramps' rows. On one day a ship drops, then loads, and then leaves, whatever their order in the plan.
+
+    It cannot both load and drop at one tank in a day, so two such rows keep their order and the second waits.
+    """
+    steps = list(steps)
+    drops = {(step.day, *step[2:5]) for step in steps if step.action == "drop"}
+
+    def turn(step: Step) -> tuple[int, bool, bool]:
+        return step.day, step.action == "leg", step.action == "load" and (step.day, *step[2:5]) not in drops
+
+    return sorted(steps, key=turn)
 
 
 def ships_rows(plan: Plan) -> Plan:
@@ -147,8 +158,8 @@ def _steps(rows: Rows, chain: Chain) -> Plan:
 
 
 def _names(rows: Rows, chain: Chain) -> list[list[str]]:
-    """The columns that hold names, each in the letter case that the chain has."""
-    actions, tanks = Spellings(SECTION_OF), Spellings(chain.tanks)
+    """The columns that hold names, each as the chain spells it. A leg, and a cargo's row, end at a port."""
+    actions, places = Spellings(SECTION_OF), Spellings([*chain.tanks, *chain.ports])
     names_in = cache(lambda section: Spellings(getattr(chain, section)))
 
     @cache
@@ -158,7 +169,11 @@ def _names(rows: Rows, chain: Chain) -> list[list[str]]:
             return action, asset, option, to
         asset = names_in(section)(asset)
         options = getattr(getattr(chain, section).get(asset), _OPTIONS.get(action, ""), ())
-        return action, asset, Spellings(options)(option), tanks(to)
+        if action in CALLS and option:
+            option = names_in("cargoes")(option)
+            own_port = chain.cargoes[option].at if option in chain.cargoes else ""
+            return action, asset, option, chain.port_of(places(to)) or own_port
+        return action, asset, Spellings(options)(option), chain.port_of(places(to)) if action == "leg" else places(to)
 
     cells = list(map(mended, *(rows.texts(name) for name in _NAMES)))
     return [[row[position] for row in cells] for position in range(len(_NAMES))]
@@ -200,13 +215,31 @@ def _name_faults(row: dict[str, str], chain: Chain) -> Iterator[tuple[str, str]]
         form = "a tramp; give it load, leg and drop rows" if asset.is_tramp else "a shuttle; give it sail rows"
         yield "action", f"'{action}' is not for '{row['asset']}', which is {form}"
         return
+    if action in CALLS and row["option"] and chain.cargoes:
+        yield from _cargo_faults(row, chain)
+        return
     options = _OPTIONS.get(action, "")
     yield from _unknown(row, "option", options, getattr(asset, options) if options else None)
-    if action in TRAMP_ACTIONS:
-        ports = "ports" if action == "leg" else f"{action}s_at"
-        yield from _unknown(row, "to", f"{ports} of {row['asset']}", getattr(asset, ports))
+    if action == "leg":
+        yield from _unknown(row, "to", f"ports of {row['asset']}", destinations(chain, row["asset"]))
+    elif action in CALLS and row["to"] in chain.ports:
+        yield "to", f"'{row['to']}' is a port; name one of its tanks, or a cargo under option"
+    elif action in CALLS:
+        yield from _unknown(row, "to", f"{action}s_at of {row['asset']}", getattr(asset, f"{action}s_at"))
     else:
         yield from _unknown(row, "to", "tanks", chain.tanks if action in ("sail", "truck") else None)
+
+
+def _cargo_faults(row: dict[str, str], chain: Chain) -> Iterator[tuple[str, str]]:
+    name = row["option"]
+    if (cargo := chain.cargoes.get(name)) is None:
+        yield from _unknown(row, "option", "cargoes", chain.cargoes)
+    elif row["action"] != cargo.call:
+        yield "action", f"{name} is a cargo to {cargo.action}; write {cargo.call}"
+    elif row["to"] != cargo.at:
+        yield "to", f"{name} is at {cargo.at}, not at '{row['to']}'; write that, or leave it empty"
+    elif not cargo.is_open_to(row["asset"]):
+        yield "asset", f"'{row['asset']}' is not among the ships of {name}; add it there, or use one that is"
 
 
 def _unknown(

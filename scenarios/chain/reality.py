@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from scenarios.chain.daily import Path, changed, daily_keys, named, ships_named
+from scenarios.chain.daily import Path, carriers_named, changed, daily_keys, named
 from scenarios.chain.draws import Stream
 from scenarios.chain.events import Surprise
 from scenarios.chain.schema import Chain
@@ -24,6 +24,8 @@ class Upsets:
     forecast: Chain | None = None  # what the plan was made for, so that sales can follow real demand
     delays: Mapping[int, Mapping[str, int]] = field(default_factory=dict)  # by day and ship
     sailing_times: Mapping[str, Sequence[float]] = field(default_factory=dict)  # factors, by ship and day of leaving
+    link_delays: Mapping[int, Mapping[str, int]] = field(default_factory=dict)  # likewise for links
+    transit_times: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
 
 class Prospects:
@@ -36,7 +38,7 @@ class Prospects:
         self.streams: list[tuple[int, Stream]] = []
         repeats: Counter[tuple[Path, bool]] = Counter()
         for source, row in enumerate(chain.uncertainty):
-            for path in [("ships", name) for name in ships_named(row, chain)] + named(row, self.keys):
+            for path in [*carriers_named(row, chain), *named(row, self.keys)]:
                 self.streams.append((source, Stream(row, path, repeats[path, row.outage_rate is None])))
                 repeats[path, row.outage_rate is None] += 1
 
@@ -58,19 +60,29 @@ class Reality:
     ) -> None:
         self.forecast, self._keys, self._surprises = prospects.forecast, prospects.keys, surprises
         self.surprises, self.is_drawn = [row for row, _ in surprises], bool(factors)
-        self._factors = [(stream, daily) for stream, daily in factors if not stream.row.ship]
+        self._factors = [(stream, daily) for stream, daily in factors if stream.row.key]
         self.chain = self._with(self._values(self.forecast.days + 1))
+        self.upsets = Upsets(self.forecast, *self._lateness("ships", factors), *self._lateness("links", factors))
+
+    def _lateness(self, section: str, factors: list[tuple[Stream, np.ndarray]]) -> tuple[dict, dict]:
+        """The delays of the ships or of the links, and the factors on their times."""
         delays: dict[int, Counter[str]] = defaultdict(Counter)
-        for row in self.surprises:
-            delays[row.day].update(dict.fromkeys(ships_named(row, self.forecast) if row.delay else (), row.delay))
-        sailing: dict[str, np.ndarray] = {}
-        for stream, daily in (pair for pair in factors if pair[0].row.ship):
-            sailing[stream.path[1]] = daily * sailing.get(stream.path[1], 1.0)
-        self.upsets = Upsets(self.forecast, dict(delays), {ship: daily.tolist() for ship, daily in sailing.items()})
+        for row in (row for row in self.surprises if row.delay):
+            names = (name for own, name in carriers_named(row, self.forecast) if own == section)
+            delays[row.day].update(dict.fromkeys(names, row.delay))
+        times: dict[str, np.ndarray] = {}
+        for stream, daily in factors:
+            if not stream.row.key and stream.path[0] == section:
+                times[stream.path[1]] = daily * times.get(stream.path[1], 1.0)
+        return dict(delays), {name: daily.tolist() for name, daily in times.items()}
 
     def opening(self) -> State:
         """The morning of day 1, with that day's delays."""
-        return with_delays(opening_state(self.chain), self.chain, self.upsets.delays.get(1, {}))
+        state = with_delays(opening_state(self.chain), self.chain, self.upsets.delays.get(1, {}))
+        late = self.upsets.link_delays.get(1, {})
+        return replace(
+            state, transit=tuple(lot._replace(due=lot.due + late.get(lot.carrier, 0)) for lot in state.transit)
+        )
 
     def known_on(self, day: int) -> Chain:
         """What a planner knows that morning: the days gone by, the surprises that have begun, and the forecast."""

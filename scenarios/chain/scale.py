@@ -35,6 +35,7 @@ def _flows(chain: ChainKeys) -> Iterator[float]:
     yield from (link.lot or 0.0 for link in chain.links.values())
     yield from (arrival.amount for arrival in chain.arrivals)
     yield from (ship.capacity for ship in chain.ships.values())
+    yield from (cargo.max for cargo in chain.cargoes.values())
     yield from (fleet.payload for fleet in chain.fleets.values())
     for plant in chain.plants.values():
         for mode in plant.modes.values():
@@ -47,7 +48,7 @@ def _stocks(chain: ChainKeys) -> Iterator[float]:
     drawn_from = {market.tank for market in chain.markets.values()}
     drawn_from |= {link.origin for link in chain.links.values()}
     drawn_from |= {fleet.base for fleet in chain.fleets.values()}
-    drawn_from |= {port for ship in chain.ships.values() for port in ship.loading_ports}
+    drawn_from |= {port for ship in chain.ships.values() for port in ship.loading_tanks}
     drawn_from |= {tank for plant in chain.plants.values() for mode in plant.modes.values() for tank in mode.inputs}
     for name, tank in chain.tanks.items():
         if name in drawn_from:

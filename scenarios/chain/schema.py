@@ -8,10 +8,12 @@ from pydantic import ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from scenarios.chain import scale
 from scenarios.chain.consistency import faults_between_entities
-from scenarios.chain.entities import CATEGORIES, Contract, Credit, Link, Market, Mode, Plant, Ship, Speed, Supply, Tank
+from scenarios.chain.entities import CATEGORIES, Contract, Credit, Link, Market, Mode, Plant, Supply, Tank
 from scenarios.chain.keys import MOST_DAYS, ChainKeys
 from scenarios.chain.layout import same_day_loops
 from scenarios.chain.mentions import mend_letter_case
+from scenarios.chain.port_names import by_port
+from scenarios.chain.sea_entities import Ship, Speed, TermCargo
 from scenarios.chain.size import too_large
 from scenarios.chain.translation import Translation
 from scenarios.document import KeyPath, value_at
@@ -32,6 +34,7 @@ __all__ = [
     "Speed",
     "Supply",
     "Tank",
+    "TermCargo",
 ]
 
 CI_TOLERANCE = 1e-6  # A plan may pass a CI limit by this much, times max(1, |CI|)
@@ -50,6 +53,7 @@ class Chain(ChainKeys):
             return validate(data)
         translation = Translation(data)
         chain = validate(translation.document)
+        chain = chain.model_copy(update=by_port(chain))
         chain._with_units = frozenset(translation.with_units)
         chain._trading_days = dict(_tabled_trading_days(chain, data))
         return chain

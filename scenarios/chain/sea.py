@@ -3,11 +3,12 @@
 import math
 import warnings
 from functools import cache
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
-from scenarios.chain.entities import Ship, Speed
 from scenarios.chain.keys import ChainKeys
+from scenarios.chain.sea_entities import Ship, Speed
+from scenarios.chain.stops import destinations, ports_of
 from scenarios.document import KeyPath
 
 Position = tuple[float, float]
@@ -21,44 +22,46 @@ _EARTH_RADIUS = 3440.07
 
 
 class SeaChart:
-    """The miles between a chain's ports: as listed, or else by sea route between their positions."""
+    """The miles between a chain's ports: as listed, or else by sea route. A tank stands for its port."""
 
     def __init__(self, chain: ChainKeys) -> None:
-        self._tanks, self._ships = chain.tanks, chain.ships
+        self._chain = chain
         self._listed = {frozenset((row.origin, row.to)): row.miles for row in chain.sea_distances}
 
     def unlisted(self) -> dict[tuple[str, str], KeyPath]:
         """The pairs that ships sail between and that `sea_distances` lacks, each with the first route to need it."""
         found: dict[tuple[str, str], KeyPath] = {}
-        for name, ship in self._ships.items():
+        for name, ship in self._chain.ships.items():
             for position, route in enumerate(ship.routes):
-                for pair in pairwise((ship.home, *route, ship.home)):
+                for pair in pairwise(map(self._chain.port_of, (ship.home, *route, ship.home))):
                     if frozenset(pair) not in self._listed and pair[::-1] not in found:
                         found.setdefault(pair, ("ships", name, "routes", position))
-            for pair in combinations(ship.ports, 2) if ship.is_tramp else ():
+            for pair in combinations(ports_of(self._chain, name), 2) if ship.is_tramp else ():
                 # A tramp does without the legs that have neither a row nor positions.
-                located = all(self._tanks[end].position for end in pair)
+                located = all(self._chain.port(end).position for end in pair)
                 if located and frozenset(pair) not in self._listed and pair[::-1] not in found:
                     found.setdefault(pair, ("ships", name))
         return found
 
     def miles(self, origin: str, to: str) -> float:
         """Infinite where no way by sea is known."""
-        listed = self._listed.get(frozenset((origin, to)))
+        ends = frozenset(map(self._chain.port_of, (origin, to)))
+        listed = self._listed.get(ends) if len(ends) == 2 else 0.0
         if listed is not None:
             return listed
         # Sorted, so that both directions have one length.
-        positions = sorted(position for end in (origin, to) if (position := self._tanks[end].position))
+        positions = sorted(position for end in (origin, to) if (position := self._chain.port(end).position))
         return sea_route(*positions).miles if len(positions) == 2 else math.inf
 
     def doubt(self, origin: str, to: str) -> str | None:
         """Why the distance that two ports' positions give cannot be trusted, if it cannot."""
-        positions = sorted(position for end in (origin, to) if (position := self._tanks[end].position))
+        positions = sorted(position for end in (origin, to) if (position := self._chain.port(end).position))
         return doubt_about(*positions) if len(positions) == 2 else None
 
-    def tramp_legs(self, ship: Ship) -> dict[tuple[str, str], float]:
+    def tramp_legs(self, name: str) -> dict[tuple[str, str], float]:
         """The miles of each leg that a tramp can sail: between any two of its ports whose distance is known."""
-        return {leg: miles for leg in permutations(ship.ports, 2) if (miles := self.miles(*leg)) < math.inf}
+        legs = product(ports_of(self._chain, name), destinations(self._chain, name))
+        return {leg: miles for leg in legs if leg[0] != leg[1] and (miles := self.miles(*leg)) < math.inf}
 
     def legs(self, ship: Ship, route: tuple[str, ...]) -> list[float]:
         """The miles of each leg of a voyage; the last is the return."""
@@ -150,5 +153,9 @@ def great_circle(origin: Position, to: Position) -> float:
 
 
 def leg_days(ship: Ship, speed: Speed, miles: float) -> int:
-    # The small deduction keeps a leg of exactly N days from becoming N + 1 through binary rounding.
-    return ship.port_days + max(1, math.ceil(miles / (24 * speed.knots) - 1e-9))
+    return ship.port_days + whole_days(miles / (24 * speed.knots))
+
+
+def whole_days(days: float) -> int:
+    # The small deduction keeps exactly N days from becoming N + 1 through binary rounding.
+    return max(1, math.ceil(days - 1e-9))

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from scenarios.chain.assets import Asset
 from scenarios.chain.contracts import ContractKey, contracts
 from scenarios.chain.plan import Step
 from scenarios.chain.schema import Chain, Ship
 from scenarios.chain.sea import SeaChart, leg_days
+from scenarios.chain.sea_entities import material_key
 
 LONG_AGO = 1_000_000  # days; no min_run or min_stop can be longer
 
@@ -27,7 +29,7 @@ class Cargo(NamedTuple):
     due: int
     mass: float
     carbon: float
-    carrier: str = ""  # the ship or link; none for an `arrivals` row without a ship
+    carrier: str = ""  # the ship or link, where that is known
     origin: str = ""  # the tank that it left; none if that was before day 1
     sent: int = 0
     added: float = 0.0  # the part of `carbon` that the carrier emitted
@@ -69,6 +71,8 @@ class Tramp(NamedTuple):
     mass: float  # tonnes aboard on that day, after that morning's boil-off
     carbon: float  # t CO2e in the hold, with the leg under way; in an empty ship, that of its ballast legs
     aboard: float  # tonnes at the close of the day before the state's, from which `mass` follows by boil-off
+    material: str = ""  # of a ship with `carries`: what it has aboard or last had, in lower case
+    fee_paid: bool = False  # for this visit to a declared port
 
 
 class Appointment(NamedTuple):
@@ -76,10 +80,11 @@ class Appointment(NamedTuple):
 
     ship: str
     action: str  # load or drop
-    tank: str
+    tank: str  # for a cargo, its port
     day: int
     tonnes: float
     put_off: tuple[tuple[str, float], ...] = ()  # by supply or market, the tonnes that wait for the ship
+    cargo: str = ""
 
 
 class PlantRun(NamedTuple):
@@ -110,6 +115,9 @@ class State:
     plants: dict[str, PlantRun] = field(default_factory=dict)  # every plant that `has_run_rules`
     # Those that have been ordered. A shuttle under way that has none is expected as its voyage says.
     appointments: tuple[Appointment, ...] = ()
+    lifted: tuple[str, ...] = ()  # of the chain's `cargoes`
+    # The optional assets that are no longer an option: True for one that is taken, and False for one that is ruled out.
+    options: dict[Asset, bool] = field(default_factory=dict)
 
     def all_appointments(self) -> list[Appointment]:
         expected = {one.ship for one in self.appointments if one.action == "drop"}
@@ -128,7 +136,7 @@ def opening_state(chain: Chain) -> State:
     return State(
         day=1,
         stocks={name: Stock(tank.initial, tank.initial * tank.initial_ci) for name, tank in chain.tanks.items()},
-        transit=tuple(Cargo(row.tank, row.day, row.amount, row.amount * row.ci) for row in shipless),
+        transit=tuple(Cargo(row.tank, row.day, row.amount, row.amount * row.ci, row.link or "") for row in shipless),
         voyages=tuple(_voyages_under_way(chain)),
         covered_co2=chain.policy.emitted_so_far,
         over_limit={name: market.carbon_so_far for name, market in chain.markets.items() if market.carbon_so_far},
@@ -140,7 +148,8 @@ def opening_state(chain: Chain) -> State:
 
 def _opening_tramp(ship: Ship) -> Tramp:
     on_arrival = ship.cargo * (1 - ship.boil_off) ** (ship.available - ship.boils_after)
-    return Tramp(ship.at, ship.available, on_arrival, ship.cargo * ship.cargo_ci + ship.hold_co2, ship.cargo)
+    carbon, material = ship.cargo * ship.cargo_ci + ship.hold_co2, material_key(ship.cargo_material)
+    return Tramp(ship.at, ship.available, on_arrival, carbon, ship.cargo, material, ship.fee_paid)
 
 
 def _voyages_under_way(chain: Chain) -> Iterator[Voyage]:

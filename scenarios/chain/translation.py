@@ -8,6 +8,7 @@ import datetime
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from typing import Any
 
 from scenarios.chain.days import day_of, day_of_dated_row
@@ -18,16 +19,27 @@ from scenarios.tables.numbers import readings, to_number
 from scenarios.tables.units import with_own_unit
 
 _WITH_UNIT = re.compile(r"([-+−(]?[\d.,][\d.,'’\s]*(?:e[-+]?\d+)?\)?)\s*([^\W\d].*)", re.IGNORECASE)  # noqa: RUF001
-_DAY_KEYS = (("ships", "available"), ("ships", "cargo_day"), ("arrivals", "day"), ("surprises", "day"))
+_DAY_KEYS = {
+    "ships": ("available", "cargo_day"),
+    "cargoes": ("first", "last"),
+    "arrivals": ("day",),
+    "surprises": ("day",),
+}
+_MATERIAL_KEYS = {"ships": "cargo_material", "cargoes": "material"}  # these go before the material of a tank
 # For each section: the key that names the tank whose material counts, and the keys that hold a CI.
 _CI_KEYS: dict[str, tuple[str | None, list[KeyPath]]] = {
     "tanks": (None, [("initial_ci",)]),
     "supplies": ("tank", [("ci",)]),
     "arrivals": ("tank", [("ci",)]),
     "ships": ("at", [("cargo_ci",)]),
+    "cargoes": ("at", [("ci",), ("ci_limit",)]),
     "markets": ("tank", [("ci_limit",), ("credit", "benchmark")]),
 }
 _CI_OF_A_SURPRISE = re.compile(r"(supplies|markets)\.(.+)\.(?:ci|ci_limit|credit\.benchmark)")
+
+
+class _Material(str):
+    """Stands in for a tank, where an entity names its own material."""
 
 
 class Translation:
@@ -45,23 +57,25 @@ class Translation:
         self._translate_shares()
 
     def _translate_days(self) -> None:
-        for section, key in _DAY_KEYS:
+        for section, keys in _DAY_KEYS.items():
             rows = dict(_records(self.document.get(section)))
-            order = dates.order_shown(str(row.get(column)) for row in rows.values() for column in (key, "date"))
-            for name, row in rows.items():
+            order = dates.order_shown(str(row.get(column)) for row in rows.values() for column in (*keys, "date"))
+            for (name, row), key in product(rows.items(), keys):
                 if key == "day" and row.get("date") is not None:
                     self._put((section, name, key), partial(self._day_of_row, row, order))
                     del self.document[section][name]["date"]  # from the copy that `_put` made
                 elif dates.is_date(text := str(row.get(key))):
-                    self._put((section, name, key), partial(self._day, text, order))
+                    self._put((section, name, key), partial(self._day, text, order, section == "cargoes"))
                 elif isinstance(row.get(key), str) and not readings(with_own_unit(text, "day")[0]):
                     self._put((section, name, key), partial(_refuse_day, text))
 
     def _translate_cis(self) -> None:
         for section, (tank_key, keys) in _CI_KEYS.items():
             for name, entity in _records(self.document.get(section)):
+                own = entity.get(_MATERIAL_KEYS.get(section, ""))
+                holder = _Material(str(own)) if own else entity.get(tank_key) if tank_key else name
                 for key in keys:
-                    self._translate_ci((section, name, *key), [entity.get(tank_key) if tank_key else name])
+                    self._translate_ci((section, name, *key), [holder])
 
     def _translate_surprises(self) -> None:
         for position, row in _records(self.document.get("surprises")):
@@ -86,8 +100,8 @@ class Translation:
             return
         self.with_units.add(path)
 
-    def _day(self, text: str, order: str | None) -> int:
-        return day_of(text, self._start(), order)
+    def _day(self, text: str, order: str | None, may_be_past: bool) -> int:
+        return day_of(text, self._start(), order, may_be_past)
 
     def _day_of_row(self, row: dict[str, Any], order: str | None) -> int:
         return day_of_dated_row(row, self._start(), order)
@@ -120,10 +134,17 @@ class Translation:
     def _lhv(self, tank: Any, purpose: str) -> float:
         if tank is None:
             raise ValueError(f"{purpose} needs the heating value of a tank's material; name the tank")
-        material = str(_at(self.document, ("tanks", str(tank).strip(), "material")) or "")
+        place = str(tank).strip()
+        material = place if isinstance(tank, _Material) else str(_at(self.document, ("tanks", place, "material")) or "")
         if lhv := heating_value(material, self._own_lhv):
             return lhv
         remedy = f"add materials: {{{material or 'NAME'}: {{lhv: MJ_PER_KG}}}}"
+        if isinstance(tank, _Material):
+            raise ValueError(f"{purpose} needs the heating value of {material}, and none is known; {remedy}")
+        if place in dict(_records(self.document.get("ports"))):
+            raise ValueError(
+                f"{purpose} needs a heating value; give a cargo its material, or a ship its cargo_material"
+            )
         if not material:
             remedy = f"give that tank a material, such as hydrogen, and for one that is not built in {remedy}"
         raise ValueError(f"{purpose} needs the heating value of what '{tank}' holds, and none is known; {remedy}")

@@ -24,7 +24,7 @@ class Appointments:
                 self.trades[action, flow.changes[0][0]].append(flow)
         self.open: dict[Berth, list[Appointment]] = defaultdict(list)
         self.due: dict[int, dict[Berth, None]] = defaultdict(dict)
-        for one in appointments:
+        for one in (one for one in appointments if not one.cargo):
             self.open[one[:3]].append(one)
             self.due[one.day][one[:3]] = None
 
@@ -38,7 +38,7 @@ class Appointments:
     def bring_along(self, calls: list[Call], amounts: Amounts, day: int) -> dict[Flow, float]:
         """Adds what has waited for the ships that call today, within the day's limits. Returns the amounts before."""
         before: dict[Flow, float] = {}
-        for berth in (_berth(call) for call in calls if call.ship):
+        for berth in (_berth(call) for call in calls if call.ship and call.tank):
             for flow, tonnes in self._waiting_for(berth).items():
                 amount = amounts.get(flow, 0.0)
                 before.setdefault(flow, amount)
@@ -47,7 +47,7 @@ class Appointments:
 
     def note(self, calls: list[Call], wanted: Mapping[Flow, float], done: Amounts, day: int) -> None:
         """After the calls are answered. `wanted` has the day's own amounts, without those that were brought along."""
-        for call in (call for call in calls if call.ship):
+        for call in (call for call in calls if call.ship and call.tank):
             berth = _berth(call)
             if not call.refusal:
                 self.end(berth)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from scenarios.chain.assets import fixed_costs
 from scenarios.chain.contracts import ContractKey, Period, contracts
 from scenarios.chain.schema import CATEGORIES, Chain
 from scenarios.chain.state import State, opening_state
@@ -12,10 +13,12 @@ from scenarios.errors import CarbonwakeError
 from scenarios.fields import Series
 from sim.chain.balances import BALANCE_TOLERANCE, carbon_error, lent_carbon, mass_error
 from sim.chain.flows import FlowKey, flows_of
-from sim.chain.ledger import Ledger
+from sim.chain.ledger import Ledger, PortCall
+from sim.chain.liftings import liftings
+from sim.chain.relabelling import relabelled
 from sim.chain.sales import by_day, judge
 
-_OTHER_COSTS = ("unused_supply", "shortage", "excess", "carbon", "revenue", "closing", "contracts", "credits")
+_OTHER_COSTS = ("unused_supply", "shortage", "excess", "carbon", "revenue", "closing", "contracts", "credits", "fixed")
 
 
 class Shortfall(NamedTuple):
@@ -46,6 +49,8 @@ class Audit:
             name: judge(chain, market, self.done["sell", name, "", ""], self.cis[:, self.column[market.tank]])
             for name, market in chain.markets.items()
         }
+        self.liftings = liftings(chain, ledger)
+        self.cargo_sales = {name: one for name, one in self.liftings.items() if one.cargo.action == "sell"}
         self.contracts = contracts(chain)
         self.shortfalls = list(self._shortfalls())
         self.daily_co2 = self._daily_co2()
@@ -56,15 +61,17 @@ class Audit:
         self.against_cap = self.covered_co2 + chain.policy.emitted_so_far
         self.costs = self._costs()
         self.cost = sum(self.costs.values())
-        self.sold = self._of_sales("sold")
+        self.sold = self._of_sales("sold") + sum(one.tonnes for one in self.cargo_sales.values())
         self.carbon_sold = sum(float(np.nansum(sales.ci * sales.sold)) for sales in self.sales.values())
+        self.carbon_sold += sum(one.carbon for one in self.cargo_sales.values())
         self.balance = self._balance_errors()
         if not all(error <= BALANCE_TOLERANCE for error in self.balance.values()):
             raise CarbonwakeError(f"the audit's balances do not close ({self.balance}); please report this as a bug")
 
     @property
     def compliant(self) -> bool:
-        return not any(sales.breach.any() for sales in self.sales.values())
+        by_cargo = any(one.is_breach for one in self.cargo_sales.values())
+        return not (by_cargo or any(sales.breach.any() for sales in self.sales.values()))
 
     @property
     def over_cap(self) -> bool:
@@ -74,7 +81,8 @@ class Audit:
     @property
     def breaks_hard_limit(self) -> bool:
         hard = (name for name, market in self.chain.markets.items() if market.excess_cost is None)
-        return self.over_cap or bool(self.broken_contracts) or any(self.sales[name].breach.any() for name in hard)
+        is_broken = self.over_cap or bool(self.broken_contracts or self.broken_cargoes())
+        return is_broken or any(self.sales[name].breach.any() for name in hard)
 
     @property
     def broken_contracts(self) -> list[Shortfall]:
@@ -82,12 +90,22 @@ class Audit:
         hard = (one for one in self.shortfalls if self.contracts[one.contract].shortfall_cost is None)
         return [one for one in hard if one.tonnes > self.chain.tolerance]
 
+    def broken_cargoes(self, first_day: int = 1) -> dict[str, float]:
+        """Those that pass a hard CI limit, or are not lifted though they must be, unless that was over before a day."""
+        broken = {}
+        for name, one in self.liftings.items():
+            if one.call and one.breaks_hard_limit and one.call.day >= first_day:
+                broken[f"cargo {name} passes its hard CI limit"] = one.excess
+            elif one.breaks_contract and (first_day == 1 or not one.cargo.is_lost_on(first_day)):
+                broken[f"cargo {name} is not lifted"] = one.cargo.max
+        return broken
+
     def broken_rules(self, first_day: int = 1) -> dict[str, float]:
         """Each hard rule that is broken on or after a day, and by how many tonnes; for a plant's run or rest, days.
 
         Orders that the simulator cut or put off are not among them: those are in the ledger's deviations.
         """
-        broken = {}
+        broken = self.broken_cargoes(first_day)
         for name, market in self.chain.markets.items():
             sales = self.sales[name]
             if market.excess_cost is None and sales.breach[first_day - 1 :].any():
@@ -114,12 +132,14 @@ class Audit:
             "covered_co2": self.covered_co2,
             "sold": self.sold,
             "shortage": self._of_sales("short"),
-            "excess_co2": self._of_sales("excess"),
+            "excess_co2": self._of_sales("excess") + sum(one.excess for one in self.cargo_sales.values()),
             "mean_ci": self.carbon_sold / self.sold if self.sold else None,
             "compliant": self.compliant,
             "deviations": len(self.ledger.deviations),
             "balance": self.balance,
             "optional_shortage": float(sum(self.sales[name].short.sum() for name in outlets)),
+            "relabelled": relabelled(self.chain, self.ledger, self.flows, self.done),
+            "missed_cargoes": sum(one.outcome == "missed" for one in self.liftings.values()),
         }
 
     def of_tanks(self, key: str) -> np.ndarray:
@@ -150,9 +170,14 @@ class Audit:
         for key, flow in self.flows.items():
             if flow.category in co2:
                 co2[flow.category] += self.done[key] * flow.co2
+        for call in self._cargoes_bought():
+            co2["supplies"][call.day - 1] += call.carbon
         co2["ships"] = self._booked_at_sea("co2")
         co2["storage"] = self.opening @ self.of_tanks("holding_co2")
         return co2
+
+    def _cargoes_bought(self) -> list[PortCall]:
+        return [one.call for one in self.liftings.values() if one.call and one.cargo.action == "buy"]
 
     def _daily_covered(self) -> np.ndarray:
         covered = {name: self.chain.policy.covered(name) * co2 for name, co2 in self.daily_co2.items()}
@@ -193,6 +218,11 @@ class Audit:
         costs["closing"] -= self._closing_value()
         for shortfall in self.shortfalls:
             costs["contracts"] += (self.contracts[shortfall.contract].shortfall_cost or 0.0) * shortfall.tonnes
+        for category, money in (part for one in self.liftings.values() for part in one.costs.items()):
+            costs[category] += money
+        options = fixed_costs(chain, optional=True)
+        costs["fixed"] = sum(fixed_costs(chain, optional=False).values())
+        costs["fixed"] += sum(options[asset] for asset, is_taken in self.closing.options.items() if is_taken)
         return {category: float(money) for category, money in costs.items()}
 
     def _cost_of_ships(self) -> float:
@@ -202,7 +232,7 @@ class Audit:
         longer = [lost for lost in ledger.lost_days if lost.day >= paid_from.get(lost.ship, np.inf)]
         booked = sum(departure.cost for departure in ledger.departures) + sum(leg.cost for leg in ledger.legs)
         waits = sum(chain.ships[lost.ship].day_cost * lost.days for lost in (*longer, *ledger.laden_waits))
-        return booked + waits + sum(chain.tanks[call.tank].port_fee for call in ledger.calls)
+        return booked + waits + sum(call.charges for call in ledger.calls)
 
     def _closing_value(self) -> float:
         in_holds = sum(self.chain.ships[name].closing_value * one.aboard for name, one in self.closing.tramps.items())
@@ -212,7 +242,8 @@ class Audit:
         before = opening_state(self.chain)
         lost = self.opening.sum(axis=0) @ self.of_tanks("loss") + sum(self.ledger.boiled_off)
         emitted = [*self.daily_co2.values(), lent_carbon(self.levels, self.cis)]
+        bought = sum(call.tonnes for call in self._cargoes_bought())
         return {
-            "mass": mass_error(before, self.closing, self.flows, self.done, lost + self.sold),
+            "mass": mass_error(before, self.closing, self.flows, self.done, bought, lost + self.sold),
             "carbon": carbon_error(before, self.closing, emitted, self.carbon_sold),
         }

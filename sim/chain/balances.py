@@ -18,10 +18,15 @@ def held(state: State) -> list[Stock]:
 
 
 def mass_error(
-    before: State, after: State, flows: Mapping[FlowKey, Flow], done: Mapping[FlowKey, np.ndarray], gone: float
+    before: State,
+    after: State,
+    flows: Mapping[FlowKey, Flow],
+    done: Mapping[FlowKey, np.ndarray],
+    bought: float,
+    gone: float,
 ) -> float:
-    """`gone` is what was sold or lost."""
-    made = used = 0.0
+    """`bought` came as term cargoes, and `gone` is what was sold or lost."""
+    made, used = bought, 0.0
     for key, flow in flows.items():
         if flow.category in ("supplies", "plants"):
             units = done[key].sum()

@@ -14,6 +14,6 @@ def executed_steps(ledger: Ledger, first_day: int) -> Plan:
     ]
     for sailing in (departure.sailing for departure in ledger.departures):
         steps += sailing.steps()
-    steps += [Step(call.day, call.action, call.ship, "", call.tank, call.tonnes) for call in ledger.calls]
+    steps += [Step(day, stop.action, ship, *stop.site, tonnes) for day, ship, stop, tonnes, *_ in ledger.calls]
     steps += [Step(leg.day, "leg", leg.ship, leg.speed, leg.to, 0.0) for leg in ledger.legs]
     return tuple(sorted(steps, key=lambda step: step.day))

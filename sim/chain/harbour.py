@@ -1,12 +1,12 @@
 """Decides which ships and cargo are served today: first come, first served."""
 
-from collections import Counter
+import math
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import count, groupby
 
 import simpy
 
-from scenarios.fields import spread
 from sim.chain.rationing import MOST_ROUNDS, Amounts, Levels, Rationing
 from sim.chain.tank import EMPTY, Tank
 
@@ -17,13 +17,17 @@ SHUTTLES, TRAMPS = range(2)
 
 @dataclass(eq=False)
 class Call:
-    """A wish to land cargo in a tank, or (negative tonnes) to load from it. `answered` fires once it is decided."""
+    """A wish to land product, or (negative tonnes) to load it. `answered` fires once it is decided."""
 
-    tank: str
+    tank: str  # none for a term cargo
     tonnes: float
     turn: tuple[int, ...]  # earlier turns are served first
     answered: simpy.Event
     ship: str = ""  # none for a lot that comes by land
+    port: str = ""
+    berths: float = math.inf  # that the port has today
+    cargo: str = ""
+    after: "Call | None" = None  # the same ship's call before it, without which it cannot be made
     served: float = 0.0
     refusal: str = ""
 
@@ -34,16 +38,16 @@ class Call:
 def stocks_with(calls: list[Call], tanks: dict[str, Tank]) -> Levels:
     """The morning's stocks, with what these calls bring and take."""
     stocks = {name: tank.mass - tank.owed for name, tank in tanks.items()}
-    for call in calls:
+    for call in (call for call in calls if call.tank):
         stocks[call.tank] += call.served
     return stocks
 
 
-def serve(calls: list[Call], allowed: Amounts, rationing: Rationing, day: int, days: int) -> Amounts:
+def serve(calls: list[Call], allowed: Amounts, rationing: Rationing) -> Amounts:
     """Answers each call, and returns the flows that go with those answers. Ships go before other flows."""
     calls = sorted(calls, key=lambda call: call.turn)
     for attempt in count():
-        served = _with_berths(calls, rationing, day, days)
+        served = _with_berths(calls)
         stocks = stocks_with(served, rationing.tanks)
         if rationing.fits(allowed, stocks):
             amounts = allowed
@@ -56,22 +60,24 @@ def serve(calls: list[Call], allowed: Amounts, rationing: Rationing, day: int, d
             break
     for call in calls:
         if not call.refusal and call not in served:
-            call.served, call.refusal = 0.0, f"waits for a berth at {call.tank}"
+            call.served, call.refusal = 0.0, f"waits for a berth at {call.port}"
         call.answered.succeed()
     return amounts
 
 
-def _with_berths(calls: list[Call], rationing: Rationing, day: int, days: int) -> list[Call]:
-    """The calls that get a berth. One that was turned away leaves its berth to the next."""
-    taken: Counter[str] = Counter()
-    served = []
+def _with_berths(calls: list[Call]) -> list[Call]:
+    """The calls that get a berth, which serves all of a ship's. One that was turned away leaves it to the next ship."""
+    berthed: dict[str, set[str]] = defaultdict(set)
+    served: list[Call] = []
     for call in calls:
-        if call.refusal and not call.served:
+        is_refused = call.refusal and not call.served
+        is_taken = call.cargo and any(other.cargo == call.cargo for other in served)
+        if is_refused or is_taken or (call.after and call.after not in served):
             continue
-        berths = rationing.tanks[call.tank].spec.berths
-        if call.ship and berths is not None and taken[call.tank] + 1 > spread(berths, days)[day - 1] + 1e-9:
-            continue
-        taken[call.tank] += bool(call.ship)
+        if call.ship:
+            if len(berthed[call.port] | {call.ship}) > call.berths + 1e-9:
+                continue
+            berthed[call.port].add(call.ship)
         served.append(call)
     return served
 
@@ -80,7 +86,7 @@ def _turn_away_latest(served: list[Call], closing: Levels, rationing: Rationing,
     """Holds back the latest calls that take a tank out of its bounds."""
     for _, tied in groupby(reversed(served), lambda call: call.turn):
         too_much = []
-        for call in tied:
+        for call in (call for call in tied if call.tank):
             tank = rationing.tanks[call.tank]
             if call.served < 0 and closing[call.tank] < tank.minimum - rationing.tolerance:
                 call.served, call.refusal = 0.0, f"waits for a full cargo at {call.tank}"

@@ -4,10 +4,12 @@ from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 from scenarios.chain.state import Cargo, Sailing
+from scenarios.chain.stops import Stop
 from sim.chain.flows import FlowKey
 
 TOO_SHORT_A_RUN = "ends before its min_run"
 TOO_SHORT_A_REST = "starts before its min_stop is over"
+TOO_DEEP = "has more aboard than max_cargo allows"
 
 
 class Deviation(NamedTuple):
@@ -25,7 +27,7 @@ class Deviation(NamedTuple):
     @property
     def breaks_rule(self) -> bool:
         """Whether the simulator could only record the fault, where it mends or cuts others."""
-        return self.is_stock or self.cause.endswith((TOO_SHORT_A_RUN, TOO_SHORT_A_REST))
+        return self.is_stock or self.cause.endswith((TOO_SHORT_A_RUN, TOO_SHORT_A_REST, TOO_DEEP))
 
 
 class Departure(NamedTuple):
@@ -52,16 +54,19 @@ class Leg(NamedTuple):
     cost: float
     co2: float
     covered: float  # the part of `co2` that the policy counts
+    material: str = ""  # of what is aboard, where the ship has `carries`
 
 
 class PortCall(NamedTuple):
+    """At a tank, or for a cargo."""
+
     day: int
     ship: str
-    action: str  # load or drop
-    tank: str
+    stop: Stop
     tonnes: float
     carbon: float
     aboard: float  # tonnes after the call
+    charges: float = 0.0  # a tramp's port fee and cleaning
 
 
 class Start(NamedTuple):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from scenarios.chain.plan import TRAMP_ACTIONS, Plan, Step, working_order
+from scenarios.chain.plan import TRAMP_ACTIONS, Plan, Step, in_working_order
 from scenarios.chain.schema import Chain
 from scenarios.chain.sea import SeaChart
 from scenarios.chain.state import Appointment, Sailing
@@ -34,7 +34,7 @@ class Orders:
                 self.of_tramps += [step] if step.action == "leg" or not is_rounding else []
             elif amount > chain.tolerance:
                 self.refused[day].append(Deviation(day, step.asset, amount, 0.0, f"no road to {step.to}"))
-        self.of_tramps.sort(key=working_order)
+        self.of_tramps = in_working_order(self.of_tramps)
         for (day, _), rows in voyages.items():
             self.refused[day] += self._add_sailing(chain, rows)
 
@@ -46,7 +46,7 @@ class Orders:
             for stop, tonnes, days in zip(sailing.stops, sailing.tonnes, days_later, strict=False):
                 yield Appointment(sailing.ship, "drop", stop, sailing.day + days, tonnes)
         for step in (step for step in self.of_tramps if step.action != "leg"):
-            yield Appointment(step.asset, step.action, step.to, step.day, step.amount)
+            yield Appointment(step.asset, step.action, step.to, step.day, step.amount, cargo=step.option)
 
     def _add_sailing(self, chain: Chain, rows: list[Step]) -> Iterator[Deviation]:
         day, _, name, speed, *_ = rows[0]

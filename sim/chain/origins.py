@@ -1,7 +1,5 @@
 """Traces the carbon in each tank back to where it was emitted."""
 
-import math
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -10,6 +8,7 @@ from scenarios.chain.state import opening_state
 from scenarios.errors import CarbonwakeError
 from sim.chain.audit import Audit
 from sim.chain.flows import Flow
+from sim.chain.ledger import PortCall
 
 
 def ci_by_origin(audit: Audit) -> dict[str, np.ndarray]:
@@ -17,6 +16,8 @@ def ci_by_origin(audit: Audit) -> dict[str, np.ndarray]:
 
     It is worked out from the tonnes alone, as one linear system, so its sum checks the simulator's own mixing.
     """
+    if not audit.chain.tanks:
+        return {}
     trace = _Trace(audit)
     trace.add_stocks()
     for key, flow in audit.flows.items():
@@ -34,7 +35,7 @@ def ci_by_origin(audit: Audit) -> dict[str, np.ndarray]:
 class _Trace:
     """For each tank and day: mass x CI = carbon from upstream tanks + carbon from each origin.
 
-    Each tramp's hold has a node for each day too, after all the tanks'. Its unknown is the carbon at the day's close.
+    Each call of a tramp has a node too, after all the tanks'. Its unknown is the carbon in the hold after the call.
     """
 
     def __init__(self, audit: Audit) -> None:
@@ -45,9 +46,8 @@ class _Trace:
         plants = [f"plant_{name}" for name in audit.chain.plants]
         origins = ["opening", "supplies", "ships", *plants, "trucks", "links", "storage"]
         self.sources = {origin: np.zeros(self.node.shape) for origin in origins}
-        holds = (audit.chain.days, len(audit.chain.tramps))
-        self.hold_node = self.node.size + np.arange(math.prod(holds)).reshape(holds)
-        self.hold_sources = {origin: np.zeros(holds) for origin in origins}
+        self.hold_node = self.node.size + np.arange(len(audit.ledger.calls))
+        self.hold_sources = {origin: np.zeros(len(self.hold_node)) for origin in origins}
         self.carried: list[tuple[np.ndarray, ...]] = []  # to node, from node, tonnes whose carbon goes along
 
     def add_stocks(self) -> None:
@@ -83,27 +83,35 @@ class _Trace:
             self._carry(self.node[to], self.node[source], cargo.mass * self.has_ci[source])
 
     def add_holds(self) -> None:
-        chain, ledger = self.audit.chain, self.audit.ledger
-        column = {name: position for position, name in enumerate(chain.tramps)}
-        opening = np.array([tramp.carbon for tramp in opening_state(chain).tramps.values()])
-        kept = np.ones(self.hold_node.shape)  # the share of yesterday's carbon that stays aboard
-        for leg in ledger.legs:
-            self.hold_sources["ships"][leg.day - 1, column[leg.ship]] += leg.co2
-        for call in ledger.calls:
-            row, ship = call.day - 1, column[call.ship]
-            tank = row, self.column[call.tank]
-            if call.action == "load":
-                self._carry(self.hold_node[row, ship], self.node[tank], call.tonnes * self.has_ci[tank])
-                continue
-            before = call.tonnes + call.aboard
-            kept[row, ship] = call.aboard / before
-            self.mass[tank] += call.tonnes
-            if row:
-                self._carry(self.node[tank], self.hold_node[row - 1, ship], call.tonnes / before)
-            else:
-                self.sources["opening"][tank] += opening[ship] * call.tonnes / before
-        self.hold_sources["opening"][0] += opening * kept[0]
-        self.carried.append((self.hold_node[1:].ravel(), self.hold_node[:-1].ravel(), kept[1:].ravel()))
+        for name, start in opening_state(self.audit.chain).tramps.items():
+            legs = [leg for leg in self.audit.ledger.legs if leg.ship == name]
+            added, before = {"opening": start.carbon}, None
+            for number, call in enumerate(self.audit.ledger.calls):
+                if call.ship == name:
+                    added["ships"] = sum(leg.co2 for leg in legs if leg.day < call.day)
+                    self._add_call(number, call, before, added)
+                    added, before, legs = {}, self.hold_node[number], [leg for leg in legs if leg.day >= call.day]
+
+    def _add_call(self, number: int, call: PortCall, before: int | None, added: dict[str, float]) -> None:
+        """The ship comes with the carbon of the node `before`, and with what has been `added` since, by origin."""
+        stop, node = call.stop, self.hold_node[number]
+        dropped = call.tonnes / (call.tonnes + call.aboard) if stop.action == "drop" else 0.0
+        for origin, carbon in added.items():
+            self.hold_sources[origin][number] += carbon * (1 - dropped)
+        if before is not None:
+            self._carry(node, before, 1 - dropped)
+        if stop.cargo:
+            self.hold_sources["supplies"][number] += call.carbon * (stop.action == "load")
+            return
+        tank = call.day - 1, self.column[stop.tank]
+        if stop.action == "load":
+            self._carry(node, self.node[tank], call.tonnes * self.has_ci[tank])
+            return
+        self.mass[tank] += call.tonnes
+        for origin, carbon in added.items():
+            self.sources[origin][tank] += carbon * dropped
+        if before is not None:
+            self._carry(self.node[tank], before, dropped)
 
     def _carry(self, to: int, source: int, share: float) -> None:
         self.carried.append(np.atleast_1d(to, source, share))

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from scenarios.chain.state import Sailing, opening_state
+from scenarios.chain.stops import tank_stop
 from sim.chain.audit import Audit
 from sim.chain.ledger import Departure, Leg, LostDay, PortCall
 
 VOYAGE_COLUMNS = ["voyage", "ship", "speed", "from", "to", "load_day", "drop_day", "return_day", "amount", "ci"]
-CALL_COLUMNS = ["day", "ship", "action", "tank", "amount", "ci", "aboard"]
+CALL_COLUMNS = ["day", "ship", "action", "tank", "amount", "ci", "aboard", "port", "cargo", "material"]
 LEG_COLUMNS = ["day", "ship", "speed", "from", "to", "arrival_day", "aboard", "cost", "co2"]
 _BEFORE_DAY_ONE = 0  # the loading day of a cargo that is aboard when the horizon begins
 
@@ -48,14 +49,19 @@ def calls(audit: Audit) -> pd.DataFrame:
     position = {name: number for number, name in enumerate(audit.chain.ships)}
     made = [*_shuttle_calls(audit), *audit.ledger.calls]
     made.sort(key=lambda call: (call.day, position[call.ship]))
-    rows = [(*call[:5], _ci(call.carbon, call.tonnes), call.aboard) for call in made]
-    return pd.DataFrame(rows, columns=CALL_COLUMNS)
+    return pd.DataFrame(map(_call_row, made), columns=CALL_COLUMNS)
+
+
+def _call_row(call: PortCall) -> tuple[object, ...]:
+    stop, amounts = call.stop, (call.tonnes, _ci(call.carbon, call.tonnes), call.aboard)
+    place = stop.port, stop.cargo or None, stop.material or None
+    return call.day, call.ship, stop.action, stop.tank or None, *amounts, *place
 
 
 def legs(audit: Audit) -> pd.DataFrame:
     """The tramps' legs, as they turned out."""
-    rows = [leg[: len(LEG_COLUMNS)] for leg in _sailed_legs(audit)]
-    return pd.DataFrame(rows, columns=LEG_COLUMNS)
+    rows = [(*leg[: len(LEG_COLUMNS)], leg.material or None) for leg in _sailed_legs(audit)]
+    return pd.DataFrame(rows, columns=[*LEG_COLUMNS, "material"])
 
 
 def _ci(carbon: float, tonnes: float) -> float:
@@ -101,12 +107,13 @@ def _shuttle_calls(audit: Audit) -> Iterator[PortCall]:
         if sailing.day != _BEFORE_DAY_ONE:
             home, tonnes = audit.chain.ships[sailing.ship].home, sum(sailing.tonnes)
             carbon = sum(drop.carbon - drop.added for drop in drops)
-            yield PortCall(sailing.day, sailing.ship, "load", home, tonnes, carbon, tonnes)
+            yield PortCall(sailing.day, sailing.ship, tank_stop(audit.chain, "load", home), tonnes, carbon, tonnes)
     for day, cargo, by_ship in audit.ledger.landings:
         if by_ship:
             left = still_aboard[cargo.carrier, cargo.sent]
             del left[0]
-            yield PortCall(day, cargo.carrier, "drop", cargo.tank, cargo.mass, cargo.carbon, sum(left, 0.0))
+            stop = tank_stop(audit.chain, "drop", cargo.tank)
+            yield PortCall(day, cargo.carrier, stop, cargo.mass, cargo.carbon, sum(left, 0.0))
 
 
 def _sailed_legs(audit: Audit) -> list[Leg]:
@@ -140,11 +147,11 @@ def _drops_of(audit: Audit, name: str, events: list[PortCall | Leg | LostDay]) -
             cost += ship.day_cost * event.days
         elif isinstance(event, Leg):
             cost, co2, speed = cost + event.cost, co2 + event.co2, event.speed
-        elif event.action == "load":
-            cost, origin, load_day = cost + audit.chain.tanks[event.tank].port_fee, event.tank, event.day
+        elif event.stop.action == "load":
+            cost, origin, load_day = cost + event.charges, event.stop.to, event.day
         else:
-            cost += audit.chain.tanks[event.tank].port_fee
+            cost += event.charges
             share = event.tonnes / (event.tonnes + event.aboard)
             cargo_columns = event.tonnes, _ci(event.carbon, event.tonnes), cost * share, co2 * share
-            yield _Drop(name, speed, origin, event.tank, load_day, event.day, None, *cargo_columns)
+            yield _Drop(name, speed, origin, event.stop.to, load_day, event.day, None, *cargo_columns)
             cost, co2 = cost * (1 - share), co2 * (1 - share)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from scenarios.chain.state import Sailing, State, Voyage
+from scenarios.chain.stops import tank_stop
 from sim.chain.harbour import DROPS, LOADS, SHUTTLES, Call
 from sim.chain.ledger import LostDay
 from sim.chain.passages import DELAYED, Passages
@@ -40,7 +41,9 @@ class Shipping:
             else:
                 asked.add(order.ship)
                 self.waiting.append(order)
-                call = world.call(ship.home, -tonnes, (order.day, LOADS, SHUTTLES, turn), order.ship)
+                call = world.ask_to_call(
+                    order.ship, tank_stop(chain, "load", ship.home), tonnes, (order.day, LOADS, SHUTTLES, turn)
+                )
                 world.env.process(self._loading(order, call))
 
     def _put_off(self, order: Sailing, cause: str) -> None:
@@ -75,7 +78,7 @@ class Shipping:
             if cargo.due > world.day:  # it was delayed on the way
                 continue
             turn = cargo.due, DROPS, SHUTTLES, list(self.voyages).index(ship)
-            call = world.call(cargo.tank, cargo.mass, turn, ship)
+            call = world.ask_to_call(ship, tank_stop(world.chain, "drop", cargo.tank), cargo.mass, turn)
             yield call.answered
             yield world.until(world.day, INFLOW)
             if call.refusal:
@@ -103,6 +106,8 @@ class Shipping:
             self.world.ledger.lost_days.append(LostDay(1, ship, days))
 
     def _leave(self, ship: str, port: str) -> None:
+        aboard = sum(drop.mass for drop in self.voyages[ship].drops)
+        self.world.check_draught(ship, port, self._leg_end(ship)[0], aboard)
         for days, cause in self.passages.extra_days(ship, self.voyages[ship].speed, port, *self._leg_end(ship)):
             self._lengthen_leg(ship, days, self.world.day, cause)
 

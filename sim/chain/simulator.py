@@ -3,12 +3,14 @@
 from collections import defaultdict
 from functools import partial
 
+from scenarios.chain.assets import Asset, fixed_costs, used_by
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Upsets
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import Cargo, State, Stock
 from scenarios.fields import spread
 from sim.chain.appointments import WITH_THE_SHIP, Appointments
+from sim.chain.executed import executed_steps
 from sim.chain.flows import Flow, flows_of, shared_limits
 from sim.chain.following import FOLLOWED, Following
 from sim.chain.harbour import serve, stocks_with
@@ -50,7 +52,7 @@ class _Simulation:
         self.rationing = Rationing(self.flows.values(), limits, self.world.tanks, self.tolerance)
         self.following = Following(chain, upsets.forecast or chain, plan, self.rationing, state.behind)
         self.passages = Passages(self.world, state, upsets)
-        self.shipping, self.transit = Shipping(self.world, state, self.passages), Transit(self.world, state)
+        self.shipping, self.transit = Shipping(self.world, state, self.passages), Transit(self.world, state, upsets)
         ordered = self.orders.appointments(chain, self.passages.chart)
         self.appointments = Appointments([*state.all_appointments(), *ordered], self.rationing)
         self.tramping = Tramping(self.world, state, self.passages, self.orders.of_tramps, self.appointments)
@@ -93,7 +95,14 @@ class _Simulation:
             contracted=self.quotas.counted,
             plants=self.plant_runs.latest,
             appointments=self.appointments.remaining(),
+            lifted=tuple(world.lifted),
+            options=self.before.options | dict.fromkeys(sorted(self._options_used()), True),
         )
+
+    def _options_used(self) -> set[Asset]:
+        if not fixed_costs(self.chain, optional=True):
+            return set()
+        return used_by(self.chain, executed_steps(self.world.ledger, self.before.day))
 
     def days(self) -> Process:
         """Opens, dispatches and closes each day."""
@@ -109,6 +118,7 @@ class _Simulation:
             self.close_tanks(last=day == self.chain.days)
             self.shipping.delay(day + 1)
             self.tramping.delay(day + 1)
+            self.transit.delay(day + 1)
             yield world.until(day + 1, OPEN)
 
     def dispatch(self, day: int) -> None:
@@ -120,7 +130,7 @@ class _Simulation:
             changes = self.following.adjust(planned, allowed, stocks_with(world.calls, world.tanks), day)
         wanted = planned | {flow: allowed[flow] for flow in changes}
         own = self.appointments.bring_along(world.calls, allowed, day)
-        self.amounts = done = serve(world.calls, allowed, self.rationing, day, self.chain.days)
+        self.amounts = done = serve(world.calls, allowed, self.rationing)
         self.appointments.note(world.calls, wanted, done, day)
         self.following.forget_cuts(changes, allowed, done)
         self.quotas.count(done, day)

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from scenarios.chain.assets import fixed_costs
 from scenarios.chain.energy import per_megajoule
 from scenarios.chain.plan import Plan, Step
 from sim.chain import ship_tables
 from sim.chain.audit import Audit
+from sim.chain.cargo_tables import cargo_table, option_table
 from sim.chain.contract_table import contract_table
 from sim.chain.ledger import Deviation
 from sim.chain.months import months
@@ -30,6 +32,10 @@ def tables(audit: Audit, plan: Plan) -> dict[str, pd.DataFrame]:
         found["months"] = months(audit)
     if audit.contracts:
         found["contracts"] = contract_table(audit)
+    if audit.chain.cargoes:
+        found["cargoes"] = cargo_table(audit)
+    if fixed_costs(audit.chain, optional=True):
+        found["options"] = option_table(audit)
     return found
 
 

@@ -3,11 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Iterable
+from copy import copy
 from typing import NamedTuple
 
 from scenarios.chain.plan import Step
 from scenarios.chain.sea import leg_days
 from scenarios.chain.state import State, Tramp
+from scenarios.chain.stops import Stop, destinations, shared_ports, stop_of
 from sim.chain.appointments import Appointments
 from sim.chain.harbour import DROPS, LOADS, TRAMPS, Call
 from sim.chain.hold import Hold
@@ -58,13 +60,15 @@ class _Tramp:
     def __init__(self, name: str, state: Tramp, world: World, passages: Passages, appointments: Appointments) -> None:
         self.name, self.world, self.passages, self.spec = name, world, passages, world.chain.ships[name]
         self.port, self.arrives, self.appointments = state.port, state.day, appointments
-        self.hold = Hold(self.spec, state.aboard, state.carbon, world.chain.tolerance)
+        self.hold = Hold(world.chain, name, state)
+        self.fee_paid, self.destinations = state.fee_paid, destinations(world.chain, name)
         self.rows: deque[_Row] = deque()
 
     def on_the_morning_of(self, day: int) -> Tramp:
         free, hold = max(day, self.arrives), self.hold
         mornings = max(0, free - max(day - 1, self.spec.boils_after))
-        return Tramp(self.port, free, hold.mass * (1 - self.spec.boil_off) ** mornings, hold.carbon, hold.mass)
+        on_arrival = hold.mass * (1 - self.spec.boil_off) ** mornings
+        return Tramp(self.port, free, on_arrival, hold.carbon, hold.mass, hold.material, self.fee_paid)
 
     def work(self) -> Process:
         world = self.world
@@ -79,7 +83,7 @@ class _Tramp:
 
     def _follow_rows(self, day: int) -> Process:
         """Carries out the rows that are due, until the ship leaves or has to wait."""
-        has_called = False
+        asked: dict[int, Call] = {}  # by the position of their rows
         while self.rows and self.rows[0].step.day <= day:
             position, step = self.rows[0]
             if self.arrives > day:
@@ -87,21 +91,27 @@ class _Tramp:
                 return self._put_off(f"is not available until day {self.arrives}" if coming else "is still at sea")
             if step.action == "leg":
                 self._sail(step)
-            elif refusal := self._never_possible(step):
+            elif refusal := self._never_possible(step, self.hold):
                 self._deviate(step, refusal)
-                self.appointments.end((self.name, step.action, step.to))
-            elif has_called:
-                return self._put_off("makes one call a day")
+                if not step.option:
+                    self.appointments.end((self.name, step.action, step.to))
+            elif self._is_early(step):
+                return self._put_off(f"waits for the window of {step.option}")
+            elif position not in (asked := asked or self._ask_for_berth()):
+                return self._put_off(self._why_not_today())
             else:
-                call = self._ask_for_berth(step, position)
+                call = asked[position]
                 yield call.answered
                 if call.refusal:
                     self.world.deviate(self.name, step.amount, 0.0, call.refusal)
                     return self._put_off("waits for an earlier row", first=1)
                 yield from self._handle_cargo(step, abs(call.tonnes))
-                has_called = True
             self.rows.popleft()
         return None
+
+    def _why_not_today(self) -> str:
+        is_shared = self.port in shared_ports(self.world.chain)
+        return "calls at a tank once a day, and drops before it loads" if is_shared else "makes one call a day"
 
     def _put_off(self, cause: str, first: int = 0) -> None:
         """A row joins the port's queue only once its turn has come, so its day moves on until then."""
@@ -118,53 +128,95 @@ class _Tramp:
         if step.action == "leg":
             self.world.deviate(self.name, 1.0, 0.0, f"leg to {step.to}: {cause}")
         else:
-            self.world.deviate(self.name, step.amount, done, f"{step.action} at {step.to}: {cause}")
+            call = " ".join(filter(None, (step.action, step.option, "at", step.to)))
+            self.world.deviate(self.name, step.amount, done, f"{call}: {cause}")
 
-    def _never_possible(self, step: Step) -> str:
+    def _stop(self, step: Step) -> Stop:
+        return stop_of(self.world.chain, step.action, step.option, step.to)
+
+    def _is_early(self, step: Step) -> bool:
+        return bool(step.option) and self.world.day < self.world.chain.cargoes[step.option].first
+
+    def _never_possible(self, step: Step, hold: Hold) -> str:
         """Why waiting would not help this call, if so."""
-        loads = step.action == "load"
-        if step.to != self.port:
+        stop = self._stop(step)
+        if stop.port != self.port:
             return f"the ship is at {self.port}"
-        if step.to not in (self.spec.loads_at if loads else self.spec.drops_at):
+        if stop.cargo in self.world.lifted:
+            return "the cargo is lifted already"
+        if stop.cargo and self.world.chain.cargoes[stop.cargo].is_lost_on(self.world.day):
+            return "the cargo is lost, since its window has closed"
+        if stop.tank and stop.tank not in (self.spec.loads_at if stop.action == "load" else self.spec.drops_at):
             return f"not among its {step.action}s_at"
-        if not self.hold.tonnes_for(step):
-            return f"the ship is {'full' if loads else 'empty'}"
-        return ""
+        return hold.refusal(stop, step.amount)
 
-    def _ask_for_berth(self, step: Step, position: int) -> Call:
-        tonnes, loads = self.hold.tonnes_for(step), step.action == "load"
-        turn = step.day, LOADS if loads else DROPS, TRAMPS, position
-        return self.world.call(self.port, -tonnes if loads else tonnes, turn, self.name)
+    def _ask_for_berth(self) -> dict[int, Call]:
+        """For all the calls that it can make today. Each moves what the hold allows if those before it are made."""
+        asked: dict[int, Call] = {}
+        hold, sites, last = copy(self.hold), set[tuple[str, str]](), None
+        for position, step in self.rows:
+            if step.day > self.world.day or step.action == "leg":
+                break
+            if self._never_possible(step, hold):
+                continue
+            stop, loads = self._stop(step), step.action == "load"
+            if self._is_early(step) or stop.site in sites or (last and last.tonnes < 0 and not loads):
+                break
+            turn = step.day, LOADS if loads else DROPS, TRAMPS, position
+            tonnes = hold.tonnes_for(stop, step.amount)
+            asked[position] = last = self.world.ask_to_call(self.name, stop, tonnes, turn, last)
+            sites.add(stop.site)
+            hold.change_to(stop.material)
+            hold.put(-last.tonnes, 0.0)
+        return asked
 
     def _handle_cargo(self, step: Step, tonnes: float) -> Process:
-        world, tank = self.world, self.world.tanks[self.port]
-        if step.action == "load":
-            yield world.until(world.day, world.load_phase)
-            carbon = tank.take(tonnes)
-            self.hold.put(tonnes, carbon)
-        else:
-            yield world.until(world.day, INFLOW)
-            carbon = self.hold.take(tonnes)
-            tank.put(tonnes, carbon)
-        world.ledger.calls.append(
-            PortCall(world.day, self.name, step.action, self.port, tonnes, carbon, self.hold.mass)
-        )
+        world, stop = self.world, self._stop(step)
+        yield world.until(world.day, world.load_phase if stop.action == "load" else INFLOW)
+        charges = self._port_fee() + self.hold.change_to(stop.material)
+        carbon = self._load(stop, tonnes) if stop.action == "load" else self._drop(stop, tonnes)
+        world.lifted += [stop.cargo] if stop.cargo else []
+        world.ledger.calls.append(PortCall(world.day, self.name, stop, tonnes, carbon, self.hold.mass, charges))
         if abs(tonnes - step.amount) > self.hold.tolerance:
-            cut = "the ship is then full" if step.action == "load" else "the ship is then empty"
-            self._deviate(step, cut if tonnes < step.amount else "a call moves at least min_drop", tonnes)
+            self._deviate(step, _why_resized(stop, tonnes < step.amount), tonnes)
+
+    def _port_fee(self) -> float:
+        """A declared port charges once a visit, and a tank that is its own port for every call."""
+        chain = self.world.chain
+        fee = 0.0 if self.fee_paid and self.port in chain.ports else chain.port(self.port).port_fee
+        self.fee_paid = self.port in chain.ports
+        return fee
+
+    def _load(self, stop: Stop, tonnes: float) -> float:
+        """Returns the carbon that comes with it."""
+        if stop.cargo:
+            carbon = tonnes * self.world.chain.cargoes[stop.cargo].ci
+            self.world.emitted["supplies"] += carbon
+        else:
+            carbon = self.world.tanks[stop.tank].take(tonnes)
+        self.hold.put(tonnes, carbon)
+        return carbon
+
+    def _drop(self, stop: Stop, tonnes: float) -> float:
+        carbon = self.hold.take(tonnes)
+        if stop.tank:
+            self.world.tanks[stop.tank].put(tonnes, carbon)
+        return carbon
 
     def _sail(self, step: Step) -> None:
         world, origin = self.world, self.port
+        step = step._replace(to=world.chain.port_of(step.to))
         if step.to == origin:
             return self._deviate(step, "the ship is there already")
         miles = self.passages.chart.miles(origin, step.to)
-        if step.to not in self.spec.ports or miles == math.inf:
+        if step.to not in self.destinations or miles == math.inf:
             return self._deviate(step, f"it has no way there from {origin}")
         leg = self._booked(step, miles)
         world.ledger.legs.append(leg)
         world.emitted["ships"] += leg.co2
         self.hold.put(0.0, leg.co2)
-        self.port, self.arrives = step.to, leg.due
+        world.check_draught(self.name, origin, step.to, leg.aboard)
+        self.port, self.arrives, self.fee_paid = step.to, leg.due, False
         for days, cause in self.passages.extra_days(self.name, step.option, origin, step.to, leg.due):
             self.lengthen_leg(days, world.day, cause)
         return None
@@ -175,10 +227,18 @@ class _Tramp:
         cost = self.spec.day_cost * days + miles * (speed.laden_cost if laden else speed.ballast_cost)
         co2 = miles * (speed.laden_co2 if laden else speed.ballast_co2)
         covered = co2 * self.world.chain.policy.covered_at_sea(self.port, step.to)
-        aboard = self.hold.mass if laden else 0.0
-        return Leg(day, self.name, step.option, self.port, step.to, day + days, aboard, cost, co2, covered)
+        aboard, material = (self.hold.mass, self.hold.material) if laden else (0.0, "")
+        return Leg(day, self.name, step.option, self.port, step.to, day + days, aboard, cost, co2, covered, material)
 
     def lengthen_leg(self, days: int, day: int, cause: str) -> None:
         self.passages.record(day, self.name, self.port, self.arrives, days, cause)
         self.world.ledger.lost_days.append(LostDay(day, self.name, days))
         self.arrives += days
+
+
+def _why_resized(stop: Stop, is_less: bool) -> str:
+    if stop.cargo:
+        return "the nearest that the cargo's min and max and the hold allow"
+    if is_less:
+        return "the ship is then full" if stop.action == "load" else "the ship is then empty"
+    return "a call moves at least min_drop"

@@ -34,7 +34,7 @@ def book(chain: Chain, chart: SeaChart, sailing: Sailing, cargo_carbon: float) -
     speed = ship.speeds[sailing.speed]
     *laden, ballast = chart.legs(ship, sailing.stops)
     *to_stops, to_home = days_after_loading(chain, chart, sailing)
-    fees = sum(chain.tanks[tank].port_fee for tank in (ship.home, *sailing.stops))
+    fees = sum(chain.port(tank).port_fee for tank in (ship.home, *sailing.stops))
     cost = ship.day_cost * to_home + speed.laden_cost * sum(laden) + speed.ballast_cost * ballast + fees
     co2 = speed.laden_co2 * sum(laden) + speed.ballast_co2 * ballast
     drops = []

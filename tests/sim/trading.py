@@ -82,7 +82,7 @@ def wild_plan(chain, seed):
             action = rng.choice([action for action in ("load", "drop") if port in getattr(ship, f"{action}s_at")])
             steps.append(Step(day, action, name, "", port, rng.uniform(5, 45)))
             if rng.random() < 0.8:
-                port = rng.choice(ship.ports)
+                port = rng.choice(ship.tanks)
                 steps.append(Step(day, "leg", name, rng.choice(list(ship.speeds)), port, 0.0))
             day += rng.randint(1, 3)
     return tuple(sorted(steps, key=lambda step: step.day))

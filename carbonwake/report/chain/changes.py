@@ -26,6 +26,7 @@ def _calls(calls: pd.DataFrame) -> Table:
         "Ship": calls["asset"],
         "Call": calls["action"],
         "Port": calls["tank"],
+        **({"Cargo": calls["cargo"]} if calls["cargo"].notna().any() else {}),
         "Was on": calls.get("previous_date", calls["previous_day"]),
         "Now on": calls.get("date", calls["day"]),
         "Was (t)": calls["previous_amount"],

@@ -19,6 +19,7 @@ class Leg(NamedTuple):
     start: float
     end: float
     aboard: float  # tonnes; none in ballast
+    material: str = ""  # where the ship keeps its products apart
 
 
 class Wait(NamedTuple):
@@ -39,12 +40,12 @@ def shuttle_legs(chain: Chain, voyages: pd.DataFrame) -> Iterator[Leg]:
     for drop in own.to_dict("records"):
         drops.setdefault(drop["voyage"], []).append(drop)
     for stops in drops.values():
-        ship, speed, home = stops[0]["ship"], stops[0]["speed"], stops[0]["from"]
+        ship, speed, home = stops[0]["ship"], stops[0]["speed"], chain.port_of(stops[0]["from"])
         origin, start = home, stops[0]["load_day"]
         for call, stop in enumerate(stops):
             aboard = sum(later["amount"] for later in stops[call:])
-            yield Leg(ship, speed, origin, stop["to"], start, stop["drop_day"], aboard)
-            origin, start = stop["to"], stop["drop_day"]
+            yield Leg(ship, speed, origin, chain.port_of(stop["to"]), start, stop["drop_day"], aboard)
+            origin, start = chain.port_of(stop["to"]), stop["drop_day"]
         yield Leg(ship, speed, origin, home, start, max(start, stops[0]["return_day"]), 0.0)
 
 
@@ -53,9 +54,9 @@ def tramp_legs(chain: Chain, tables: Mapping[str, pd.DataFrame]) -> Iterator[Leg
     for name, ship in chain.tramps.items():
         rows = tables["legs"][tables["legs"]["ship"] == name]
         if (arrives := _first_day_in_port(chain, name, tables["deviations"], rows["day"].min())) > 1:
-            yield Leg(name, "", "", ship.at, BEFORE, arrives, ship.cargo)
-        columns = ["ship", "speed", "from", "to", "day", "arrival_day", "aboard"]
-        yield from map(Leg._make, rows[columns].itertuples(index=False))
+            yield Leg(name, "", "", ship.at, BEFORE, arrives, ship.cargo, ship.cargo_material * bool(ship.cargo))
+        columns = ["ship", "speed", "from", "to", "day", "arrival_day", "aboard", "material"]
+        yield from map(Leg._make, rows[columns].fillna({"material": ""}).itertuples(index=False))
 
 
 def _first_day_in_port(chain: Chain, ship: str, deviations: pd.DataFrame, first_leg: float) -> int:

@@ -6,10 +6,20 @@ import pandas as pd
 
 from carbonwake.report import common
 from carbonwake.report.blocks import Block, Chart, Note, Page, Section, Table
-from carbonwake.report.chain import changes, contracts, deliveries, markets, movements, ships, surprises, verdict
+from carbonwake.report.chain import (
+    cargoes,
+    changes,
+    contracts,
+    deliveries,
+    markets,
+    movements,
+    ships,
+    surprises,
+    verdict,
+)
 from carbonwake.report.chain.markets import Market
 from carbonwake.report.chain.plants import Production
-from carbonwake.report.chain.regions import Region, ports, regions
+from carbonwake.report.chain.regions import Region, regions
 from carbonwake.report.chain.sea_map import sea_map
 from carbonwake.report.chain.stocks import Stocks
 from carbonwake.report.charts import colours
@@ -38,6 +48,8 @@ def page(chain: Chain, result: Result) -> Page:
         _deviations(tables["deviations"]),
         _markets(chain, ranked, tables.get("shadow_prices"), together),
         contracts.section(chain, result),
+        cargoes.section(result),
+        cargoes.options_section(result),
         common.totals(result.summary),
         _ships(chain, tables),
         *_regions(chain, places, stocks, production, together),
@@ -73,9 +85,9 @@ def _ships(chain: Chain, tables: Mapping[str, pd.DataFrame]) -> Section:
     if not sailed and calls.empty:
         return Section("Ships", [Note("No ship sails.")] if chain.ships else [])
     waited, stops = list(movements.waits(chain, sailed, calls)), {leg.to for leg in sailed if leg.aboard}
-    colour_of = colours(port for port in ports(chain) if port in stops)
+    colour_of = colours(port for port in (*chain.tanks, *chain.ports) if port in stops)
     lead = f"{count(voyages['voyage'].nunique(), 'voyage')}, with {rounded_tonnes(voyages['amount'].sum())} t in all."
-    blocks = [ships.gantt(chain, sailed, waited, calls, colour_of), sea_map(chain, sailed, waited, colour_of)]
+    blocks = [ships.gantt(chain, sailed, waited, tables, colour_of), sea_map(chain, sailed, waited, colour_of)]
     return Section("Ships", [*blocks, ships.table(voyages), ships.calls_table(calls) if chain.tramps else None], lead)
 
 
@@ -93,12 +105,16 @@ def _regions(
         blocks += [] if together else _by_day(chain, region.markets)
         if len(region.plants) > most_plants:
             blocks.append(Note(f"The {most_plants} busiest of {len(region.plants):,} plants are drawn."))
-        title = f"Port {region.port}" if region.port else "Inland" if chain.ships else "Stocks and plants"
+        title = _title(chain, region.port) if region.port else "Inland" if chain.ships else "Stocks and plants"
         yield Section(title, blocks, _lead(region, bool(chain.ships)), folded=rank >= OPEN_PORTS)
     left_out = [region.port or "inland" for region in busy[MOST_PORTS:]] + bare[MOST_PORTS:]
     blocks = [stocks.chart(port) for port in bare[:MOST_PORTS]]
     blocks += [Note(f"Not drawn, but in the tables: {some(left_out, 20)}.")] * bool(left_out)
     yield Section("Other ports" if any(region.port for region in busy) else "Ports", blocks)
+
+
+def _title(chain: Chain, tank: str) -> str:
+    return f"Port {chain.port_of(tank)}" + f", tank {tank}" * bool(chain.tanks[tank].port)
 
 
 def _lead(region: Region, has_ports: bool) -> str:

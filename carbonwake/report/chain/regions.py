@@ -17,7 +17,7 @@ class Region:
 
 
 def ports(chain: Chain) -> list[str]:
-    called = {tank for ship in chain.ships.values() for tank in ship.ports}
+    called = {tank for ship in chain.ships.values() for tank in ship.tanks}
     return [tank for tank in chain.tanks if tank in called]
 
 

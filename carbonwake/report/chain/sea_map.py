@@ -26,7 +26,7 @@ Ends = tuple[str, str]
 
 
 def sea_map(chain: Chain, sailed: list[Leg], waited: list[Wait], colour_of: Mapping[str, str]) -> Chart | None:
-    positions = {name: tank.position for name, tank in chain.tanks.items() if tank.position}
+    positions = {name: spot for name in (*chain.tanks, *chain.ports) if (spot := chain.port(name).position)}
     tonnes: dict[Ends, float] = defaultdict(float)
     for leg in (leg for leg in sailed if leg.origin):
         tonnes[leg.origin, leg.to] += leg.aboard

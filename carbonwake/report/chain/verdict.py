@@ -2,10 +2,10 @@
 
 import math
 
-from carbonwake.figures import doubt_and_remedy
+from carbonwake.figures import doubt_and_remedy, relabelling
 from carbonwake.report import common
 from carbonwake.report.blocks import KeyFigure, Tone, Verdict
-from carbonwake.report.chain import contracts
+from carbonwake.report.chain import cargoes, contracts
 from carbonwake.report.chain.markets import Market
 from carbonwake.report.words import CI, CO2, count, number
 from carbonwake.result import Result
@@ -22,12 +22,18 @@ def verdict(chain: Chain, result: Result, markets: list[Market]) -> Verdict:
     doubt, remedy = doubt_and_remedy(summary)
     flaws = _flaws(chain, result, markets)
     over_cap = _over_cap(chain, summary["covered_co2"] + chain.policy.emitted_so_far)
-    broken = _sentence(contracts.missed(chain, result, is_hard=True))
-    tone: Tone = "bad" if breached or over_cap or broken or not result.ok else "warn" if flaws or doubt else "good"
+    broken = " ".join(_sentence(kind.missed(chain, result, is_hard=True)) for kind in (contracts, cargoes)).strip()
+    by_cargo = cargoes.breaches(result)
+    tone: Tone = (
+        "bad" if breached or by_cargo or over_cap or broken or not result.ok else "warn" if flaws or doubt else "good"
+    )
     if breached:
         verb = "exceeds its" if len(breached) == 1 else "exceed their"
         headline = f"Not compliant: {len(breached):,} of {count(len(markets), 'market')} {verb} CI limit"
         first = _worst_breach(breached[0])
+    elif by_cargo:
+        which = "a cargo exceeds its" if len(by_cargo) == 1 else f"{len(by_cargo):,} cargoes exceed their"
+        headline, first = f"Not compliant: {which} CI limit", by_cargo.pop(0)
     elif over_cap:
         headline, first = "Emissions exceed the cap", "No CI limit is exceeded."
     elif broken:
@@ -35,24 +41,27 @@ def verdict(chain: Chain, result: Result, markets: list[Market]) -> Verdict:
     elif flaws:
         headline, first = f"Compliant, but {flaws.pop(0)}", "No CI limit is exceeded."
     else:
-        headline = f"Compliant: {_kept(markets)}"
+        headline = f"Compliant: {_kept(chain, markets)}"
         first = f"The plan runs its {count(chain.days, 'day')} in simulation with no deviation and no shortage."
     if doubt:
         headline += f"; {doubt}"
     if stand_in := summary.get("stand_in"):
         tone, headline, first = "bad", _sentence(stand_in)[:-1], f"{headline}. {first}"
     remarks = _optional_demand(markets), _drained(chain, result), common.proof(summary), _sentence(remedy)
-    sentences = [first, over_cap, broken, *map(_sentence, flaws), *remarks]
+    sentences = [first, *by_cargo[:1], over_cap, broken, *map(_sentence, flaws), *remarks]
     return Verdict(tone, headline, " ".join(filter(None, sentences)), CAVEAT)
 
 
 def key_figures(chain: Chain, result: Result, markets: list[Market]) -> list[KeyFigure]:
     summary, shortage = result.summary, sum(market.shortage for market in markets)
-    figures = [] if summary["mean_ci"] is None else [KeyFigure("Mean CI", number(summary["mean_ci"]), _units(markets))]
+    figures = (
+        [] if summary["mean_ci"] is None else [KeyFigure("Mean CI", number(summary["mean_ci"]), _units(chain, markets))]
+    )
     if credits := summary["costs"]["credits"]:
         figures.append(KeyFigure("Credits earned" if credits < 0 else "Credits paid", number(abs(credits))))
-    if markets:
+    if markets or chain.cargoes:
         figures.append(KeyFigure("Sold", rounded_tonnes(summary["sold"]), "t"))
+    if markets:
         figures.append(KeyFigure("Shortage", rounded_tonnes(shortage), "t", "warn" if shortage else "plain"))
     if not summary["compliant"]:
         figures.append(KeyFigure("Excess carbon", rounded_tonnes(summary["excess_co2"]), CO2, "bad"))
@@ -69,8 +78,10 @@ def _sentence(clause: str) -> str:
     return clause and f"{clause[0].upper()}{clause[1:]}."
 
 
-def _units(markets: list[Market]) -> str:
-    """With the mean by energy too, where all that is sold has a heating value."""
+def _units(chain: Chain, markets: list[Market]) -> str:
+    """With the mean by energy too, where only markets buy and all that they buy has a heating value."""
+    if any(cargo.action == "sell" for cargo in chain.cargoes.values()):
+        return CI
     selling = [market for market in markets if market.sold.any()]
     carbon = sum(market.mean_ci * market.sold.sum() for market in selling)
     energy = sum(market.lhv * market.sold.sum() for market in selling)
@@ -97,8 +108,9 @@ def _drained(chain: Chain, result: Result) -> str:
     return f"{found}; a higher closing_value or final keeps stock for the days after."
 
 
-def _kept(markets: list[Market]) -> str:
+def _kept(chain: Chain, markets: list[Market]) -> str:
     averages = {market.average != "day" for market in markets if not math.isnan(market.margin)}
+    averages |= {False for cargo in chain.cargoes.values() if cargo.ci_limit is not None}
     judged = " and ".join("average" if averaged else "delivery" for averaged in sorted(averages))
     return f"every {judged} is within its CI limit" if judged else "no delivery has a CI limit"
 
@@ -113,21 +125,24 @@ def _over_cap(chain: Chain, covered: float) -> str:
 
 
 def _flaws(chain: Chain, result: Result, markets: list[Market]) -> list[str]:
-    flaws, short = [], [market.shortage for market in markets if market.shortage]
+    flaws = [found] if (found := relabelling(result.summary)) else []
+    short = [market.shortage for market in markets if market.shortage]
     if result.summary["deviations"]:
         flaws.append(f"execution departs from the plan {count(result.summary['deviations'], 'time')}")
     if markets and not result.summary["sold"]:
         flaws.append("nothing is sold")
     elif short:
         flaws.append(f"sales fall {rounded_tonnes(sum(short))} t short of demand, in {count(len(short), 'market')}")
-    return [*flaws, *filter(None, [contracts.missed(chain, result, is_hard=False)])]
+    at_a_price = (kind.missed(chain, result, is_hard=False) for kind in (contracts, cargoes))
+    return [*flaws, *filter(None, [*at_a_price, cargoes.late(result)])]
 
 
 def _worst_breach(market: Market) -> str:
     if not market.margin > 0:
         return f"{market.name} sells too little to make good its carbon_so_far."
     day = market.worst + 1
-    when = {"day": f"on day {day}", "month": f"over the month from day {day}", "horizon": "over the horizon"}
+    by_calendar = f"over the {market.average} from day {day}"
+    when = {"day": f"on day {day}", "horizon": "over the horizon"}.get(market.average, by_calendar)
     ci, limit = market.judged_ci[market.worst], market.judged_limit[market.worst]
     # As many digits as tell the two apart.
     digits = next((digits for digits in range(4, 10) if f"{ci:.{digits}g}" != f"{limit:.{digits}g}"), 10)
@@ -137,4 +152,4 @@ def _worst_breach(market: Market) -> str:
             f" ({per_megajoule(ci, market.lhv):.{digits}g} g/MJ against {per_megajoule(limit, market.lhv):.{digits}g})"
         )
     so_far = ", with the carbon so far" if market.carbon_so_far and market.periods[market.worst] == 1 else ""
-    return f"The worst is {market.name}: {found} {when[market.average]}{so_far}."
+    return f"The worst is {market.name}: {found} {when}{so_far}."

@@ -166,7 +166,7 @@ def _more_product(mass_row: int) -> _Easing:
 
 def _last_suspects(flows: Flows, is_wanted: np.ndarray) -> list[tuple[str, set[_Easing]]]:
     """Every tonne in the chain would help on some day, so these are named only where nothing else is."""
-    ports = {port for ship in flows.problem.chain.ships.values() for port in ship.dropping_ports}
+    ports = {port for ship in flows.problem.chain.ships.values() for port in ship.dropping_tanks}
     found = []
     for at, (_, tank), day in flows.pooling.rows.entries(is_wanted):
         if day == flows.problem.state.day and flows.pooling.program.row_high[at] < 0:

@@ -44,7 +44,7 @@ def clashes(task: Task, tonne: float, clock: Clock) -> list[str]:
     given: dict[Key, dict[int, float]] = defaultdict(dict)
     for at, key, day in soft.columns.entries((soft.program.cost > 0) & (x[: len(soft.columns)] > 1e-4)):
         given[key][day] = given[key].get(day, 0.0) + x[at] * tonne
-    lines = [_line(problem.chain, key, days, tonne) for key, days in given.items()]
+    lines = list(dict.fromkeys(_line(problem.chain, key, days, tonne) for key, days in given.items()))
     return lines[:MOST_SHOWN] + [f"and {len(lines) - MOST_SHOWN} more"] * (len(lines) > MOST_SHOWN)
 
 
@@ -63,7 +63,10 @@ def _line(chain: Chain, key: Key, days: dict[int, float], tonne: float) -> str:
     when = f"on day {min(days)}" if len(days) == 1 else f"on {len(days)} days from {min(days)} to {max(days)}"
     if key[0] == "excess":
         remedy = "raise it, or price it with excess_cost"
-        return f"markets.{name}.ci_limit: what must be sold {when} is {_tonnes(total)} CO2e above it; {remedy}"
+        section = "cargoes" if len(key) > 2 else "markets"
+        return f"{section}.{name}.ci_limit: what must be sold {when} is {_tonnes(total)} CO2e above it; {remedy}"
+    if key[1] in ("lifted", "cargo min", "cargo max"):
+        return f"cargoes.{name}: no ship is left to lift it in time; widen its window, or give it a missed_cost"
     if key[1] == "floor":
         rule = (
             "final" if list(days) == [chain.days] and chain.tanks[name].final > chain.tanks[name].minimum else "minimum"

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from opt.chain.flows.point import Point
 from opt.chain.flows.recursion import Recursion
 from opt.chain.model.families import Trait
@@ -12,6 +14,8 @@ from opt.solvers.highs import moved_basis
 def carried(source: PoolingProgram, point: Point, target: PoolingProgram) -> Point:
     """The same plan, in a model that has other voyages."""
     x = source.columns.values_for(target.columns, point.x)
+    program = target.program
+    x = np.where(target.columns.having(Trait.BY_SCHEDULE), x.clip(program.low, program.high), x)
     ci = source.rows.values_for(target.rows, point.ci, target.usual_ci)
     return Point.guess(completed(target, x, target.columns.having(Trait.AT_SEA)), ci)
 

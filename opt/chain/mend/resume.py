@@ -19,7 +19,7 @@ from opt.chain.model.problem import Problem
 from opt.chain.model.rows import amounts_of
 from opt.chain.task import Task
 from opt.chain.windows import Window
-from scenarios.chain.plan import Plan
+from scenarios.chain.plan import CALLS, Plan
 from scenarios.job import Clock
 
 FEW_ROUNDS, FIRST_STEP = 5, 1.0  # of recursion, from a plan whose blends are nearly right
@@ -91,11 +91,9 @@ def _columns_of(plan: Plan, problem: Problem, pooling: PoolingProgram, at_sea: n
     program, columns = pooling.program, pooling.columns
     amounts = amounts_of(plan, problem.passages, problem.groups)
     amounts |= {(("running", *key[1:]), day): 1.0 for (key, day), units in amounts.items() if key[0] == "run" and units}
-    amounts |= {
-        ((step.action, step.asset, step.to), step.day): step.amount for step in plan if step.action in ("load", "drop")
-    }
+    amounts |= {(step[1:5], step.day): step.amount for step in plan if step.action in CALLS}
     x = np.where(columns.having(Trait.AT_SEA), at_sea, 0.0)
     for at, key, day in columns.entries(columns.having(Trait.ACTION) | columns.among("running", "split")):
-        x[at] = amounts.get((key[:3], day), 0.0)
+        x[at] = amounts.get((key[:4], day), 0.0)
     x = completed(pooling, np.clip(x, program.low, program.high), np.ones(len(x), dtype=bool))
     return np.clip(x, program.low, program.high)

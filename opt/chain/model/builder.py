@@ -14,7 +14,7 @@ from opt.chain.model.families import family
 from opt.chain.model.fleet import Berth, Passage, Schedule, Trip, Visit
 from opt.chain.model.labels import Key
 from opt.chain.model.series import Amounts, Balance, Rates, Terms, Variable, on_days
-from opt.chain.model.structure import tracked_tanks
+from opt.chain.model.structure import tracked_holds, tracked_tanks
 from scenarios.chain.plan import KeptRows
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
@@ -46,7 +46,7 @@ class Builder:
         """Ships choose among the `offered` voyages, or without those among all. `sizes` are the cargoes in force."""
         self.chain, self.state, self.clock, self.days = chain, state, clock, range(state.day, chain.days + 1)
         self.model = ConcreteModel()
-        self.tracked = tracked_tanks(chain)
+        self.tracked, self.tracked_holds = tracked_tanks(chain), tracked_holds(chain)
         self.groups, self.passages, self.kept, self.sizes = groups, passages, kept, sizes
         self.recorded: dict[Key, list[Terms]] = {row.activity: [] for row in kept}
         self.calls: dict[Berth, list[Terms]] = {berth: [] for berth, _ in sizes}
@@ -83,7 +83,7 @@ class Builder:
     def ignores(self, key: Key) -> bool:
         """Carbon that can reach no customer who asks about it need not be followed."""
         if key[0] == "hold carbon":
-            return self.tracked.isdisjoint(self.chain.ships[key[1]].drops_at)
+            return key[1] not in self.tracked_holds
         return key[0] in ("carbon", "afloat carbon") and key[1] not in self.tracked
 
     def variable(
@@ -122,7 +122,7 @@ class Builder:
 
     def emit_at_sea(self, amounts: Amounts, co2: Rates, covered: Rates, tax: Series | None = None) -> None:
         """How much of a leg's emissions is covered depends on its two ends."""
-        self._emit(amounts.times(co2), amounts.times(covered), tax or self.chain.policy.tax)
+        self._emit(amounts.times(co2), amounts.times(covered), self.chain.policy.tax if tax is None else tax)
 
     def _emit(self, emitted: Terms, covered: Terms, tax: Series) -> None:
         price = on_days(tax, covered.days) + (self.chain.policy.trade_price or 0.0)
@@ -143,7 +143,6 @@ class Builder:
             self.recorded[activity].append(amounts.times(tonnes))
 
     def call(self, berth: Berth, calls: Amounts) -> None:
-        self.berth(berth.port, calls)
         if berth in self.calls:
             self.calls[berth].append(calls.times(1.0))
 
@@ -168,10 +167,10 @@ class Builder:
 
     def carried_on(self, key: Key, balance: Key) -> Variable:
         """Closes a balance that has terms on only some days. Returns what is left over from each to the next."""
-        days = np.unique(Terms.joined(self.sums[balance]).days).tolist()
+        days = self.days_with(balance)
         left = self.variable(key, days)
         self.add(balance, left, -1.0)
-        self.add(balance, left, 1.0, {day: later - day for day, later in pairwise([*days, self.chain.days + 1])})
+        self.add(balance, left, 1.0, self.to_the_next(days))
         self.hold_sums(balance, 0.0, 0.0)
         return left
 
@@ -179,9 +178,21 @@ class Builder:
         """Makes one sum of several days'. `last_days` has, for each day, the day on which its period's sum stands."""
         self.sums[key] = [terms._replace(days=last_days[terms.days]) for terms in self.sums[key]]
 
+    def add_all_up(self, key: Key, day: int) -> None:
+        """Makes one sum, on that day, of all days'."""
+        self.add_up(key, np.full(self.chain.days + 1, day))
+
+    def days_with(self, *keys: Key) -> list[int]:
+        """Those on which any of these sums has a term."""
+        return np.unique(Terms.joined([terms for key in keys for terms in self.sums.get(key, ())]).days).tolist()
+
+    def to_the_next(self, days: list[int]) -> dict[int, int]:
+        """The delay from each of these days to the next of them. The last has none within the horizon."""
+        return {day: later - day for day, later in pairwise([*days, self.chain.days + 1])}
+
     def berth(self, port: str, calls: Amounts, share: float = 1.0, delay: int = 0) -> None:
-        if self.chain.tanks[port].berths is not None:
-            self.add(("berths", port), calls, share, delay)
+        if self.chain.port(port).berths is not None:
+            self.add(("berths", self.chain.port_of(port)), calls, share, delay)
 
     def feed(
         self, pool: Key, feeder: Key | None, weight: float = 1.0, low: float = 0.0, high: float = 0.0, delay: int = 0

@@ -32,6 +32,20 @@ class Ceilings:
             )
         return most
 
+    def into_tank(self, name: str) -> float:
+        return self._finite(min(self.supply[name], self.outlet[name]), f"tanks.{name}", "a capacity")
+
+    def over_link(self, name: str) -> float:
+        link = self.chain.links[name]
+        most = min(pick_from(link.max, max), self.supply[link.origin], self.outlet[link.to])
+        return self._finite(most, f"links.{name}", "a max")
+
+    @staticmethod
+    def _finite(most: float, key: str, remedy: str) -> float:
+        if math.isinf(most):
+            raise InputError(f"{key}: nothing limits this option, so a model cannot switch it off; give it {remedy}")
+        return most
+
     def _units(self, plant: Plant, mode: Mode) -> float:
         limits = [pick_from(mode.max, max), pick_from(plant.capacity, max)]
         limits += [self.supply.get(tank, math.inf) / tonnes for tank, tonnes in mode.inputs.items() if tonnes]
@@ -45,7 +59,7 @@ class Ceilings:
             self._units(plant, mode) * mode.outputs[name] for plant, mode in self.modes if mode.outputs.get(name)
         )
         daily += sum(self.supply[road.origin] for road in chain.roads if road.to == name)
-        daily += sum(ship.capacity for ship in chain.ships.values() if name in ship.dropping_ports)
+        daily += sum(ship.capacity for ship in chain.ships.values() if name in ship.dropping_tanks)
         for link in (link for link in chain.links.values() if link.to == name):
             daily += min(pick_from(link.max, max), self.supply.get(link.origin, math.inf))
         arrivals = sum(row.amount for row in chain.arrivals if row.tank == name)
@@ -58,7 +72,7 @@ class Ceilings:
             self._units(plant, mode) * mode.inputs[name] for plant, mode in self.modes if mode.inputs.get(name)
         )
         daily += sum(self.outlet[road.to] for road in chain.roads if road.origin == name)
-        daily += sum(ship.capacity for ship in chain.ships.values() if name in ship.loading_ports)
+        daily += sum(ship.capacity for ship in chain.ships.values() if name in ship.loading_tanks)
         for link in (link for link in chain.links.values() if link.origin == name):
             daily += min(pick_from(link.max, max), self.outlet.get(link.to, math.inf))
         return chain.tanks[name].room + daily

@@ -32,6 +32,7 @@ class Trait(Flag):
     TOTAL = auto()  # one for each period of several days. A plan that cannot keep all rules misses these
     AT_SEA = auto()  # belongs to the ships
     DATED = auto()  # keeps its day in a coarse view that has whole ships
+    BY_SCHEDULE = auto()  # is settled as soon as the voyages are
 
 
 class Family(NamedTuple):
@@ -43,6 +44,7 @@ class Family(NamedTuple):
 
 _TONNES, _CARBON, _COUNT, _OTHER = Unit
 _POOL, _VOYAGE = Trait.POOL | Trait.CARBON, Trait.AT_SEA | Trait.DATED
+_VISIT = _VOYAGE | Trait.BY_SCHEDULE
 
 FAMILIES = {
     # Tanks, trucks and links
@@ -103,12 +105,32 @@ FAMILIES = {
     "set aside": Family(_CARBON, _VOYAGE | Trait.CARGO, "ballast"),
     "released": Family(_CARBON, _VOYAGE | Trait.CARGO),
     **dict.fromkeys(("ballast", "hold back", "release"), Family(_CARBON, _VOYAGE)),
+    # A tramp's visits to ports with several stops, and its changes of product
+    **dict.fromkeys(("at berth", "pays fee", "has paid"), Family(_COUNT, _VISIT)),
+    **dict.fromkeys(("same berth", "fee due", "fee kept", "visit ends"), Family(_COUNT, _VISIT)),
+    **dict.fromkeys(
+        ("clean for", "cleaning", "one product", "needs product", "changes product"), Family(_COUNT, _VISIT)
+    ),
+    "draught": Family(_TONNES, _VOYAGE, limit="the max_cargo on the way of {}"),
+    # Term cargoes
+    "lifted": Family(_TONNES, Trait.TOTAL | Trait.AT_SEA),
+    "missed": Family(_TONNES, Trait.TOTAL | Trait.AT_SEA, "lifted"),
+    "cargo limit": Family(_CARBON, Trait.CARBON, limit="the CI limit of the cargo {}"),
+    # Optional assets
+    "hired": Family(_COUNT, Trait.TOTAL | Trait.AT_SEA),
+    "on hire": Family(_COUNT, _VOYAGE),
+    "taken": Family(_COUNT, Trait.TOTAL | Trait.DECISION),
+    "in use": Family(_TONNES, limit="leaving the option {1}"),
     # Tramps that are free to take any leg
     **dict.fromkeys(("leg", "laden", "is laden", "fills", "call"), Family(_COUNT, _VOYAGE)),
+    **dict.fromkeys(("loading", "any load", "is excused", "excuse", "cleans empty"), Family(_COUNT, _VOYAGE)),
     **dict.fromkeys(("carried", "cargo at", "is full", "call max"), Family(_TONNES, _VOYAGE)),
     # Tramps in slices, for the bound
     **dict.fromkeys(("trade", "in ballast", "first cargo", "last cargo", "slices"), Family(_COUNT, Trait.AT_SEA)),
     **dict.fromkeys(("afloat", "waiting", "land", "boiled off", "first cargo left"), Family(_TONNES, Trait.AT_SEA)),
+    **dict.fromkeys(("cargo trade", "sold from", "lifts"), Family(_COUNT, Trait.AT_SEA)),
+    **dict.fromkeys(("handed over", "on board"), Family(_TONNES, Trait.AT_SEA)),
+    **dict.fromkeys(("cargo min", "cargo max"), Family(_TONNES, Trait.TOTAL | Trait.AT_SEA)),
     "afloat carbon": Family(_CARBON, _POOL | Trait.AT_SEA),
     # Slack on hard rules, and at the seam of an excerpt
     **dict.fromkeys(("floor", "short of", "over", "behind", "ahead"), Family(_OTHER)),

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import accumulate, pairwise, product
 from typing import NamedTuple
 
+from scenarios.chain.assets import Asset
 from scenarios.chain.schema import Chain, Ship
 from scenarios.chain.sea import SeaChart, leg_days
+from scenarios.chain.state import State
+from scenarios.chain.stops import Stop, destinations, ports_of, stops_of, tank_stop
 
 LEAST_DROP = 1e-5  # share of a cargo; a stop that bears a leg's emissions needs some product to carry them
 LEAST_CARGO = 2e-3  # share of a tramp's capacity: a call that moves less, or a ship that keeps less, is a rounding
@@ -15,9 +17,23 @@ LEAST_CARGO = 2e-3  # share of a tramp's capacity: a call that moves less, or a 
 
 class Call(NamedTuple):
     day: int  # within a route, the days since its beginning
-    action: str
-    port: str
+    stop: Stop
     tops_up: bool = False  # a load that fills the ship, and so may be below its min_drop
+
+    @property
+    def action(self) -> str:
+        return self.stop.action
+
+    @property
+    def port(self) -> str:
+        return self.stop.port
+
+    def may_follow(self, before: "Call") -> bool:
+        """On one day a ship makes one call at each stop of a port, and drops before it loads."""
+        if self.day != before.day:
+            return self.day > before.day
+        is_in_order = (before.action, self.action) != ("load", "drop")
+        return is_in_order and self.port == before.port and self.stop.site != before.stop.site
 
 
 class Berth(NamedTuple):
@@ -25,7 +41,12 @@ class Berth(NamedTuple):
 
     fleet: str
     action: str
-    port: str
+    cargo: str
+    to: str
+
+    @staticmethod
+    def at(fleet: str, stop: Stop) -> "Berth":
+        return Berth(fleet, stop.action, stop.cargo, stop.to)
 
 
 Visit = tuple[Berth, int]  # and its day
@@ -50,7 +71,7 @@ class Passage:
     home: str
     speed: str
     stops: tuple[str, ...]
-    drop_days: tuple[int, ...]  # after loading
+    calls: tuple[Call, ...]  # the load, and a drop at each stop
     days: int
     cost: float
     co2: float
@@ -60,10 +81,10 @@ class Passage:
     tonne_miles: tuple[float, ...] | None  # each stop's miles from home, where burdens are not linear in the split
     delay: int = 0  # of its first leg: only the next voyage of a ship that awaits a delay has one
 
-    @cached_property
-    def calls(self) -> tuple[Call, ...]:
-        drops = (Call(day, "drop", stop) for day, stop in zip(self.drop_days, self.stops, strict=True))
-        return Call(0, "load", self.home), *drops
+    @property
+    def drop_days(self) -> tuple[int, ...]:
+        """After loading."""
+        return tuple(call.day for call in self.calls[1:])
 
     def __str__(self) -> str:
         return " ".join((self.group, self.speed, *self.stops)) + " delayed" * bool(self.delay)
@@ -73,8 +94,8 @@ class Passage:
         return [one + (other - one) * split for one, other in zip(self.splits[0], self.splits[-1], strict=True)]
 
     def delayed(self, days: int, day_cost: float) -> "Passage":
-        later = tuple(day + days for day in self.drop_days)
-        return replace(self, drop_days=later, days=self.days + days, cost=self.cost + day_cost * days, delay=days)
+        calls = self.calls[0], *(call._replace(day=call.day + days) for call in self.calls[1:])
+        return replace(self, calls=calls, days=self.days + days, cost=self.cost + day_cost * days, delay=days)
 
 
 class Trip(NamedTuple):
@@ -106,7 +127,7 @@ class Voyage(NamedTuple):
 
     @property
     def visits(self) -> list[Visit]:
-        return [(Berth(self.route.group, call.action, call.port), call.day) for call in self.calls]
+        return [(Berth.at(self.route.group, call.stop), call.day) for call in self.calls]
 
     @property
     def end(self) -> int:
@@ -129,9 +150,20 @@ def leg_of(chain: Chain, chart: SeaChart, ship: Ship, origin: str, to: str, labe
     return Leg(origin, to, label, laden, days, cost, co2, co2 * chain.policy.covered_at_sea(origin, to))
 
 
-def tramp_legs(chain: Chain, ship: Ship) -> list[Leg]:
-    chart = SeaChart(chain)
-    ways = product(chart.tramp_legs(ship), ship.speeds, (False, True))
+def open_stops(chain: Chain, state: State, name: str) -> list[Stop]:
+    """Those at which a ship can still call."""
+
+    def is_open(stop: Stop) -> bool:
+        if stop.cargo:
+            return stop.cargo not in state.lifted and bool(chain.cargoes[stop.cargo].days_within(state.day, chain.days))
+        return state.options.get(Asset("tanks", stop.tank), True)
+
+    return list(filter(is_open, stops_of(chain, name)))
+
+
+def tramp_legs(chain: Chain, name: str) -> list[Leg]:
+    chart, ship = SeaChart(chain), chain.ships[name]
+    ways = product(chart.tramp_legs(name), ship.speeds, (False, True))
     return [leg_of(chain, chart, ship, origin, to, speed, laden) for (origin, to), speed, laden in ways]
 
 
@@ -140,8 +172,8 @@ def tramp_groups(chain: Chain) -> dict[str, list[str]]:
     groups: dict[object, list[str]] = {}
     for name, ship in chain.tramps.items():
         rates = ship.capacity, ship.day_cost, ship.port_days, ship.min_drop, ship.boil_off, ship.closing_value
-        ports = frozenset(ship.loads_at), frozenset(ship.drops_at)
-        groups.setdefault((rates, ports, frozenset(ship.speeds.items())), []).append(name)
+        places = map(frozenset, (stops_of(chain, name), destinations(chain, name), ports_of(chain, name)))
+        groups.setdefault((rates, *places, bool(ship.carries), frozenset(ship.speeds.items())), []).append(name)
     return {names[0]: names for names in groups.values()}
 
 
@@ -152,7 +184,9 @@ def ship_groups(chain: Chain, apart: frozenset[str]) -> dict[str, list[str]]:
         alike = ship.home, ship.capacity, ship.day_cost, ship.port_days, ship.min_drop, frozenset(ship.routes)
         # Two such voyages on one day are not the same as twice their average, so these ships stay apart.
         alone = chain.voyage_allocation == "tonne_mile" and any(len(route) > 1 for route in ship.routes)
-        groups.setdefault(name if alone or name in apart else (alike, frozenset(ship.speeds.items())), []).append(name)
+        groups.setdefault(
+            name if alone or ship.optional or name in apart else (alike, frozenset(ship.speeds.items())), []
+        ).append(name)
     return {names[0]: names for names in groups.values()}
 
 
@@ -168,7 +202,7 @@ def _usual_passages(chain: Chain, groups: Iterable[str]) -> Iterator[Passage]:
     for group in groups:
         ship = chain.ships[group]
         for route in dict.fromkeys(ship.routes):
-            if ship.min_drop * len(route) <= 1:
+            if _splits(chain, ship, route):
                 yield from (_passage(chain, chart, group, route, speed) for speed in ship.speeds)
 
 
@@ -177,23 +211,30 @@ def _passage(chain: Chain, chart: SeaChart, group: str, route: tuple[str, ...], 
     ends = enumerate(pairwise((ship.home, *route, ship.home)))
     legs = [leg_of(chain, chart, ship, origin, to, label, number < len(route)) for number, (origin, to) in ends]
     *drop_days, days = accumulate(leg.days for leg in legs)
-    cost = sum(leg.cost + chain.tanks[leg.origin].port_fee for leg in legs)
+    cost = sum(leg.cost + chain.port(leg.origin).port_fee for leg in legs)
     by_leg = [leg.co2 + legs[-1].co2 / len(route) for leg in legs[:-1]]
     by_distance = chain.voyage_allocation == "tonne_mile" and len(route) > 1
     miles = tuple(chart.miles(ship.home, stop) if by_distance else 1.0 for stop in route)
-    splits = _splits(ship, len(route), LEAST_DROP if chain.voyage_allocation == "leg" else 0.0)
+    splits = _splits(chain, ship, route)
     burdens = []
     for split in splits:
         weights = [tonnes * distance for tonnes, distance in zip(split, miles, strict=True)]
         by_weight = [sum(by_leg) * weight / sum(weights) for weight in weights]
         burdens.append(tuple(by_leg if chain.voyage_allocation == "leg" else by_weight))
-    schedule = route, tuple(drop_days), days
+    drops = (Call(day, tank_stop(chain, "drop", stop)) for day, stop in zip(drop_days, route, strict=True))
+    schedule = route, (Call(0, tank_stop(chain, "load", ship.home)), *drops), days
     totals = cost, sum(by_leg), sum(leg.covered for leg in legs)
     return Passage(group, ship.home, label, *schedule, *totals, splits, tuple(burdens), miles if by_distance else None)
 
 
-def _splits(ship: Ship, stops: int, floor: float) -> tuple[tuple[float, ...], ...]:
-    if stops == 1:
+def _splits(chain: Chain, ship: Ship, route: tuple[str, ...]) -> tuple[tuple[float, ...], ...]:
+    """None where `min_drop` or a draught limit rules the route out."""
+    if ship.capacity > chain.most_aboard(ship.home, route[0]):
+        return ()
+    if len(route) == 1:
         return ((ship.capacity,),)
-    least = max(ship.min_drop, floor) * ship.capacity
-    return (least, ship.capacity - least), (ship.capacity - least, least)
+    least = max(ship.min_drop, LEAST_DROP if chain.voyage_allocation == "leg" else 0.0) * ship.capacity
+    least_first = max(least, ship.capacity - chain.most_aboard(*route))
+    if ship.min_drop > 1 / 2 or least_first > ship.capacity - least:
+        return ()
+    return (least_first, ship.capacity - least_first), (ship.capacity - least, least)

@@ -13,6 +13,7 @@ class Goal:
     sales: dict[str, float] | None = None  # tonnes that each market must still buy
     co2_limit: float | None = None  # tonnes that may still be emitted
     tie_break: float = 0.0  # with "co2": the tonnes of CO2e that one unit of money counts as
+    cargo_sales: dict[str, float] | None = None  # tonnes that each cargo to sell must get
 
     @property
     def scale(self) -> float:

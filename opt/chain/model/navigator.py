@@ -8,11 +8,12 @@ from itertools import pairwise, product
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from opt.chain.model.fleet import Call, Leg, Trip, Voyage, leg_of
-from scenarios.chain.plan import Step, working_order
+from opt.chain.model.fleet import Call, Leg, Trip, Voyage, leg_of, open_stops
+from scenarios.chain.plan import Step, in_working_order
 from scenarios.chain.schema import Chain
 from scenarios.chain.sea import SeaChart
 from scenarios.chain.state import State
+from scenarios.chain.stops import destinations, ports_of, stop_of
 
 EMPTY = 1e-7  # share of the capacity
 
@@ -23,21 +24,24 @@ class Navigator:
     def __init__(self, chain: Chain, state: State) -> None:
         self.chain, self.starts, self.chart = chain, state.tramps, SeaChart(chain)
         self.delays = state.delays  # of each ship's next leg
-        self.ways, self._stops = cache(self._ways), cache(self._stops_between)
+        self.stops = {name: open_stops(chain, state, name) for name in chain.ships}
+        self._ports = {name: (ports_of(chain, name), destinations(chain, name)) for name in chain.tramps}
+        self.ways, self._passed = cache(self._ways), cache(self._ports_between)
 
     def _ways(self, name: str, origin: str, to: str, laden: bool) -> list[Way]:
         """One for each of the ship's speeds, or none where it cannot get there."""
         ship = self.chain.ships[name]
-        stops = self._stops(ship.ports).get((origin, to))
+        passed = self._passed(*self._ports[name]).get((origin, to))
         return [
-            tuple(leg_of(self.chain, self.chart, ship, *ends, speed, laden) for ends in pairwise(stops))
+            tuple(leg_of(self.chain, self.chart, ship, *ends, speed, laden) for ends in pairwise(passed))
             for speed in ship.speeds
-            if stops
+            if passed
         ]
 
-    def _stops_between(self, ports: tuple[str, ...]) -> dict[tuple[str, str], list[str]]:
+    def _ports_between(self, ports: tuple[str, ...], allowed: tuple[str, ...]) -> dict[tuple[str, str], list[str]]:
         """The ports on the way from each to each other: none between them, unless their distance is not known."""
         miles = np.array([[self.chart.miles(origin, to) if origin != to else 0.0 for to in ports] for origin in ports])
+        miles[:, ~np.isin(ports, allowed)] = math.inf
         before = shortest_path(miles, return_predecessors=True)[1]
         found = {}
         for start, end in product(range(len(ports)), repeat=2):
@@ -64,9 +68,11 @@ class Navigator:
         origin, first_day = (start.port, start.day) if starts_laden else (calls[0].port, calls[0].day)
         port, day, legs = origin, first_day, list[tuple[int, Leg]]()
         awaits_delay = starts_laden and name in self.delays
-        for number, call in enumerate(calls):
+        if not self._may_make(name, calls, starts_laden):
+            return None
+        for call in calls:
             way = self.cheapest(name, port, call.port, True, call.day - day, awaits_delay and not legs)
-            if way is None or (number and call.day == day) or not start.day <= call.day <= self.chain.days:
+            if way is None or not start.day <= call.day <= self.chain.days:
                 return None
             legs += _timed(way, day - first_day)
             port, day = call.port, call.day
@@ -75,6 +81,18 @@ class Navigator:
         return Voyage(
             Trip(name, origin, port, days, tuple(legs), own, starts_laden, ends_laden, awaits_delay), first_day
         )
+
+    def _may_make(self, name: str, calls: Sequence[Call], starts_laden: bool) -> bool:
+        """By all but the days at sea."""
+        materials = {call.stop.material for call in calls} | ({self.starts[name].material} if starts_laden else set())
+        is_mixed = self.chain.ships[name].carries and len(materials) > 1
+        once = [call.stop.cargo or (call.day, call.stop.tank) for call in calls]
+        is_in_order = all(later.may_follow(call) for call, later in pairwise(calls))
+        return is_in_order and not is_mixed and len(set(once)) == len(once) and self.keeps_windows(calls)
+
+    def keeps_windows(self, calls: Sequence[Call]) -> bool:
+        cargoes = ((self.chain.cargoes[call.stop.cargo], call.day) for call in calls if call.stop.cargo)
+        return all(cargo.first <= day and not cargo.is_lost_on(day) for cargo, day in cargoes)
 
     def in_ballast(self, name: str, way: Way, day: int, awaits_delay: bool = False) -> Voyage:
         legs = tuple(_timed(way, 0))
@@ -112,22 +130,25 @@ class Navigator:
         port, day, mass = start.port, start.day, start.mass
         awaits = name in self.delays
         begun = Voyage(Trip(name, port, port, 0, (), starts_laden=True, awaits_delay=awaits), day) if mass else None
-        for step in sorted(rows, key=working_order):
+        for step in in_working_order(rows):
             mass, day = mass * (1 - ship.boil_off) ** (step.day - day), step.day
             trip, first_day = begun or Voyage(Trip(name, port, port, 0, (), awaits_delay=awaits), day)
             assert isinstance(trip, Trip)
             if step.action == "leg":
-                leg = leg_of(self.chain, self.chart, ship, port, step.to, step.option, begun is not None)
-                way, port, awaits = self._delayed(name, (leg,), awaits), step.to, False
+                to = self.chain.port_of(step.to)
+                leg = leg_of(self.chain, self.chart, ship, port, to, step.option, begun is not None)
+                way, port, awaits = self._delayed(name, (leg,), awaits), to, False
                 if begun is None:
                     yield self.in_ballast(name, way, day, trip.awaits_delay)
                     continue
                 trip = trip._replace(legs=(*trip.legs, (day - first_day, way[0])))
             else:
-                tops_up = step.action == "load" and step.amount < ship.min_drop * ship.capacity * (1 - EMPTY)
-                trip = trip._replace(calls=(*trip.calls, Call(day - first_day, step.action, step.to, tops_up)))
+                stop = stop_of(self.chain, step.action, step.option, step.to)
+                is_small = step.amount < ship.min_drop * ship.capacity * (1 - EMPTY)
+                tops_up = step.action == "load" and is_small and not stop.cargo
+                trip, port = trip._replace(calls=(*trip.calls, Call(day - first_day, stop, tops_up))), stop.port
                 mass += step.amount if step.action == "load" else -step.amount
-            port, begun = step.to, Voyage(trip._replace(to=step.to, days=day - first_day), first_day)
+            begun = Voyage(trip._replace(to=port, days=day - first_day), first_day)
             if step.action == "drop" and mass <= EMPTY * ship.capacity:
                 yield begun
                 mass, begun = 0.0, None

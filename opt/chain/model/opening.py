@@ -35,12 +35,13 @@ class Opening:
         for voyage in sorted(own, key=lambda voyage: voyage.drops[0].due if voyage.drops else 0):
             drops, waited = [], 0
             for index, drop in enumerate(voyage.drops):
-                berths = spread(self.chain.tanks[drop.tank].berths, self.chain.days)
+                port = self.chain.port_of(drop.tank)
+                berths = spread(self.chain.port(port).berths, self.chain.days)
                 due = max(state.day, drop.due) if index == 0 else drop.due + waited
                 day = due
-                while day <= self.chain.days and calls[drop.tank, day] + 1 > berths[day - 1] + 1e-9:
+                while day <= self.chain.days and calls[port, day] + 1 > berths[day - 1] + 1e-9:
                     day += 1
-                calls[drop.tank, day] += 1
+                calls[port, day] += 1
                 waited += day - due
                 drops.append(drop._replace(due=day))
             result.append(Voyage(voyage.ship, tuple(drops), voyage.back + waited))
@@ -65,7 +66,8 @@ class Opening:
         yield ("cap",), self.chain.days, state.covered_co2 + self.holding_co2 * self.chain.policy.covered("storage")
         for tank, day, mass, carbon, *_ in self.landings:
             yield from ((("mass", tank), day, mass), (("carbon", tank), day, carbon))
-        yield from ((("berths", drop.tank), drop.due, 1.0) for voyage in self.voyages for drop in voyage.drops)
+        drops = (drop for voyage in self.voyages for drop in voyage.drops)
+        yield from ((("berths", self.chain.port_of(drop.tank)), drop.due, 1.0) for drop in drops)
         for group, ships in groups.items():
             yield from ((("at home", *home_of(group, ship in self.delays)), free[ship], 1.0) for ship in ships)
         for name in state.over_limit.keys() & self.chain.markets.keys():

@@ -14,6 +14,7 @@ from opt.chain.model.equations import build
 from opt.chain.model.equations.tramps_free import free_tramps
 from opt.chain.model.equations.tramps_pooled import pooled_tramps
 from opt.chain.model.equations.trips import offered_trips
+from opt.chain.model.families import Trait
 from opt.chain.model.fleet import Schedule, Voyage, passages, ship_groups, tramp_groups, tramp_legs
 from opt.chain.model.formulations import LegCarbon
 from opt.chain.model.goal import CO2_SCALE, Goal
@@ -23,6 +24,7 @@ from opt.chain.model.opening import Opening
 from opt.chain.model.pooling import PoolingProgram
 from opt.chain.model.rows import PlannedCall, calls_in, sailings_in
 from opt.chain.model.structure import find_structure
+from opt.solvers import Highs
 from scenarios.chain.plan import TRAMP_ACTIONS, KeptRows, Plan
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
@@ -56,7 +58,10 @@ class Problem:
         self.opening, self.navigator = Opening(chain, state), Navigator(chain, state)
         named = {row.least.asset for row in kept if row.least.action == "sail"}
         self.groups = ship_groups(chain, frozenset(named | self.opening.delays.keys()))
-        self.passages = passages(chain, self.groups, self.opening.delays)
+        every = passages(chain, self.groups, self.opening.delays)
+        self.passages = [
+            one for one in every if all(call.stop in self.navigator.stops[one.group] for call in one.calls)
+        ]
         self._sizes = {call.visit: call.tonnes for call in self.calls_in(in_force)}
         self.structure = find_structure(chain, self.groups)
         self.is_relaxed = bool(chain.tramps) and not exact  # its solutions are no plans
@@ -72,12 +77,18 @@ class Problem:
         offered._build(clock, (*sure, *optional))
         program, counts = offered.whole.program, offered.counts_of(sure)
         program.low[counts > 0] = counts[counts > 0]
+        in_use, columns = {voyage.route.group for voyage in sure}, offered.whole.columns
+        program.low[columns.each(lambda key: key[0] in ("tramp", "hired") and key[1] in in_use, bool)] = 1.0
         is_closed = (counts > 0) & (offered.counts_of(optional) == 0)
         offered.whole = offered.whole.using(program.fixing(is_closed, counts))
         return offered
 
     def following(self, schedule: Schedule, clock: Clock) -> "Problem":
-        return self.offering(schedule, (), clock) if self.chain.ships else self
+        if not self.chain.ships:
+            return self
+        problem = self.offering(schedule, (), clock)
+        problem.whole = _with_visits_settled(problem.whole, clock)
+        return problem
 
     def counts_of(self, voyages: Schedule) -> np.ndarray:
         """How often each column's voyage is among these."""
@@ -134,12 +145,10 @@ class Problem:
 
     def _holding(self, pooling: PoolingProgram, goal: Goal, emitted: float) -> PoolingProgram:
         last = [self.chain.days]
-        if goal.sales:
-            matrix = sparse.vstack(
-                [sparse.csr_array([pooling.columns.named(("sell", name))], dtype=float) for name in goal.sales]
-            )
-            tonnes = np.array(list(goal.sales.values()))
-            labels = Labels.of({("sales", name): last for name in goal.sales})
+        if held := _held_sales(pooling.columns, goal):
+            matrix = sparse.vstack([sparse.csr_array([columns], dtype=float) for columns, _ in held.values()])
+            tonnes = np.array([wanted for _, wanted in held.values()])
+            labels = Labels.of(dict.fromkeys(held, last))
             pooling = pooling.with_rows(labels, matrix, tonnes - 1e-8, tonnes + 1e-8)
         if goal.co2_limit is not None:
             pooling = pooling.with_rows(
@@ -162,7 +171,7 @@ class Problem:
         days = self.chain.days - self.state.day + 1
         found: dict[str, float] = {}
         for group, names in tramp_groups(self.chain).items():
-            legs, starts = tramp_legs(self.chain, self.chain.ships[group]), self.state.tramps
+            legs, starts = tramp_legs(self.chain, group), self.state.tramps
             in_all = days * max((leg.co2 / leg.days for leg in legs), default=0.0)
             most = min(in_all, most_legs * max((leg.co2 for leg in legs), default=0.0))
             found |= {name: most + max(0.0, starts[name].carbon) * (not starts[name].mass) for name in names}
@@ -171,3 +180,29 @@ class Problem:
     def _leg_carbon(self, by_tramps: dict[Key, list[Inflow]]) -> LegCarbon:
         ci_high = of_rows(self._ci_ranges(by_tramps, True), self.whole.rows)[1]
         return LegCarbon(ci_high, sum(self._at_sea(self.chain.days).values()))
+
+
+def _held_sales(columns: Labels, goal: Goal) -> dict[Key, tuple[np.ndarray, float]]:
+    """For each market and cargo, a mask of its columns, and their tonnes."""
+    held: dict[Key, tuple[np.ndarray, float]] = {
+        ("sales", name): (columns.named(("sell", name)), tonnes) for name, tonnes in (goal.sales or {}).items()
+    }
+    if goal.cargo_sales:
+        cargo = columns.each(lambda key: key[2] if key[0] in ("drop", "handed over") else "", object)
+        held |= {("sales", "cargo", name): (cargo == name, tonnes) for name, tonnes in goal.cargo_sales.items()}
+    return held
+
+
+def _with_visits_settled(whole: PoolingProgram, clock: Clock) -> PoolingProgram:
+    """Fixed voyages decide their berths, fees and cleanings. Held, these cannot go astray between windows."""
+    visits, rows = whole.columns.having(Trait.BY_SCHEDULE), whole.rows.having(Trait.BY_SCHEDULE)
+    if not visits.any():
+        return whole
+    own = visits | (rows @ whole.magnitudes > 0)
+    program = whole.program.part(np.flatnonzero(rows), np.flatnonzero(own))
+    program.cost[:] += whole.columns.among("at berth")[own]  # a berth is free, but is taken only when needed
+    found, values = Highs(program).solve(clock), np.zeros(len(visits))
+    if found.x is None:
+        return whole
+    values[own] = np.round(found.x)
+    return whole.using(whole.program.fixing(visits, values))

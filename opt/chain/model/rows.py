@@ -61,7 +61,7 @@ def calls_in(plan: Plan, passages: list[Passage], groups: dict[str, list[str]]) 
         for visit, tonnes in zip(Voyage(passage, day).visits, (sum(drops), *drops), strict=True):
             yield PlannedCall(ship, visit, tonnes)
     for step in sorted(step for step in plan if step.action in ("load", "drop")):
-        yield PlannedCall(step.asset, (Berth(step.asset, step.action, step.to), step.day), step.amount)
+        yield PlannedCall(step.asset, (Berth(step.asset, step.action, step.option, step.to), step.day), step.amount)
 
 
 def column_key(action: str, asset: str, option: str, to: str) -> Key:

@@ -43,13 +43,14 @@ def dearest_tonne(pooling: PoolingProgram) -> float:
     columns = pooling.columns
     flows = columns.each(lambda key: family(key[0]).unit in (Unit.TONNES, Unit.CARBON), bool)
     flows &= ~(columns.having(Trait.AT_SEA) | columns.among("carbon cost"))
+    flows |= columns.among("load", "drop", "handed over")  # a term cargo has its price at sea
     return max(LEAST_PRICE, float(np.abs(pooling.program.cost[flows]).max(initial=0.0)))
 
 
 def dearest_carbon(pooling: PoolingProgram) -> float:
     """A guess at what a tonne of CO2e could be worth: the dearest tonne of product, over a usual CI."""
     credits = pooling.program.cost[pooling.columns.among("carbon cost")].max(initial=0.0)
-    tonnes = np.abs(pooling.draws).sum(axis=0)
+    tonnes = np.abs(pooling.draws).sum(axis=0) + pooling.columns.among("handed over")
     per_tonne = np.abs(pooling.program.cost[tonnes > 0]) / tonnes[tonnes > 0]
     ci = np.abs(pooling.usual_ci[pooling.pool])
     usual_ci = float(np.median(ci)) if len(ci) else 1.0

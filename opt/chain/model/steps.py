@@ -1,6 +1,7 @@
 """Turns a pooling's solution into the rows of a plan, and gives its voyages to named ships."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,9 +12,9 @@ from opt.chain.model.labels import Labels
 from opt.chain.model.pooling import LEAST_FLOW
 from opt.chain.model.problem import Problem
 from opt.chain.model.rows import Sailing, sailings_in
-from scenarios.chain.plan import Plan, Step
+from scenarios.chain.plan import CALLS, Plan, Step
 
-ACTIONS = ("buy", "sail", "load", "drop", "leg", "run", "truck", "move", "sell")  # in their order within a day
+ACTIONS = ("buy", "sail", "drop", "load", "leg", "run", "truck", "move", "sell")  # in their order within a day
 DIGITS = 10  # of an amount
 
 
@@ -33,9 +34,19 @@ def plan_of(problem: Problem, columns: Labels, x: np.ndarray, previous: Plan = (
     for _, (_, ship, _, to, speed, _), day in columns.entries(columns.among("leg") & (x > 0.5)):
         steps.append(Step(day, "leg", ship, speed, to, 0.0))
     for at, (action, asset, *more), day in columns.entries(columns.having(Trait.ACTION) & (x >= LEAST_FLOW)):
-        option, to = ("", more[0]) if action in ("truck", "load", "drop") else (*more, "", "")[:2]
+        option, to = ("", more[0]) if action == "truck" else (*more, "", "")[:2]
         steps.append(Step(day, action, asset, option, to, round(float(x[at]), DIGITS)))
-    return tuple(sorted(steps, key=lambda step: (step.day, ACTIONS.index(step.action))))
+    goes_last = _small_calls(problem, steps)
+    return tuple(sorted(steps, key=lambda step: (step.day, ACTIONS.index(step.action), step in goes_last)))
+
+
+def _small_calls(problem: Problem, steps: list[Step]) -> set[Step]:
+    """Among a ship's several calls on a day, one below its min_drop must come last, where it fills or empties it."""
+    calls, ships = [step for step in steps if step.action in CALLS], problem.chain.ships
+    counts = Counter(step[:3] for step in calls)
+    among_others = (step for step in calls if counts[step[:3]] > 1 and not step.option)
+    least = {name: ship.min_drop * ship.capacity - problem.chain.tolerance for name, ship in ships.items()}
+    return {step for step in among_others if step.amount < least[step.asset]}
 
 
 def _sailings(problem: Problem, schedule: Schedule, columns: Labels, x: np.ndarray, previous: Plan) -> Iterator[Step]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from opt.chain.model.labels import Key
 from scenarios.chain.layout import same_day_flows
 from scenarios.chain.schema import Chain
+from scenarios.chain.stops import can_lift
 from scenarios.fields import spread
 
 
@@ -20,12 +21,15 @@ class Structure:
 
 
 def find_structure(chain: Chain, groups: Iterable[str]) -> Structure:
-    ports = dict.fromkeys(port for ship in chain.ships.values() for port in ship.ports)
+    ports = dict.fromkeys(port for ship in chain.ships.values() for port in ship.tanks)
     number = {port: position for position, port in enumerate(ports, 1)}
     port_of: dict[Key, int] = {(family, port): number[port] for port in ports for family in ("mass", "stock", "berths")}
     port_of |= {("buy", name): number[supply.tank] for name, supply in chain.supplies.items() if supply.tank in ports}
     for position, group in enumerate(groups, len(ports) + 1):
         port_of |= {("at home", group): position, ("idle", group): position}
+    port_of |= {
+        ("berths", port): position for position, port in enumerate(chain.ports, max(port_of.values(), default=0) + 1)
+    }
     averaged = [name for name, market in chain.markets.items() if market.ci_average != "day"]
     series: frozenset[Key] = frozenset((family, name) for name in averaged for family in ("ci limit", "excess"))
     return Structure(chain.days, port_of, *_merged_customers(chain, set(ports)), series)
@@ -67,7 +71,21 @@ def _like_customers(chain: Chain, ports: set[str]) -> list[list[str]]:
 
 def tracked_tanks(chain: Chain) -> set[str]:
     """The tanks whose CI matters: those of markets that limit it or pay by it, and all upstream of them."""
-    return upstream_of(chain, {one.tank for one in chain.markets.values() if one.ci_limit is not None or one.credit})
+    tanks = {one.tank for one in chain.markets.values() if one.ci_limit is not None or one.credit}
+    return upstream_of(
+        chain, tanks | {tank for name in _with_limited_cargo(chain) for tank in chain.ships[name].loads_at}
+    )
+
+
+def tracked_holds(chain: Chain) -> set[str]:
+    """The tramps whose CI matters."""
+    tanks = tracked_tanks(chain)
+    return {name for name, ship in chain.tramps.items() if tanks & {*ship.drops_at}} | _with_limited_cargo(chain)
+
+
+def _with_limited_cargo(chain: Chain) -> set[str]:
+    limited = [name for name, cargo in chain.cargoes.items() if cargo.ci_limit is not None]
+    return {name for name in chain.tramps if any(can_lift(chain, name, cargo) for cargo in limited)}
 
 
 def upstream_of(chain: Chain, tanks: set[str]) -> set[str]:
@@ -78,8 +96,8 @@ def upstream_of(chain: Chain, tanks: set[str]) -> set[str]:
     for link in chain.links.values():
         feeders[link.to].add(link.origin)
     for ship in chain.ships.values():
-        for stop in ship.dropping_ports:
-            feeders[stop].update(ship.loading_ports)
+        for stop in ship.dropping_tanks:
+            feeders[stop].update(ship.loading_tanks)
     found: set[str] = set()
     while tanks:
         found |= tanks

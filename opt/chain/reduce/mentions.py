@@ -1,4 +1,4 @@
-"""Which tanks each entity of a chain touches."""
+"""Which places, tanks or declared ports, each entity of a chain touches."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -6,15 +6,19 @@ from typing import Any, NamedTuple
 from scenarios.chain.schema import Chain
 from scenarios.fields import Record
 
-SECTIONS = ("supplies", "arrivals", "ships", "plants", "fleets", "roads", "links", "markets")
-ONE_TANK = ("tank", "home", "base", "origin", "to", "at")
+SECTIONS = ("supplies", "arrivals", "ships", "plants", "fleets", "roads", "links", "markets", "cargoes")
+ONE_TANK = ("tank", "home", "base", "origin", "to", "at", "port")
 SEVERAL_TANKS = ("loads_at", "drops_at")
 RECIPES = ("inputs", "outputs", "shares")
 
 
 class Mention(NamedTuple):
-    tank: str
-    role: tuple[Any, ...]  # how the entity uses the tank, with no name in it
+    tank: str  # or port
+    role: tuple[Any, ...]  # how the entity uses it, with no name in it
+
+
+def places(chain: Chain) -> dict[str, Record]:
+    return {**chain.tanks, **chain.ports}
 
 
 def entities(chain: Chain, section: str) -> dict[Any, Record]:

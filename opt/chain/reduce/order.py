@@ -8,19 +8,22 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from opt.chain.reduce.mentions import ONE_TANK, RECIPES, SECTIONS, SEVERAL_TANKS, entities, mentions
+from opt.chain.reduce.mentions import ONE_TANK, RECIPES, SECTIONS, SEVERAL_TANKS, Mention, entities, mentions, places
 from scenarios.chain.schema import Chain
 from scenarios.fields import Frozen, Record
 
-_NAMING = frozenset((*ONE_TANK, *SEVERAL_TANKS, *RECIPES, "routes", "material", "running", "ship"))
+_MATERIALS = ("material", "carries", "cargo_material")
+_NAMING = frozenset((*ONE_TANK, *SEVERAL_TANKS, *RECIPES, "routes", "running", "ship", "ships", "link", *_MATERIALS))
 ROUNDS = 4  # each tells tanks apart by neighbours one step further off
 
 
 def in_standard_order(chain: Chain) -> Chain:
     marks = _tank_marks(chain)
-    tanks = sorted(chain.tanks, key=marks.__getitem__)
-    rank = {tank: position for position, tank in enumerate(tanks)}
-    ordered: dict[str, Any] = {"tanks": Frozen({tank: chain.tanks[tank] for tank in tanks})}
+    rank = {place: position for position, place in enumerate(sorted(marks, key=marks.__getitem__))}
+    ordered: dict[str, Any] = {
+        section: Frozen({name: named[name] for name in rank if name in named})
+        for section, named in (("tanks", chain.tanks), ("ports", chain.ports))
+    }
     for section in SECTIONS:
         found = _sorted(entities(chain, section), rank)
         ordered[section] = found if isinstance(getattr(chain, section), dict) else tuple(found.values())
@@ -29,9 +32,10 @@ def in_standard_order(chain: Chain) -> Chain:
 
 def _tank_marks(chain: Chain) -> dict[str, str]:
     """A fingerprint of each tank and its surroundings (colour refinement)."""
-    marks = {name: _figures(tank) for name, tank in chain.tanks.items()}
+    marks = {name: _figures(tank) for name, tank in places(chain).items()}
     users = [entity for section in (*SECTIONS, "sea_distances") for entity in entities(chain, section).values()]
     uses = [(_figures(entity), list(mentions(entity))) for entity in users]
+    uses += [("", [Mention(name, ("in",)), *mentions(tank)]) for name, tank in chain.tanks.items() if tank.port]
     for _ in range(ROUNDS):
         seen = defaultdict(list)
         for figures, touched in uses:

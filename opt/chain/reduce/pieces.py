@@ -9,12 +9,14 @@ from scipy.sparse.csgraph import connected_components
 
 from opt.chain.change_costs import InForce
 from opt.chain.model.goal import Goal
-from opt.chain.reduce.mentions import SECTIONS, entities, mentions
+from opt.chain.reduce.mentions import SECTIONS, entities, mentions, places
 from opt.chain.reduce.order import in_standard_order
 from opt.chain.reduce.units import Units
+from scenarios.chain.assets import Asset, fixed_costs
 from scenarios.chain.plan import SECTION_OF, Kept, KeptRows, Plan
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
+from scenarios.chain.stops import ports_of
 from scenarios.fields import Frozen
 
 
@@ -37,14 +39,24 @@ class Piece:
     @property
     def weight(self) -> float:
         """Its claim on the time. What it leaves goes to the pieces after it."""
-        return len(self.chain.tanks) * (10 if self.is_hard else 1)
+        return len(places(self.chain)) * (10 if self.is_hard else 1)
+
+    @property
+    def open_options(self) -> list[Asset]:
+        """The optional tanks, plants and links that are not yet decided."""
+        optional = fixed_costs(self.chain, optional=True)
+        return [asset for asset in optional if asset.section != "ships" and asset not in self.state.options]
 
     def goal(self, goal: Goal) -> Goal:
         """This piece's part of a goal, in standard units."""
         mass = self.units.mass
         sales = {name: goal.sales[name] / mass for name in self.chain.markets} if goal.sales else None
         co2_limit = None if goal.co2_limit is None else goal.co2_limit / mass
-        return replace(goal, sales=sales, co2_limit=co2_limit, tie_break=goal.tie_break * self.units.money / mass)
+        by_cargo = {
+            name: tonnes / mass for name, tonnes in (goal.cargo_sales or {}).items() if name in self.chain.cargoes
+        }
+        tie_break = goal.tie_break * self.units.money / mass
+        return replace(goal, sales=sales, co2_limit=co2_limit, tie_break=tie_break, cargo_sales=by_cargo)
 
     def plan(self, plan: Plan) -> Plan:
         """This piece's rows of a plan, from its first day on and in standard units."""
@@ -90,21 +102,25 @@ def _piece(chain: Chain, state: State) -> Piece:
 
 
 def _groups(chain: Chain, state: State, limits_co2: bool) -> list[set[str]]:
-    """Sets of tanks. Those that nothing touches are one set, and are left out if they have and need no stock."""
+    """Sets of places. Tanks that nothing touches are one set, and are left out if they hold, need and cost nothing."""
     touched = [
         [one.tank for one in mentions(entity)] for section in SECTIONS for entity in entities(chain, section).values()
     ]
-    joined, used = _networks(list(chain.tanks), touched), {tank for tanks in touched for tank in tanks}
+    touched += [[*ports_of(chain, name), *ship.tanks] for name, ship in chain.tramps.items()]
+    touched += [[name, tank.port] for name, tank in chain.tanks.items() if tank.port]
+    joined, used = _networks(list(places(chain)), touched), {tank for tanks in touched for tank in tanks}
     groups: dict[Any, set[str]] = defaultdict(set)
     for name, tank in chain.tanks.items():
         if limits_co2 and (name in used or (tank.holding_co2 and state.stocks[name].mass)):
             groups["emitting"].add(name)
         elif name in used:
             groups["joined to", joined[name]].add(name)
-        elif state.stocks[name].mass or tank.minimum or tank.final:
+        elif state.stocks[name].mass or tank.minimum or tank.final or tank.fixed_cost:
             groups["idle"].add(name)
+    for name in (name for name in chain.ports if name in used):
+        groups["emitting" if limits_co2 else ("joined to", joined[name])].add(name)
     emitting = groups.pop("emitting", None)
-    return [*sorted(groups.values(), key=len), *filter(None, [emitting])] or [set(chain.tanks)]
+    return [*sorted(groups.values(), key=len), *filter(None, [emitting])] or [set(places(chain))]
 
 
 def _networks(tanks: list[str], touched: list[list[str]]) -> dict[str, int]:
@@ -118,6 +134,7 @@ def _networks(tanks: list[str], touched: list[list[str]]) -> dict[str, int]:
 
 def _within(chain: Chain, tanks: set[str], **changes: Any) -> Chain:
     changes["tanks"] = Frozen({name: tank for name, tank in chain.tanks.items() if name in tanks})
+    changes["ports"] = Frozen({name: port for name, port in chain.ports.items() if name in tanks})
     for section in (*SECTIONS, "sea_distances"):
         kept = {}
         for name, entity in entities(chain, section).items():

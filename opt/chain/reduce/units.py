@@ -85,6 +85,7 @@ def _prices(chain: Chain, batch: dict[str, float]) -> Iterator[float]:
         yield from (largest(market.price), largest(market.shortage_cost))
     for name, plant in chain.plants.items():
         yield from (largest(mode.cost) / batch[name] for mode in plant.modes.values())
+    yield from (abs(cargo.price) for cargo in chain.cargoes.values())
     yield from (largest(link.cost) for link in chain.links.values())
 
 

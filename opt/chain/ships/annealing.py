@@ -53,11 +53,8 @@ class Scale:
 
     @staticmethod
     def of(sea: tables.Sea, dearest: float, carbon: float) -> "Scale":
-        totals, offers = sea.totals[-1], sea.offers
-        used = totals["tonnes"] > 0
-        prices, tonnes = totals["money"][used] / totals["tonnes"][used], totals["tonnes"][used]
-        sells = offers["sells"][used] > 0
-        margin = max(1e-6, abs(_middle(prices[sells], tonnes[sells]) - _middle(prices[~sells], tonnes[~sells])))
+        trade = _trade_of(sea)
+        prices, margin = trade.prices, max(1e-6, _margin(trade, sea.fleets["keeps_apart"].any()))
         capacities = sea.fleets["capacity"]
         floors = LEAST_VOYAGE * margin * capacities
         voyages = [max(floor, _voyage_cost(sea, number)) for number, floor in enumerate(floors)]
@@ -81,6 +78,32 @@ class Scale:
         return stages
 
 
+class _Trade(NamedTuple):
+    """An entry for each offer that has any tonnes, and for each cargo."""
+
+    prices: np.ndarray
+    tonnes: np.ndarray
+    sells: np.ndarray
+    materials: np.ndarray
+
+
+def _trade_of(sea: tables.Sea) -> _Trade:
+    totals, ports, cargoes = sea.totals[-1], sea.ports, sea.ports[len(sea.quays) :]
+    used, materials = totals["tonnes"] > 0, np.repeat(ports["material"], ports["last"] - ports["first"])
+    by_land = totals["money"][used] / totals["tonnes"][used], totals["tonnes"][used], sea.offers["sells"][used] > 0
+    sells = sea.allowed[:, tables.DROP, len(sea.quays) :].any(axis=0)
+    by_sea = np.where(sells, -1, 1) * sea.cargoes["cost"], cargoes["most"], sells, cargoes["material"]
+    return _Trade(*map(np.append, (*by_land, materials[used]), by_sea))
+
+
+def _margin(trade: _Trade, by_material: bool) -> float:
+    """Between a usual sale and a usual purchase; where ships keep materials apart, of the best of those."""
+    prices, tonnes, sells, materials = trade
+    groups = [materials == one for one in np.intersect1d(materials[sells], materials[~sells])] if by_material else []
+    sides = [(own & sells, own & ~sells) for own in groups] or [(sells, ~sells)]
+    return max(abs(_middle(prices[out], tonnes[out]) - _middle(prices[into], tonnes[into])) for out, into in sides)
+
+
 def _middle(prices: np.ndarray, tonnes: np.ndarray) -> float:
     return float(np.quantile(prices, 0.5, weights=np.sqrt(tonnes), method="inverted_cdf")) if len(prices) else 0.0
 
@@ -88,7 +111,9 @@ def _middle(prices: np.ndarray, tonnes: np.ndarray) -> float:
 def _voyage_cost(sea: tables.Sea, number: int) -> float:
     fleet, price = sea.fleets[number], sea.carbon_price.mean()
     if fleet["is_tramp"]:
-        ways = sea.ways[fleet["kind"]][np.ix_(*sea.allowed[number])][..., : fleet["speeds"]]
+        ways = sea.ways[fleet["kind"]][np.ix_(*(sea.ports["harbour"][side] for side in sea.allowed[number]))][
+            ..., : fleet["speeds"]
+        ]
         ways = ways[ways["days"] < tables.NEVER]
         costs = 2 * (ways["cost"] + price * ways["covered"])
     else:
@@ -108,6 +133,7 @@ def annealed(sea: tables.Sea, scale: Scale, trips: np.ndarray, cooling: Cooling,
     stages["first"], stages["last"] = days[0], days[-1]
     whims = np.abs(random.normal(0, cooling.whim * scale.stake, sea.allowed[:, tables.LOAD].shape))
     whimsical = sea._replace(call_cost=sea.call_cost + (whims * sea.allowed[:, tables.LOAD])[..., None].astype("f4"))
+    whimsical = _with_hires_decided(whimsical, scale, random) if sea.fleets["hire"].any() else whimsical
     moves = math.ceil(cooling.moves / STAGES)
     batches = np.array_split(np.arange(STAGES), np.clip(cooling.moves // MOVES_AT_A_TIME, STAGES // 10, STAGES))
     for batch in batches:
@@ -121,6 +147,14 @@ def annealed(sea: tables.Sea, scale: Scale, trips: np.ndarray, cooling: Cooling,
             needed = (left - clock.left) * (STAGES - batch[-1] - 1) / len(batch)
             moves = int(moves * min(1.0, clock.left / needed)) if needed > 0 and not clock.expired else 0
     return best
+
+
+def _with_hires_decided(sea: tables.Sea, scale: Scale, random: np.random.Generator) -> tables.Sea:
+    """No single trip pays for a ship's hire, or saves it. So while it is hot, each option is either free or shunned."""
+    fleets = sea.fleets.copy()
+    is_shunned = (fleets["hire"] > 0) & (random.random(len(fleets)) < 1 / 2)
+    fleets["hire"] *= is_shunned
+    return sea._replace(fleets=fleets, call_cost=sea.call_cost + (scale.stake * is_shunned)[:, None, None].astype("f4"))
 
 
 def _with_room(trips: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Describes the ships to the ship search, and translates between its trips and a schedule."""
 
+import math
 from itertools import product
 
 import numpy as np
@@ -8,9 +9,12 @@ from opt.chain.model.fleet import Schedule, Voyage, leg_of, tramp_groups
 from opt.chain.model.problem import Problem
 from opt.chain.model.rows import sailings_in
 from opt.chain.ships.kernels import tables
+from opt.chain.ships.places import Places
 from opt.chain.ships.rules import Rules
-from scenarios.chain.plan import SECTION_OF, Kept, Plan, Step, ships_rows, working_order
+from scenarios.chain.assets import Asset
+from scenarios.chain.plan import SECTION_OF, Kept, Plan, Step, in_working_order, ships_rows
 from scenarios.chain.sea import SeaChart
+from scenarios.chain.stops import ports_of
 
 _ACTIONS = {"load": tables.LOAD, "drop": tables.DROP, "leg": tables.LEG}
 
@@ -21,8 +25,8 @@ class FleetTables:
     Where a ship's next leg is delayed, the search takes it to be free that much later, which gives the same arrival.
     """
 
-    def __init__(self, problem: Problem, ports: list[str], rules: Rules) -> None:
-        self.problem, self.chain, self.ports, self.rules = problem, problem.chain, ports, rules
+    def __init__(self, problem: Problem, places: Places, rules: Rules) -> None:
+        self.problem, self.chain, self.places, self.rules = problem, problem.chain, places, rules
         self.first, self.chart = problem.state.day, SeaChart(problem.chain)
         self.days = self.chain.days - self.first + 1
         self.members = problem.groups | {name: [name] for name in self.chain.tramps}
@@ -49,18 +53,25 @@ class FleetTables:
                 self.rules.money * ship.day_cost,
                 self.rules.money * ship.closing_value,
             )
+            if ship.optional and not self.problem.state.options.get(Asset("ships", name)):
+                row["hire"] = self.rules.money * ship.fixed_cost * self.chain.days
             if ship.is_tramp:
-                row["is_tramp"], row["speeds"], row["port"] = (
-                    True,
-                    len(ship.speeds),
-                    self.ports.index(tramps[name].port),
-                )
-                row["cargo"], row["carbon"] = tramps[name].mass, tramps[name].carbon
+                self._describe_tramp(row, name)
         return fleets, np.array(free_days, "i8"), np.array(pins, tables.PIN)
+
+    def _describe_tramp(self, row: tables.Record, name: str) -> None:
+        ship, start, places = self.chain.ships[name], self.problem.state.tramps[name], self.places
+        row["is_tramp"], row["speeds"], row["harbour"] = True, len(ship.speeds), places.harbours.index(start.port)
+        row["cargo"], row["carbon"], row["fee_paid"] = start.mass, start.carbon, start.fee_paid
+        row["keeps_apart"], row["cleaning"] = bool(ship.carries), self.rules.money * ship.cleaning_cost
+        row["material"] = places.material(start.material) if start.material else tables.NONE
+        is_limited = any(self.chain.port(port).most_aboard < ship.capacity for port in ports_of(self.chain, name))
+        row["looks_ahead"] = is_limited or bool(places.cargoes)
 
     def _pins(self, name: str) -> list[tuple[float, ...]]:
         """In order of their days. A leg is held to its first day, and a shuttle to one passage that has its rows."""
-        kept = sorted(self._kept_rows(name), key=lambda row: working_order(row.least))
+        rows = {row.least: row for row in self._kept_rows(name)}
+        kept = [rows[step] for step in in_working_order(row.least for row in self._kept_rows(name))]
         pins: list[tuple[float, ...]] = []
         for _, passage, day, split in sailings_in(tuple(row.least for row in kept), self.usual, self.problem.groups):
             own, drops = [row for row in kept if row.least.day == day], passage.drops(split)
@@ -68,12 +79,14 @@ class FleetTables:
             least = drops[0] - leeway * (own[0].least.to != passage.stops[0])
             days = day - self.first, min(row.last_day for row in own) - self.first
             pins.append(
-                (least, least + leeway, tables.SAIL, *days, self.ports.index(passage.home), self.usual.index(passage))
+                (least, least + leeway, tables.SAIL, *days, self.places.tank(passage.home), self.usual.index(passage))
             )
         for step, last_day, most in (row for row in kept if row.least.action in _ACTIONS):
-            speed = self._speeds(name).index(step.option) if step.option else 0
-            days = step.day - self.first, last_day - self.first
-            pins.append((step.amount, most, _ACTIONS[step.action], *days, self.ports.index(step.to), speed))
+            terms = step.amount, most, _ACTIONS[step.action], step.day - self.first, last_day - self.first
+            if step.action == "leg":
+                pins.append((*terms, self.places.harbours.index(step.to), self._speeds(name).index(step.option)))
+            elif (step.option, step.to) in self.places.number:
+                pins.append((*terms, self.places.number[step.option, step.to], 0))
         return pins
 
     def _kept_rows(self, name: str) -> list[Kept]:
@@ -104,33 +117,37 @@ class FleetTables:
         rows = np.zeros(len(self.usual), tables.PASSAGE)
         for row, passage in zip(rows, self.usual, strict=True):
             ports, calls = (passage.home, *passage.stops), len(passage.stops) + 1
-            cost = passage.cost - sum(self.chain.tanks[port].port_fee for port in ports)
+            cost = passage.cost - sum(self.chain.port(port).port_fee for port in ports)
             row["fleet"], row["calls"], row["days"] = self.names.index(passage.group), calls, passage.days
             row["cost"] = self.rules.money * cost + self.rules.co2 * passage.co2
             row["co2"], row["covered"] = passage.co2, passage.covered
-            row["port"][:calls], row["day"][1:calls] = [self.ports.index(port) for port in ports], passage.drop_days
+            row["port"][:calls], row["day"][1:calls] = list(map(self.places.tank, ports)), passage.drop_days
             row["first_drop"] = passage.splits[0][0], passage.splits[-1][0]
             row["burden"] = passage.burdens[0][0], passage.burdens[-1][0]
         return rows
 
     def _ways(self) -> np.ndarray:
         speeds = max((len(self.chain.ships[kind].speeds) for kind in self.kinds), default=0)
-        ways = np.zeros((len(self.kinds), len(self.ports), len(self.ports), 2, speeds), tables.WAY)
-        ways["days"] = tables.NEVER
+        harbours = self.places.harbours
+        ways = np.zeros((len(self.kinds), len(harbours), len(harbours), 2, speeds), tables.WAY)
+        ways["days"], ways["most_aboard"] = tables.NEVER, math.inf
         for number, kind in enumerate(self.kinds):
-            own = self.chain.ships[kind].ports
+            own = ports_of(self.chain, kind)
             for origin, to, laden in product(own, own, (False, True)):
-                place = number, self.ports.index(origin), self.ports.index(to), int(laden)
+                place = number, harbours.index(origin), harbours.index(to), int(laden)
                 for speed, way in enumerate(self.problem.navigator.ways(kind, origin, to, laden)):
                     days, cost, co2, covered = np.sum([(0, 0, 0, 0), *(leg[4:8] for leg in way)], axis=0)
                     cost = self.rules.money * cost + self.rules.co2 * co2
-                    ways[*place, speed] = cost, co2, covered, min(days, tables.NEVER)
+                    most_aboard = min((self.chain.most_aboard(leg.origin, leg.to) for leg in way), default=math.inf)
+                    ways[*place, speed] = cost, co2, covered, most_aboard, min(days, tables.NEVER)
         return ways
 
     def _allowed(self) -> np.ndarray:
-        ships = [self.chain.ships[name] for name in self.names]
-        sides = [(ship.loading_ports, ship.dropping_ports) for ship in ships]
-        return np.array([[np.isin(self.ports, side) for side in both] for both in sides])
+        allowed = np.zeros((len(self.names), 2, len(self.places.stops)), bool)
+        for fleet, name in enumerate(self.names):
+            for stop in (stop for stop in self.problem.navigator.stops[name] if stop.site in self.places.number):
+                allowed[fleet, _ACTIONS[stop.action], self.places.number[stop.site]] = True
+        return allowed
 
     def trips_of(self, plan: Plan) -> np.ndarray:
         """The voyages and calls of a plan that fall within the horizon."""
@@ -149,12 +166,13 @@ class FleetTables:
 
     def _tramp_trips(self, name: str, steps: list[Step]) -> list[np.ndarray]:
         trips: list[np.ndarray] = []
-        for step in sorted(step for step in steps if step.action in ("load", "drop")):
+        calls = (step for step in steps if step.action != "leg" and (step.option, step.to) in self.places.number)
+        for step in in_working_order(calls):
             loads, trip = step.action == "load", trips[-1] if trips else None
             if trip is None or trip["calls"] == tables.MOST_CALLS or (loads and trip["loads"] < trip["calls"]):
                 trips.append(trip := np.zeros((), tables.TRIP))
             call, trip["fleet"] = int(trip["calls"]), self.names.index(name)
-            trip["port"][call], trip["day"][call] = self.ports.index(step.to), step.day - self.first
+            trip["port"][call], trip["day"][call] = self.places.number[step.option, step.to], step.day - self.first
             trip["share"][call] = step.amount / self.chain.ships[name].capacity
             trip["calls"] += 1
             trip["loads"] += loads
@@ -179,7 +197,8 @@ class FleetTables:
         pinned = sorted(row.least for row in self._kept_rows(name) if row.least.action == "leg")
         steps, port, day = list(pinned), start.port, start.day + self.problem.opening.delays.get(name, 0)
         for trip, call in [(one, call) for one in trips for call in range(one["calls"])]:
-            to, due = self.ports[trip["port"][call]], int(trip["day"][call]) + self.first
+            stop, due = self.places.stops[trip["port"][call]], int(trip["day"][call]) + self.first
+            to = stop.port
             while pinned and pinned[0].day < due:
                 leg = pinned.pop(0)
                 port, day = leg.to, leg.day + leg_of(self.chain, self.chart, ship, port, leg.to, leg.option, True).days
@@ -187,7 +206,7 @@ class FleetTables:
                 steps.append(Step(day, "leg", name, hop.speed, hop.to, 0.0))
                 day += hop.days
             steps.append(
-                Step(due, "load" if call < trip["loads"] else "drop", name, "", to, float(trip["tonnes"][call]))
+                Step(due, "load" if call < trip["loads"] else "drop", name, *stop.site, float(trip["tonnes"][call]))
             )
             port, day = to, due
-        return tuple(sorted(steps, key=working_order))
+        return tuple(in_working_order(steps))

@@ -19,21 +19,23 @@ from opt.chain.ships.kernels import tables
 from opt.chain.ships.rules import Rules
 from opt.chain.task import Task
 from opt.solvers import SolverThreads
+from scenarios.chain.days import MONTHS_IN, calendar_period
 from scenarios.chain.schema import Chain
+from scenarios.chain.stops import shared_ports
 from scenarios.fields import Series, spread
 from scenarios.job import Clock
 
-_AVERAGES = {"day": tables.DAILY, "month": tables.MONTHLY, "horizon": tables.HORIZON}
+_AVERAGES = ("day", "month", "quarter", "year", "horizon")  # by an offer's `average`
 
 Traced = dict[str, list[Offer]]  # by port, the offers of its hinterland
 
 
 def ports_in_order(chain: Chain) -> list[str]:
     """Loading ports before those that they supply, as far as there is such an order."""
-    feeders: dict[str, dict[str, None]] = {port: {} for ship in chain.ships.values() for port in ship.ports}
+    feeders: dict[str, dict[str, None]] = {port: {} for ship in chain.ships.values() for port in ship.tanks}
     for ship in chain.ships.values():
-        for port in ship.dropping_ports:
-            feeders[port] |= dict.fromkeys(other for other in ship.loading_ports if other != port)
+        for port in ship.dropping_tanks:
+            feeders[port] |= dict.fromkeys(other for other in ship.loading_tanks if other != port)
     while True:
         try:
             return list(TopologicalSorter(feeders).static_order())
@@ -80,7 +82,9 @@ class PortTables:
             self._describe(row, name)
             row["has_quotas"] = any(offer.quotas for offer in offers[name])
             row["mixes"] = (name in tracked) + any(o.excess or o.levels[2] < math.inf for o in offers[name])
-        quays = np.array([self._quays(name, offers[name]) for name in self.names])
+        quays = np.array([self._quays(name, offers[name]) for name in self.names], tables.QUAY).reshape(
+            -1, self.days + 1
+        )
         return ports, quays, *self._offer_tables([offer for own in offers.values() for offer in own])
 
     def _usual(self, port: str) -> Usual:
@@ -136,16 +140,16 @@ class PortTables:
         tank, stocks = self.chain.tanks[name], self.rules.costs[self.pooling.columns.named(("stock", name))]
         row["floor"], row["final"], row["room"] = tank.minimum, max(tank.minimum, tank.final), tank.room
         row["holding"] = stocks[:-1].mean() if len(stocks) > 1 else stocks[0]
-        row["closing"], row["fee"] = row["holding"] - stocks[-1], self.rules.money * tank.port_fee
+        row["closing"] = row["holding"] - stocks[-1]
         row["holding_co2"], row["worth"], row["ci"] = tank.holding_co2, self.usual[name].worth, self.usual[name].ci
 
     def _quays(self, name: str, offers: list[Offer]) -> np.ndarray:
         """With a row more than there are days, for `left`."""
         quays, rows, limits = np.zeros(self.days + 1, tables.QUAY), self.pooling.rows, self.pooling.program.row_high
         quays["left"] = np.maximum(1e-30, (1 - self.chain.tanks[name].loss) ** np.arange(self.days + 1))
-        quays["berths"] = len(self.chain.ships)
+        quays["berths"] = len(self.chain.ships)  # those that it shares with other ports are counted apart
         for family, field, sign in (("mass", "given", -1), ("carbon", "given_carbon", -1), ("berths", "berths", 1)):
-            own = rows.named((family, name))
+            own = rows.named((family, name)) & (family != "berths" or name not in shared_ports(self.chain))
             quays[field][rows.day[own] - self.first] = np.minimum(sign * limits[own], 1e9)
         for field, sells in (("most_out", True), ("most_in", False)):
             by_level: dict[object, np.ndarray] = {}
@@ -153,10 +157,11 @@ class PortTables:
                 by_level[offer.levels] = by_level.get(offer.levels, 0.0) + offer.tonnes
             always = by_level.pop(Offer._field_defaults["levels"], 0.0)
             quays[field][:-1] = always + np.max(list(by_level.values()) or [np.zeros(self.days)], axis=0)
-        if self.chain.start and any(offer.average == "month" for offer in offers):
+        for period in (period for period in MONTHS_IN if any(offer.average == period for offer in offers)):
             dates = [self.chain.date_of(self.first + day + 1) for day in range(self.days)]
-            quays["ends_month"][:-1] = [date is not None and date.day == 1 for date in dates]
-        quays["is_break"][1:] = quays["ends_month"][:-1] | (quays["given"][1:] != 0)
+            ends = [date is not None and date == calendar_period(date, period)[0] for date in dates]
+            quays["ends_period"][:-1][ends] = _AVERAGES.index(period)
+        quays["is_break"][1:] = (quays["ends_period"][:-1] > 0) | (quays["given"][1:] != 0)
         for quota in (quota for offer in offers for quota in offer.quotas):
             quays["is_break"][[quota.first - self.first, quota.last + 1 - self.first]] = True
         quays["is_break"][_changes(offers, self.days, self.days / self.task.tuning.days_per_break)] = True
@@ -167,7 +172,7 @@ class PortTables:
         totals["quota"] = tables.NONE
         quotas: list[tuple[float, ...]] = []
         for number, (row, offer) in enumerate(zip(rows, offers, strict=True)):
-            row["sells"], row["average"] = offer.sells, _AVERAGES[offer.average]
+            row["sells"], row["average"] = offer.sells, _AVERAGES.index(offer.average)
             row["excess"], row["over"] = offer.excess, offer.over
             row["ci_below"], row["ci_at"], row["ci_above"] = offer.levels
             for field, per_tonne in (("tonnes", 1.0), ("money", offer.price), ("carbon", offer.ci)):

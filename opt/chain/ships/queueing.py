@@ -45,11 +45,13 @@ class Queueing:
 
     @staticmethod
     def suits(sea: tables.Sea, tuning: Tuning) -> bool:
-        """Each port only loads or only receives, no row is pinned, and some tank holds barely two cargoes."""
+        """Each port is one tank that only loads or only receives, no row is pinned, and some tank is tight."""
         is_hub = sea.allowed[:, tables.LOAD].any(axis=0) & sea.allowed[:, tables.DROP].any(axis=0)
         cargoes = (sea.allowed.any(axis=1) * sea.fleets["capacity"][:, None]).max(axis=0)
         is_tight = sea.ports["room"] - sea.ports["floor"] < tuning.tight_tank * cargoes
-        return bool(is_tight.any() and not is_hub.any() and not len(sea.pins))
+        is_plain = np.array_equal(sea.ports["harbour"], np.arange(sea.ways.shape[1])) and sea.allowed.any(axis=2).all()
+        is_plain = is_plain and not (len(sea.pins) or len(sea.cargoes) or sea.fleets["keeps_apart"].any())
+        return bool(is_plain and is_tight.any() and not is_hub.any())
 
     def _flows(self, number: int) -> np.ndarray:
         """A source buys all that it can, at the dearest supply's price less a margin. A sink sells all that pays."""
@@ -66,6 +68,8 @@ class Queueing:
         flows["tonnes"], money = totals["tonnes"][:, used].sum(axis=1), totals["money"][:, used].sum(axis=1)
         flows["worth"] = money if sells else self.prices[number] * flows["tonnes"] - money
         flows["berths"] = self.sea.quays["berths"][number]
+        if port["berths"] != tables.NONE:
+            flows["berths"][:-1] = self.sea.berths[port["berths"]]
         return flows
 
     def _space(self, number: int) -> float:
@@ -104,9 +108,9 @@ class Queueing:
         sources, sinks = (np.flatnonzero(side).tolist() for side in sea.allowed[members[0]])
         for number, fleet in zip(members, sea.fleets[members], strict=True):
             for sink in sinks if fleet["cargo"] else ():
-                way, ships = cheapest[fleet["port"], sink, 1], (len(self._places), len(self._places) + 1)
+                way, ships = cheapest[fleet["harbour"], sink, 1], (len(self._places), len(self._places) + 1)
                 self._add_errand(number, ships, tables.NONE, sink, fleet["cargo"], (way["days"], self._cost(way)))
-            self._places.append((fleet["cargo"], fleet["port"], sea.free_days[fleet["first_ship"]]))
+            self._places.append((fleet["cargo"], fleet["harbour"], sea.free_days[fleet["first_ship"]]))
             self.fleet_of.append(number)
         for source, sink, speed in product(sources, sinks, range(ways.shape[-1])):
             way, ships = ways[source, sink, 1, speed], (first, len(self._places))

@@ -42,7 +42,8 @@ def _voyage(fleets: FleetTables, ship: str, route: Key, day: int) -> list[Step]:
 def _trade(fleets: FleetTables, ship: str, route: Key, day: int) -> list[Step]:
     _, group, origin, to = route
     fleet = fleets.fleets[fleets.names.index(group)]
-    ways = fleets.ways[fleet["kind"], fleets.ports.index(origin), fleets.ports.index(to), 1, : fleet["speeds"]]
+    harbours = (fleets.places.harbours.index(fleets.chain.port_of(tank)) for tank in (origin, to))
+    ways = fleets.ways[fleet["kind"], *harbours, 1, : fleet["speeds"]]
     days = int(np.clip(ways["days"].min(), 1, tables.NEVER))
     return [
         Step(day, "load", ship, "", origin, fleet["capacity"]),

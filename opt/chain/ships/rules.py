@@ -40,8 +40,8 @@ class Rules:
         at_ports = pooling.columns.each(self.at_ports.__contains__, bool) | pooling.columns.having(Trait.AT_SEA)
         # The rows that no hinterland has.
         self.taken = rows.having(Trait.TOTAL) & ((pooling.magnitudes @ at_ports > 0) | rows.having(Trait.WHOLE_CHAIN))
-        duals = np.where(self.taken, guide.duals, 0.0)
-        for row in np.flatnonzero(self.taken).tolist():
+        duals = np.where(self.taken & ~rows.having(Trait.AT_SEA), guide.duals, 0.0)
+        for row in np.flatnonzero(self.taken & ~rows.having(Trait.AT_SEA)).tolist():
             duals[row] *= not self._add_quota(row)
         self.costs = pooling.program.cost - duals @ pooling.program.matrix  # of each column
         self.money, co2 = (goal.scale * goal.tie_break, goal.scale) if goal.minimize == "co2" else (1.0, 0.0)
@@ -56,6 +56,8 @@ class Rules:
         terms.data[columns.having(Trait.TOTAL)[terms.indices] & (program.high[terms.indices] == 0)] = 0.0
         terms.eliminate_zeros()
         is_slack = columns.having(Trait.TOTAL)[terms.indices]
+        if is_slack.all():
+            return False
         flow, rates = columns[terms.indices[~is_slack]], terms.data[~is_slack]
         key, first, last = flow.keys[flow.series[0]], flow.day.min(), flow.day.max()
         is_plain = np.ptp(flow.series) == 0 and np.ptp(rates) == 0 and len(flow) == last - first + 1
@@ -72,7 +74,7 @@ class Rules:
 def _flows_at_ports(problem: Problem, pooling: PoolingProgram) -> set[Key]:
     """The supplies and markets that the search knows as they stand: those at a port, in no daily row but their own."""
     chain, rows, columns = problem.chain, pooling.rows, pooling.columns
-    ports = {port for ship in chain.ships.values() for port in ship.ports}
+    ports = {port for ship in chain.ships.values() for port in ship.tanks}
     others = ~(rows.having(Trait.TOTAL) | rows.among("mass", "carbon", "ci limit"))
     is_tied = (others @ pooling.magnitudes > 0) | (others @ abs(pooling.carry) @ pooling.draws > 0)
     tied = {key for _, key, _ in columns.entries(is_tied | (pooling.program.low > 0))}

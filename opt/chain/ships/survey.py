@@ -13,6 +13,7 @@ from opt.chain.model.steps import plan_of
 from opt.chain.ships.annealing import Scale
 from opt.chain.ships.fleet_tables import FleetTables
 from opt.chain.ships.kernels import tables
+from opt.chain.ships.places import Places
 from opt.chain.ships.port_tables import PortTables, Traced
 from opt.chain.ships.rounding import rounded_trips
 from opt.chain.ships.rules import Rules
@@ -33,7 +34,9 @@ class Survey:
         # Coolings start from these two.
         self.pinned_trips = fleets.trips_of(tuple(row.least for row in problem.kept))
         self.first_trips = rounded_trips(fleets, self.pooling.columns, self.guide.x)
-        self.calls = 2 * len(self.first_trips) + len(problem.chain.ships) + len(self.sea.pins)  # a guess
+        self.calls = (
+            2 * len(self.first_trips) + len(problem.chain.ships) + len(self.sea.pins) + len(self.sea.cargoes)
+        )  # a guess
         if len(self.sea.pins):
             self.first_trips = self.pinned_trips
 
@@ -55,11 +58,15 @@ class Survey:
         problem, task = self.task.problem, self.task
         rules = Rules(problem, self.pooling, task.goal, guide)
         ports = PortTables(task, self.pooling, guide, rules)
-        fleets = self.fleets = FleetTables(problem, ports.names, rules)
+        places = Places(problem, ports.names, task.goal)
+        fleets = self.fleets = FleetTables(problem, places, rules)
         call_cost = self._call_costs(fleets)
         of_fleets = fleets.fleets, fleets.free_days, fleets.passages, fleets.ways, fleets.allowed
         self.traced: Traced = ports.traced(clock) if traced is None else traced
-        self.sea = tables.Sea._make((*ports.build(self.traced), *of_fleets, rules.covered, fleets.pins, call_cost))
+        tanks, *ashore = ports.build(self.traced)
+        all_ports, cargoes = places.all_ports(tanks, rules)
+        at_sea = *of_fleets, rules.covered, fleets.pins, call_cost, cargoes, places.berths(self.pooling)
+        self.sea = tables.Sea._make((all_ports, *ashore, *at_sea))
 
     def learn(self, flows: Flows, clock: Clock) -> None:
         """Surveys the ports anew at a real plan. Prices move halfway to its duals, which hold only near that plan."""
@@ -72,12 +79,12 @@ class Survey:
     def _call_costs(self, fleets: FleetTables) -> np.ndarray:
         """They do not tell a load from a drop, so any call that the plan in force has there and then will do."""
         changes, days = self.task.changes, range(fleets.first, fleets.first + fleets.days)
-        costs = np.zeros((len(fleets.names), len(fleets.ports), fleets.days), "f4")
-        costs[:] = [changes.of_visit((Berth("", "", ""), day)) for day in days]
+        costs = np.zeros((len(fleets.names), len(fleets.places.stops), fleets.days), "f4")
+        costs[:] = [changes.of_visit((Berth("", "", "", ""), day)) for day in days]
         for visit in (*changes.agreed, *changes.frozen):
-            (fleet, _, port), day = visit
-            if day in days:
-                costs[fleets.names.index(fleet), fleets.ports.index(port), day - days[0]] = changes.of_visit(visit)
+            (fleet, _, cargo, to), day = visit
+            if day in days and (port := fleets.places.number.get((cargo, to))) is not None:
+                costs[fleets.names.index(fleet), port, day - days[0]] = changes.of_visit(visit)
         return costs
 
     def trips_of(self, flows: Flows) -> np.ndarray:
@@ -98,8 +105,9 @@ class Survey:
         """A move takes longer as ports get more calls and offers."""
         sea = self.sea
         offers = (sea.offers["ci_below"] == -np.inf).sum() + np.isfinite(sea.offers["ci_above"]).sum() / 4
-        spans = (self.calls + sea.quays["is_break"].sum()) / len(sea.ports)
-        return 1.5 * spans * (2 + offers / len(sea.ports)) + self.calls
+        tanks = len(sea.quays)
+        spans = (self.calls + sea.quays["is_break"].sum()) / tanks if tanks else 0.0
+        return 1.5 * spans * (2 + offers / max(1, tanks)) + self.calls
 
     @property
     def sees_ci(self) -> bool:

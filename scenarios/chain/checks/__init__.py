@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import islice, product
+from itertools import islice
 
 from scenarios.chain.checks.cargo import cargoes_too_large
 from scenarios.chain.checks.cleanest import cleanest_paths, limits_out_of_reach
 from scenarios.chain.checks.delivery import shortfalls
+from scenarios.chain.checks.products import cargoes_out_of_reach, changes_of_material, routes_too_deep
 from scenarios.chain.checks.terms import contracts_out_of_reach, lots_too_large
 from scenarios.chain.checks.units import modes_that_make_mass, odd_units
-from scenarios.chain.checks.ways import all_ways
+from scenarios.chain.checks.ways import all_ways, trades
 from scenarios.chain.schema import Chain, Market
 from scenarios.chain.sea import FAR_FROM_LANES, FAR_INLAND, SeaChart, inland_miles, sea_route
 from scenarios.errors import some
@@ -31,6 +32,9 @@ def warnings(chain: Chain) -> Iterator[Fault]:
         cargoes_too_large(chain, ways),
         contracts_out_of_reach(chain),
         lots_too_large(chain),
+        changes_of_material(chain),
+        cargoes_out_of_reach(chain),
+        routes_too_deep(chain),
         _idle_markets(chain),
         _legs_without_distance(chain),
         _distances_worked_out(chain),
@@ -70,8 +74,8 @@ def _has_terms(market: Market) -> bool:
 
 def _legs_without_distance(chain: Chain) -> Iterator[Fault]:
     chart, unknown = SeaChart(chain), dict[tuple[str, ...], str]()
-    for name, ship in chain.tramps.items():
-        for origin, to in product(ship.loads_at, ship.drops_at):
+    for name in chain.tramps:
+        for origin, to in dict.fromkeys((load.port, drop.port) for load, drop in trades(chain, name)):
             if origin != to and math.isinf(chart.miles(origin, to)):
                 unknown.setdefault(tuple(sorted((origin, to))), name)
     for (one, other), name in unknown.items():
@@ -89,25 +93,29 @@ def _distances_worked_out(chain: Chain) -> Iterator[Fault]:
             f"worked out from positions by sea route, in nautical miles: {found}. List a pair to use your own",
         )
     for tank in dict.fromkeys(end for pair in pairs for end in pair):
-        position = chain.tanks[tank].position
+        position = chain.port(tank).position
         if position and (miles := sea_route(position, position).approaches[0]) > FAR_FROM_LANES:
             found = f"is {miles:,.0f} nautical miles from the nearest sea lane, which count as a straight line"
             yield (
-                ("tanks", tank, "position"),
+                _position_key(chain, tank),
                 f"{found}; check that it is [latitude, longitude], or list its sea_distances",
             )
+
+
+def _position_key(chain: Chain, port: str) -> tuple[str, ...]:
+    return "ports" if port in chain.ports else "tanks", port, "position"
 
 
 def _ports_on_closed_waters(chain: Chain) -> Iterator[Fault]:
     """Once for each port, with the first pair whose distance is in doubt."""
     doubted = set()
     for port, other in (ends for pair in SeaChart(chain).unlisted() for ends in (pair, pair[::-1])):
-        here, there = chain.tanks[port].position, chain.tanks[other].position
+        here, there = chain.port(port).position, chain.port(other).position
         if here and there and port not in doubted and (miles := inland_miles(here, there)) > FAR_INLAND:
             doubted.add(port)
             found = f"is not on the open sea: its way to {other} starts with {miles:,.0f} nautical miles of closed sea,"
             found += " lake, river or canal, which a seagoing ship may be too large to pass"
             yield (
-                ("tanks", port, "position"),
+                _position_key(chain, port),
                 f"{found}; if yours can, list the pair in sea_distances, or else use a link",
             )

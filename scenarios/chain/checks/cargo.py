@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from scenarios.chain.checks.ways import Way
 from scenarios.chain.layout import tank_depths
 from scenarios.chain.schema import Chain, Ship
+from scenarios.chain.stops import can_lift
 from scenarios.errors import some
 from scenarios.fields import Fault, pick_from
 from scenarios.wording import tonnes
@@ -25,7 +26,8 @@ def cargoes_too_large(chain: Chain, ways: list[Way]) -> Iterator[Fault]:
             if problem := _route_problem(ship, route, intake, chain.tolerance):
                 yield ("ships", name, "routes", position), problem
     for name, ship in chain.tramps.items():
-        if problem := _tramp_problem(ship, intake, stock, chain.tolerance):
+        only_tanks = ship.loads_at and ship.drops_at and not any(can_lift(chain, name, one) for one in chain.cargoes)
+        if only_tanks and (problem := _tramp_problem(ship, intake, stock, chain.tolerance)):
             yield ("ships", name, "min_drop"), problem
     for position, row in enumerate(chain.arrivals):
         if row.amount > intake[row.tank] + chain.tolerance:
@@ -66,7 +68,7 @@ def _daily_intake(chain: Chain, ways: list[Way]) -> dict[str, float]:
     for market in chain.markets.values():
         intake[market.tank] += pick_from(market.demand, max)
     for ship in chain.tramps.values():
-        for port in set(ship.loads_at) & set(ship.drops_at):
+        for port in set(ship.loads_at) & set(ship.loads_at if chain.cargoes else ship.drops_at):
             intake[port] += ship.capacity  # it may load there only to store the cargo
     leaving: dict[str, list[Way]] = defaultdict(list)
     for way in ways:
@@ -96,8 +98,8 @@ def _daily_stock(chain: Chain, ways: list[Way]) -> dict[str, float]:
     for row in chain.arrivals:
         stock[row.tank] += row.amount
     for ship in chain.tramps.values():
-        for port in ship.dropping_ports:
-            stock[port] += ship.capacity if port in ship.loads_at else ship.cargo
+        for port in ship.dropping_tanks:
+            stock[port] += ship.capacity if port in ship.loads_at or chain.cargoes else ship.cargo
     for way in ways:
         stock[way.to] += pick_from(way.most, max)
     return stock

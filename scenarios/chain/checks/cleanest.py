@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from scenarios.chain.checks.ways import Way
+from scenarios.chain.checks.ways import Way, bought_for_tanks
 from scenarios.chain.energy import per_megajoule
 from scenarios.chain.schema import CI_TOLERANCE, Chain, Market
 from scenarios.fields import Fault, pick_from, spread
@@ -73,6 +73,7 @@ def _after_losses(ci: float, kept: float) -> float:
 
 def _sources(chain: Chain, ways: list[Way], stocked: Collection[str]) -> list[tuple[str, Path]]:
     found = [(one.tank, pick_from(one.ci, min), f"supply {name}") for name, one in chain.supplies.items()]
+    found += [(tank, chain.cargoes[name].ci, f"cargo {name}") for name, tank in bought_for_tanks(chain)]
     found += [(way.to, way.co2, way.label) for way in ways if not way.takes]
     found += [(tank, ci, "opening stock") for tank, _, ci in _stocks(chain) if tank in stocked]
     return [(tank, Path(ci, f"{step} -> {tank}")) for tank, ci, step in sorted(found, key=lambda source: source[1])]
@@ -81,7 +82,7 @@ def _sources(chain: Chain, ways: list[Way], stocked: Collection[str]) -> list[tu
 def _stocks(chain: Chain) -> list[tuple[str, float, float]]:
     stocks = [(name, tank.initial, tank.initial_ci) for name, tank in chain.tanks.items()]
     stocks += [(row.tank, row.amount, row.ci) for row in chain.arrivals]
-    stocks += [(port, ship.cargo, ship.cargo_ci) for ship in chain.tramps.values() for port in ship.dropping_ports]
+    stocks += [(port, ship.cargo, ship.cargo_ci) for ship in chain.tramps.values() for port in ship.dropping_tanks]
     return [stock for stock in stocks if stock[1]]
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from scenarios.chain.checks.owed import owed_by_market
-from scenarios.chain.checks.ways import Way, total, truck_capacity
+from scenarios.chain.checks.ways import Way, bought_for_tanks, total, truck_capacity
 from scenarios.chain.schema import Chain
 from scenarios.errors import some
 from scenarios.fields import Fault
@@ -51,8 +51,10 @@ class _Balance:
         for row in chain.arrivals:
             self.own[row.tank] += row.amount * (row.day <= until)
         for ship in chain.tramps.values():
-            for port in ship.dropping_ports:  # any one of them may get all that is aboard
+            for port in ship.dropping_tanks:  # any one of them may get all that is aboard
                 self.own[port] += ship.cargo
+        for name, tank_name in bought_for_tanks(chain):
+            self.own[tank_name] += chain.cargoes[name].max * (chain.cargoes[name].first < until)
         # `used` leaves for good, to markets, plants and final stocks; `sent` goes on to other tanks as it is.
         self.used = {name: tank.final * (until == chain.days) for name, tank in chain.tanks.items()}
         self.sent: dict[str, float] = defaultdict(float)
@@ -161,8 +163,11 @@ class _Balance:
                 yield self._fault(tanks, need, most, self._sources(pool, [way for ways in made for way in ways]))
 
     def _sources(self, tanks: Iterable[str], ways: list[Way]) -> str:
+        cargoes = ["the cargoes to buy"] * any(tank in tanks for _, tank in bought_for_tanks(self.chain))
         carriers = dict.fromkeys(f"{_NOUNS[way.section]} {way.name}" for way in ways)
-        return some([*(name for tank in tanks for name in self.supplies[tank]), *carriers, "the opening stock"], 6)
+        return some(
+            [*(name for tank in tanks for name in self.supplies[tank]), *carriers, *cargoes, "the opening stock"], 6
+        )
 
     def _fault(self, tanks: list[str], need: float, most: float, sources: str) -> Fault:
         markets = sorted({market for tank in tanks for market in self.markets[tank]})

@@ -47,8 +47,8 @@ def odd_units(chain: Chain) -> Iterator[Fault]:
 
 
 def _suspects(chain: Chain) -> Iterator[tuple[KeyPath, float, str]]:
-    for path, tank, ci in _cis(chain):
-        yield from () if chain.had_unit(path) else islice(_odd_cis(path, ci, chain.lhv(tank)), 1)
+    for path, lhv, ci in _cis(chain):
+        yield from () if chain.had_unit(path) else islice(_odd_cis(path, ci, lhv), 1)
     for section, keys in _USUAL_MOST.items():
         for path, entity in _entities(chain, section):
             for key, (most, unit) in keys.items():
@@ -63,23 +63,30 @@ def _suspects(chain: Chain) -> Iterator[tuple[KeyPath, float, str]]:
         if road.hours and not (road.hours < 48 + road.km / 5 and 2 * road.km / road.hours <= 160):
             yield (*path, "hours"), road.hours, f"hours for the round trip of {2 * road.km:g} km"
     for path, row in _entities(chain, "sea_distances"):
-        one, other = chain.tanks[row.origin].position, chain.tanks[row.to].position
+        one, other = chain.port(row.origin).position, chain.port(row.to).position
         if one and other and row.miles < 0.9 * (direct := great_circle(one, other)) - 10:
             unit = f"nautical miles, but the tanks' positions, [latitude, longitude], are {direct:,.0f} apart"
             yield (*path, "miles"), row.miles, unit
 
 
-def _cis(chain: Chain) -> Iterator[tuple[KeyPath, str, Series]]:
-    """Each CI that the chain gives, with the tank whose material it is of."""
-    yield from ((("tanks", name, "initial_ci"), name, tank.initial_ci) for name, tank in chain.tanks.items())
+def _cis(chain: Chain) -> Iterator[tuple[KeyPath, float | None, Series]]:
+    """Each CI that the chain gives, with the heating value of its material."""
+    for name, tank in chain.tanks.items():
+        yield ("tanks", name, "initial_ci"), chain.lhv(name), tank.initial_ci
     for section in ("supplies", "arrivals"):
-        yield from (((*path, "ci"), source.tank, source.ci) for path, source in _entities(chain, section))
-    yield from ((("ships", name, "cargo_ci"), ship.at, ship.cargo_ci) for name, ship in chain.tramps.items())
+        yield from (((*path, "ci"), chain.lhv(source.tank), source.ci) for path, source in _entities(chain, section))
+    for name, ship in chain.tramps.items():
+        material = ship.cargo_material or (chain.tanks[ship.at].material if ship.at in chain.tanks else "")
+        yield ("ships", name, "cargo_ci"), chain.lhv_of(material), ship.cargo_ci
+    for path, cargo in _entities(chain, "cargoes"):
+        yield from (
+            ((*path, key), chain.lhv_of(cargo.material), getattr(cargo, key) or 0.0) for key in ("ci", "ci_limit")
+        )
     for path, market in _entities(chain, "markets"):
         if market.ci_limit is not None:
-            yield (*path, "ci_limit"), market.tank, market.ci_limit
+            yield (*path, "ci_limit"), chain.lhv(market.tank), market.ci_limit
         if market.credit:
-            yield (*path, "credit", "benchmark"), market.tank, market.credit.benchmark
+            yield (*path, "credit", "benchmark"), chain.lhv(market.tank), market.credit.benchmark
 
 
 def _odd_cis(path: KeyPath, ci: Series, lhv: float | None) -> Iterator[tuple[KeyPath, float, str]]:

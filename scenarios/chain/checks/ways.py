@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from scenarios.chain.schema import Chain, Ship, Speed
 from scenarios.chain.sea import SeaChart, leg_days
+from scenarios.chain.sea_entities import material_key
+from scenarios.chain.stops import Stop, can_lift, stops_of
 from scenarios.fields import Series, pick_from
 
 
@@ -106,27 +108,59 @@ def _tramps(chain: Chain) -> Iterator[Way]:
     """A cargo may go by way of other ports, and ballast may fall on another cargo, so neither counts here."""
     chart = SeaChart(chain)
     for name, ship in chain.tramps.items():
-        legs = chart.tramp_legs(ship)
-        nearest: dict[str, float] = {}
-        for (port, _), miles in legs.items():
-            nearest[port] = min(miles, nearest.get(port, miles))
-        loads, drops = ([port for port in ports if port in nearest] for ports in (ship.loads_at, ship.drops_at))
+        legs = chart.tramp_legs(name)
+        nearest: dict[str, float] = defaultdict(lambda: math.inf)
+        for ends, miles in legs.items():
+            nearest |= {port: min(miles, nearest[port]) for port in ends}
         co2_a_mile, label = min((speed.laden_co2, label) for label, speed in ship.speeds.items())
-        delay, cycle = _pace_of_tramp(ship, legs)
-        for origin, to in product(dict.fromkeys(loads), dict.fromkeys(drops)):
-            if origin != to and cycle:
-                miles, one = min(legs.get((origin, to), math.inf), nearest[origin] + nearest[to]), {origin: 1.0}
-                co2 = miles * co2_a_mile / ship.capacity
-                yield Way("ships", name, f"ship {name} ({label})", to, one, one, co2, ship.capacity, delay, cycle)
+        delay, cycle = _pace_of_tramp(chain, name, legs)
+        for load, drop in trades_between_tanks(chain, name) if cycle else ():
+            direct = legs.get((load.port, drop.port), math.inf) if load.port != drop.port else 0.0
+            if (miles := min(direct, nearest[load.port] + nearest[drop.port])) < math.inf:
+                one, co2 = {load.tank: 1.0}, miles * co2_a_mile / ship.capacity
+                yield Way(
+                    "ships", name, f"ship {name} ({label})", drop.tank, one, one, co2, ship.capacity, delay, cycle
+                )
 
 
-def _pace_of_tramp(ship: Ship, legs: Mapping[tuple[str, str], float]) -> tuple[int, int]:
+def trades(chain: Chain, name: str) -> Iterator[tuple[Stop, Stop]]:
+    """Each load and drop between which a ship may carry product."""
+    stops, keeps_apart = stops_of(chain, name), bool(chain.ships[name].carries)
+    loads, drops = ([stop for stop in stops if stop.action == action] for action in ("load", "drop"))
+    for load, drop in product(loads, drops):
+        if load.site != drop.site and not (keeps_apart and load.material != drop.material):
+            yield load, drop
+
+
+def trades_between_tanks(chain: Chain, name: str) -> Iterator[tuple[Stop, Stop]]:
+    return trades(chain.model_copy(update={"cargoes": {}}), name)
+
+
+def bought_for_tanks(chain: Chain) -> Iterator[tuple[str, str]]:
+    """Each cargo to buy, with each tank to which some ship could take it."""
+    for name in (name for name, cargo in chain.cargoes.items() if cargo.action == "buy"):
+        ships = (ship for label, ship in chain.tramps.items() if can_lift(chain, label, name))
+        material = material_key(chain.cargoes[name].material)
+        tanks = {
+            tank: None
+            for ship in ships
+            for tank in ship.drops_at
+            if not ship.carries or material_key(chain.tanks[tank].material) == material
+        }
+        yield from ((name, tank) for tank in tanks)
+
+
+def _pace_of_tramp(chain: Chain, name: str, legs: Mapping[tuple[str, str], float]) -> tuple[int, int]:
     """The days before a cargo that it loads can first land, and between its cargoes; 0 if it can carry none."""
-    loads, drops = set(ship.loads_at), set(ship.drops_at)
+    ship = chain.ships[name]
+    loads, drops = set(map(chain.port_of, ship.loads_at)), set(map(chain.port_of, ship.drops_at))
+    if any(load.port == drop.port for load, drop in trades_between_tanks(chain, name)):
+        return ship.available, 1  # it need not sail at all
     has_hub = bool(loads & drops)  # from which it can sail laden both ways
-    crossings = [miles for (origin, to), miles in legs.items() if has_hub or (origin in loads and to in drops)]
+    may_go_round = has_hub or bool(chain.cargoes)
+    crossings = [miles for (origin, to), miles in legs.items() if may_go_round or (origin in loads and to in drops)]
     days = min((leg_days(ship, speed, min(crossings)) for speed in ship.speeds.values() if crossings), default=0)
-    return ship.available - 1 + days * (1 if ship.at in loads else 2), days * (1 if has_hub else 2)
+    return ship.available - 1 + days * (2 if ship.at in drops - loads else 1), days * (1 if has_hub else 2)
 
 
 def _modes(chain: Chain) -> Iterator[Way]:

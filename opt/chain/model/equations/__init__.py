@@ -8,13 +8,20 @@ carries. What ties that carbon to the draw's mass is left to `formulations`, or 
 from collections.abc import Callable
 
 from opt.chain.model.builder import Builder
-from opt.chain.model.equations import commitments, inland, plants, shuttles, trade
+from opt.chain.model.equations import assets, cargoes, commitments, inland, plants, shuttles, trade
 
 
 def build(builder: Builder, tramps: Callable[[Builder], None]) -> Builder:
     """`tramps` is one of their three formulations."""
     families = inland.stocks, trade.supplies, shuttles.voyages, tramps, plants.plants, inland.trucks, inland.links
-    promises = trade.markets, trade.contracts, commitments.kept_rows, commitments.cargo_sizes
+    promises = (
+        trade.markets,
+        trade.contracts,
+        cargoes.terms,
+        assets.options,
+        commitments.kept_rows,
+        commitments.cargo_sizes,
+    )
     for family in (*families, *promises, inland.waiting_cargo, inland.balances, trade.carbon_cap):
         family(builder)
     return builder

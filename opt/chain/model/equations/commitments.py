@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 
-import numpy as np
-
 from opt.chain.model.builder import Builder
 from opt.chain.model.fleet import Berth
 from opt.chain.model.labels import Key
@@ -47,7 +45,7 @@ def _pick_days(b: Builder, activity: Key, rows: list[Kept], taken: set[int], ton
         b.add(least_key, picks, -row.least.amount)
         b.add(most_key, picks, most - row.max_amount)
         b.add(key, picks, weight)
-        b.add_up(key, np.full(b.chain.days + 1, row.last_day))
+        b.add_all_up(key, row.last_day)
         b.hold_sums(key, weight, weight, [row.last_day])
     days = sorted({day for row in rows for day in row.days})
     for key, low, high in ((least_key, 0.0, None), (most_key, None, most)):

@@ -1,25 +1,41 @@
 """A tramp's hold, which mixes like a tank. A hold's key begins with its ship."""
 
 from opt.chain.model.builder import Builder
+from opt.chain.model.equations import cargoes
 from opt.chain.model.fleet import Berth
 from opt.chain.model.labels import Key
 from opt.chain.model.pooling import UNBOUNDED
 from opt.chain.model.series import Amounts
+from scenarios.chain.stops import Stop, can_lift
 
 
-def fill(b: Builder, hold: Key, port: str, tonnes: Amounts) -> None:
-    b.take(("load", *hold, port), port, tonnes, 1.0, {("hold carbon", *hold): 1.0})
+def move(b: Builder, hold: Key, stop: Stop, tonnes: Amounts) -> None:
+    """What a call loads or drops."""
+    (_fill if stop.action == "load" else _unload)(b, hold, stop, tonnes)
+    b.record((stop.action, hold[0], *stop.site), tonnes)
+    b.cargo(Berth.at(hold[0], stop), tonnes)
+    if stop.cargo:
+        cargoes.hand_over(b, stop.cargo, tonnes)
+
+
+def _fill(b: Builder, hold: Key, stop: Stop, tonnes: Amounts) -> None:
+    if stop.cargo:
+        b.add(("hold carbon", *hold), tonnes, b.chain.cargoes[stop.cargo].ci)
+    else:
+        b.take(("load", *hold, stop.tank), stop.tank, tonnes, 1.0, {("hold carbon", *hold): 1.0})
     b.add(("hold", *hold), tonnes)
-    b.record(("load", hold[0], "", port), tonnes)
-    b.cargo(Berth(hold[0], "load", port), tonnes)
 
 
-def unload(b: Builder, hold: Key, port: str, tonnes: Amounts) -> None:
-    b.draw(("drop", *hold, port), ("hold carbon", *hold), tonnes, 1.0, {("carbon", port): 1.0})
+def _unload(b: Builder, hold: Key, stop: Stop, tonnes: Amounts) -> None:
+    into: dict[Key, float] = {}
+    if stop.tank:
+        b.add(("mass", stop.tank), tonnes)
+        into["carbon", stop.tank] = 1.0
+    elif (limit := b.chain.cargoes[stop.cargo].ci_limit) is not None:
+        b.add(("cargo limit", stop.cargo), tonnes, -limit)
+        into["cargo limit", stop.cargo] = 1.0
+    b.draw(("drop", *hold, *stop.site), ("hold carbon", *hold), tonnes, 1.0, into)
     b.add(("hold", *hold), tonnes, -1.0)
-    b.add(("mass", port), tonnes)
-    b.record(("drop", hold[0], "", port), tonnes)
-    b.cargo(Berth(hold[0], "drop", port), tonnes)
 
 
 def carry_over(b: Builder, hold: Key, aboard: Amounts, into: Key, days: int) -> None:
@@ -57,9 +73,15 @@ def ci_range(b: Builder, name: str) -> None:
     b.feed(pool, pool, thickening, delay=1)
     if start.mass:
         b.feed(pool, None, low=start.carbon / start.mass, high=UNBOUNDED)
-    for port in ship.loading_ports:
+    for port in ship.loading_tanks:
         b.feed(pool, ("carbon", port), high=UNBOUNDED)
-    for port in ship.dropping_ports:
+    bought = (
+        cargo for label, cargo in b.chain.cargoes.items() if cargo.action == "buy" and can_lift(b.chain, name, label)
+    )
+    if cis := [cargo.ci for cargo in bought]:
+        b.feed(pool, None, low=min(cis), high=UNBOUNDED)
+        b.feed(pool, None, low=max(cis), high=UNBOUNDED)
+    for port in ship.dropping_tanks:
         b.feed(("carbon", port), pool, thickening, delay=1)
         if start.mass:
             b.feed(("carbon", port), None, low=start.carbon / start.mass, high=start.carbon / start.mass)
@@ -70,3 +92,8 @@ def left_at_the_end(b: Builder, name: str) -> float:
     ship = b.chain.ships[name]
     mornings = max(0, b.chain.days - max(b.state.day - 1, ship.boils_after))
     return b.state.tramps[name].aboard * (1 - ship.boil_off) ** mornings
+
+
+def trace(b: Builder, name: str) -> float:
+    """The least that counts as cargo. A drop that would leave less empties the ship."""
+    return min(2 * b.chain.tolerance, b.state.tramps[name].mass / 2 or 1.0)

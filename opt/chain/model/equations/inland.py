@@ -58,6 +58,8 @@ def links(b: Builder) -> None:
 
 
 def balances(b: Builder) -> None:
+    for name, port in b.chain.ports.items():
+        b.hold_sums(("berths", name), None, port.berths)
     for name, tank in b.chain.tanks.items():
         b.hold_sums(("berths", name), None, tank.berths)
         b.hold_sums(("mass", name), 0.0, 0.0)

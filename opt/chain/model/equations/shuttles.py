@@ -16,7 +16,10 @@ def voyages(b: Builder) -> None:
         b.add(("at home", *home_of(passage.group, bool(passage.delay))), sail, -1.0)
         b.add(("at home", passage.group), sail, 1.0, passage.days)
         for call in passage.calls:
-            b.call(Berth(passage.group, call.action, call.port), sail.later(call.day))
+            b.call(Berth.at(passage.group, call.stop), sail.later(call.day))
+            b.berth(call.port, sail.later(call.day))
+        if b.chain.ships[passage.group].optional:
+            b.add(("on hire", passage.group), sail)
         _cargo(b, passage, sail)
     awaiting = dict.fromkeys(home_of(passage.group, True) for passage in b.passages if passage.delay)
     for home in (*(home_of(group, False) for group in b.groups), *awaiting):
@@ -35,7 +38,7 @@ def _cargo(b: Builder, passage: Passage, sail: Variable) -> None:
         for amounts, sign in ((loads[0], 1.0), (loads[1], 1.0), (sail, -1.0)):
             b.add(("full load", passage), amounts, sign)
         b.hold_sums(("full load", passage), 0.0, 0.0)
-    b.cargo(Berth(passage.group, "load", passage.home), sail, sum(passage.splits[0]))
+    b.cargo(Berth(passage.group, "load", "", passage.home), sail, sum(passage.splits[0]))
     for load, split, burdens in zip(loads, passage.splits, passage.burdens, strict=True):
         for index, (stop, days) in enumerate(zip(passage.stops, passage.drop_days, strict=True)):
             into: dict[Key, float] = {("carbon", stop): 1.0}
@@ -43,7 +46,7 @@ def _cargo(b: Builder, passage: Passage, sail: Variable) -> None:
             b.take(("cargo", passage.home, stop, days, tuple(sail)), passage.home, load, split[index], into, days)
             b.give(stop, load, split[index], 0.0 if passage.tonne_miles else burdens[index], days)
             b.record(("sail", passage.group, passage.speed, stop), load, split[index])
-            b.cargo(Berth(passage.group, "drop", stop), load.later(days), split[index])
+            b.cargo(Berth(passage.group, "drop", "", stop), load.later(days), split[index])
             if shares_by_distance and passage.tonne_miles:
                 # The voyage's emissions are shared out like a tank's carbon, with tonne-miles for mass.
                 tonne_miles = split[index] * passage.tonne_miles[index] / max(passage.tonne_miles)

@@ -97,6 +97,6 @@ def carbon_cap(b: Builder) -> None:
         offsets = b.variable(("offsets",), [last], 0.0 if policy.offset_price is None else None)
         b.pay(offsets, policy.offset_price or 0.0)
         b.sums["cap",] += b.covered
-        b.add_up(("cap",), np.full(last + 1, last))
+        b.add_all_up(("cap",), last)
         b.add(("cap",), offsets, -1.0)
         b.hold_sums(("cap",), None, policy.cap)

@@ -6,6 +6,7 @@ import numpy as np
 
 from opt.chain.ships.kernels.compiler import entry_point, inlined, kernel
 from opt.chain.ships.kernels.fleets import mix_holds, score_fleet
+from opt.chain.ships.kernels.harbours import score_berths, score_cargo
 from opt.chain.ships.kernels.moves import propose
 from opt.chain.ships.kernels.ports import score_port
 from opt.chain.ships.kernels.tables import DROP, NONE, Record, Sea, Work
@@ -80,17 +81,27 @@ def _score_move(sea: Sea, work: Work, prices: Record, allowed: float, stake: flo
         if work.scores[ports + fleet].is_stale:
             work.scores[ports + fleet].is_stale = False
             score_fleet(sea, work, fleet)
-    _mark_ports(work)
-    unmixed = True
+    _mark_ports(sea, work)
+    for row in range(len(sea.berths)):
+        if work.scores[ports + len(sea.fleets) + row].is_stale:
+            work.scores[ports + len(sea.fleets) + row].is_stale = False
+            score_berths(sea, work, row)
+    unmixed, was_checked = True, False
     for _ in range(MIXING_PASSES):
         for port in range(ports):
             if unmixed and sea.ports[port].mixes:
                 unmixed = _mix_holds(sea, work, port)
             if work.scores[port].is_stale:
-                if _cost(work.scores, prices) - _hope(work, ports, prices, stake) > allowed:
+                is_tank = sea.ports[port].cargo == NONE  # a cargo is scored sooner than this is checked
+                if (is_tank or not was_checked) and _cost(work.scores, prices) - _hope(
+                    sea, work, prices, stake
+                ) > allowed:
                     return False
-                work.scores[port].is_stale, unmixed = False, True
-                score_port(sea, work, port, prices.carbon)
+                work.scores[port].is_stale, unmixed, was_checked = False, unmixed or is_tank, True
+                if is_tank:
+                    score_port(sea, work, port, prices.carbon)
+                else:
+                    score_cargo(sea, work, port, prices.carbon)
     return _cost(work.scores, prices) <= allowed
 
 
@@ -108,20 +119,22 @@ def _mix_holds(sea: Sea, work: Work, port: int) -> bool:
 
 
 @inlined
-def _hope(work: Work, ports: int, prices: Record, stake: float) -> float:
+def _hope(sea: Sea, work: Work, prices: Record, stake: float) -> float:
     """The most that the ports which are still to be scored could gain. They may get the cargo that others lost."""
     hope = stake
-    for port in range(ports):
+    for port in range(len(sea.ports)):
         score = work.scores[port]
         if score.is_stale:
             hope += prices.tonne * score.impossible + prices.clash * score.clashes
+            if sea.ports[port].cargo != NONE:  # a penalty or a purchase may go
+                hope += max(0.0, score.money)
         else:
             hope += max(0.0, score.money - work.saved_scores[port].money)
     return hope
 
 
 @kernel
-def _mark_ports(work: Work) -> None:
+def _mark_ports(sea: Sea, work: Work) -> None:
     for index in range(len(work.trips)):
         new, old = work.trips[index], work.saved[index]
         for call in range(max(new.calls, old.calls) if work.touched[index] else 0):
@@ -132,6 +145,12 @@ def _mark_ports(work: Work) -> None:
                     work.scores[new.port[call]].is_stale = True
                 if call < old.calls:
                     work.scores[old.port[call]].is_stale = True
+            if len(sea.berths) and not (is_same and new.fleet == old.fleet):
+                for trip in (new, old):
+                    if call < trip.calls and sea.ports[trip.port[call]].berths != NONE:
+                        work.scores[
+                            len(sea.ports) + len(sea.fleets) + sea.ports[trip.port[call]].berths
+                        ].is_stale = True
 
 
 @kernel

@@ -3,12 +3,18 @@
 import math
 
 from opt.chain.model.fleet import LEAST_CARGO
-from opt.chain.ships.kernels.compiler import inlined
+from opt.chain.ships.kernels.compiler import inlined, kernel
 from opt.chain.ships.kernels.tables import DROP, LEG, LOAD, NEVER, NONE, SAIL, TRACE, Record, Sea, Work
 
 UNKEPT = 1000  # clashes, for each pin that is missed
 # For a call that can move nothing. At an infinite price, a search that starts with one could not compare its moves.
 POINTLESS = 1000  # clashes
+LEAST_MISFIT, WHOLE_MISFIT = 0.05, 20  # clashes, for any tonnes that break a limit and for a whole cargo of them
+
+
+@inlined
+def misfit(tonnes: float, cargo: float) -> float:
+    return LEAST_MISFIT + WHOLE_MISFIT * tonnes / cargo if tonnes > TRACE else 0.0
 
 
 @inlined
@@ -29,7 +35,7 @@ def in_order(work: Work, number: int) -> int:
 @inlined
 def score_fleet(sea: Sea, work: Work, number: int) -> None:
     fleet, score, count = sea.fleets[number], work.scores[len(sea.ports) + number], in_order(work, number)
-    score.money, score.clashes, score.needs_mixing = 0.0, 0.0, True
+    score.money, score.clashes, score.needs_mixing = fleet.hire * (count > 0), 0.0, True
     for pin in range(fleet.first_pin, fleet.last_pin):
         score.clashes += UNKEPT * (sea.pins[pin].action != LEG)
     if fleet.is_tramp:
@@ -39,7 +45,10 @@ def score_fleet(sea: Sea, work: Work, number: int) -> None:
     for index in work.order[:count]:
         trip = work.trips[index]
         for call in range(trip.calls):
-            score.money += sea.ports[trip.port[call]].fee + sea.call_cost[number, trip.port[call], trip.day[call]]
+            port = sea.ports[trip.port[call]]
+            fee = 0.0 if port.fee_per_visit and fleet.is_tramp else port.fee
+            score.money += fee + sea.call_cost[number, trip.port[call], trip.day[call]]
+            work.called[trip.port[call]] = NONE
 
 
 @inlined
@@ -81,55 +90,98 @@ def _score_shuttles(sea: Sea, work: Work, number: int, count: int) -> None:
 @inlined
 def _score_tramp(sea: Sea, work: Work, number: int, count: int) -> None:
     fleet, score, last_day = sea.fleets[number], work.scores[len(sea.ports) + number], len(sea.carbon_price) - 1
-    port, day, mass = fleet.port, sea.free_days[fleet.first_ship], fleet.cargo
-    next_call, last_pin = day, NONE
+    harbour, day, mass = fleet.harbour, sea.free_days[fleet.first_ship], fleet.cargo
+    next_call, last_pin, last_port, has_loaded = day, NONE, NONE, False
+    material, fee_paid = fleet.material, fleet.fee_paid > 0
     for index in work.order[:count]:
         trip = work.trips[index]
         for call in range(trip.calls):
-            due = trip.day[call]
-            co2, trip.speed[call], arrival = _travel(sea, number, score, port, trip.port[call], day, due, mass > 0)
-            score.clashes += max(0, max(arrival, next_call) - due)
+            at, due, loads = trip.port[call], trip.day[call], call < trip.loads
+            port = sea.ports[at]
+            co2, trip.speed[call], arrival = _travel(sea, number, score, harbour, port.harbour, day, due, mass)
+            is_next_door = port.harbour == harbour and at != last_port and work.called[at] < due
+            earliest = next_call - (is_next_door and last_port != NONE and (loads or not has_loaded))
+            score.clashes += max(0, max(arrival, earliest) - due)
+            if port.fee_per_visit and not (fee_paid and arrival == day):
+                score.money += port.fee
             if fleet.left < 1:
                 mass *= fleet.left ** max(0, due - day)
-            action = LOAD if call < trip.loads else DROP
-            pin = _pin_of(sea, fleet, action, due, trip.port[call], last_pin) if due >= next_call else NONE
+            pin = _pin_of(sea, fleet, LOAD if loads else DROP, due, at, last_pin) if due >= earliest else NONE
             tonnes, last_pin = _tonnes(sea, fleet, score, trip, call, mass, pin), max(pin, last_pin)
+            if fleet.keeps_apart and port.material != material:
+                if loads and not mass:
+                    score.money += fleet.cleaning * (material != NONE)
+                    material = port.material
+                else:
+                    tonnes = 0.0
+                    score.clashes += POINTLESS
             if tonnes != trip.tonnes[call] or co2 != trip.co2[call]:
                 trip.tonnes[call], trip.co2[call], work.touched[index] = tonnes, co2, True
-            mass += tonnes if call < trip.loads else -tonnes
-            port, day, next_call = trip.port[call], due, max(next_call, due + 1)
-    _travel(sea, number, score, port, NONE, day, last_day + 1, mass > 0)
+            mass += tonnes if loads else -tonnes
+            harbour, day, next_call, fee_paid = port.harbour, due, max(next_call, due + 1), True
+            last_port, has_loaded, work.called[at] = at, loads, due
+    _travel(sea, number, score, harbour, NONE, day, last_day + 1, mass)
     score.money -= fleet.closing * mass * fleet.left ** max(0, last_day - day)
 
 
 @inlined
 def _tonnes(sea: Sea, fleet: Record, score: Record, trip: Record, call: int, mass: float, pin: int) -> float:
     """The nearest to its share that a call may move."""
-    loads, trace = call < trip.loads, LEAST_CARGO * fleet.capacity
-    most = fleet.capacity - mass if loads else mass
-    tonnes = max(trip.share[call] * fleet.capacity, fleet.least, trace)
+    port, loads, trace = sea.ports[trip.port[call]], call < trip.loads, LEAST_CARGO * fleet.capacity
+    most, wanted = fleet.capacity - mass if loads else mass, trip.share[call] * fleet.capacity
+    if fleet.looks_ahead:
+        wanted = _fitted(sea, fleet, trip, call, mass, wanted)
+    if port.cargo == NONE:
+        least, tonnes = fleet.least, max(wanted, fleet.least, trace)
+    else:
+        least, tonnes = 0.0, min(max(wanted, port.least, trace), port.most)
+        # A term cargo may leave any remnant aboard, but does so only where it must.
+        trace = trace if most <= port.most + TRACE else 10 * TRACE
     if pin != NONE:
         tonnes = min(max(min(tonnes, most), sea.pins[pin].tonnes), sea.pins[pin].most)
-        missed = tonnes - most if tonnes >= fleet.least else abs(tonnes - most)
-        score.clashes += max(0.0, missed / trace - 1e-3) - UNKEPT
+        missed = tonnes - most if tonnes >= least else abs(tonnes - most)
+        score.clashes += max(0.0, missed / (LEAST_CARGO * fleet.capacity) - 1e-3) - UNKEPT
         trace *= 1e-3
-    if most < trace:
+    if most < min(trace, port.most / 2):
         score.clashes += POINTLESS
     return most if tonnes > most - trace else tonnes
 
 
+@kernel
+def _fitted(sea: Sea, fleet: Record, trip: Record, call: int, mass: float, wanted: float) -> float:
+    """The nearest to the wanted tonnes with which the trip's later cargoes and its next leg are possible."""
+    harbour, most_aboard = sea.ports[trip.port[call]].harbour, math.inf
+    later_loads, later_drops, outlet, has_left = 0.0, 0.0, 0.0, False
+    for later in range(call + 1, trip.calls):
+        port, left = sea.ports[trip.port[later]], fleet.left ** max(0, trip.day[later] - trip.day[call])
+        if port.harbour != harbour and not has_left:
+            most_aboard, has_left = sea.ways[fleet.kind, harbour, port.harbour, 1, 0].most_aboard, True
+        if later < trip.loads:
+            later_loads += port.least
+        else:
+            later_drops, outlet = later_drops + port.least / left, outlet + port.most / left
+    if call >= trip.loads:
+        is_last_here = call + 1 < trip.calls and sea.ports[trip.port[call + 1]].harbour != harbour
+        return max(min(wanted, mass - later_drops), mass - most_aboard if is_last_here else 0.0)
+    # A whole share asks for no more than the trip can sell. A smaller one may be meant for a later trip.
+    limit = min(fleet.capacity, outlet) if outlet and trip.share[call] == 1 else fleet.capacity
+    wanted = max(wanted, later_drops - mass) if call + 1 == trip.loads else wanted
+    return min(wanted, limit - mass - later_loads, most_aboard - mass)
+
+
 @inlined
 def _travel(
-    sea: Sea, number: int, score: Record, origin: int, to: int, day: int, due: int, laden: bool
+    sea: Sea, number: int, score: Record, origin: int, to: int, day: int, due: int, mass: float
 ) -> tuple[float, int, int]:
-    """Sails the pinned legs, and then the cheapest way that is in time. Returns emissions, that speed, and arrival."""
-    fleet, co2, waits = sea.fleets[number], 0.0, due - day
+    """Sails the pinned legs, and then the cheapest way in time. Returns emissions, that speed, and arrival."""
+    fleet, co2, waits, laden = sea.fleets[number], 0.0, due - day, mass > 0
     waiting_cost, last_day = fleet.day_cost * laden, len(sea.carbon_price) - 1
     for index in range(fleet.first_pin, fleet.last_pin):
         pin = sea.pins[index]
         if pin.action == LEG and due - waits <= pin.day < due:
             way = sea.ways[fleet.kind, origin, pin.port, int(laden), pin.option]
             score.clashes += max(0, day - pin.day) + UNKEPT * (way.days == NEVER or origin == pin.port)
+            score.clashes += misfit(mass - way.most_aboard, fleet.capacity)
             score.money += way.cost + way.covered * sea.carbon_price[pin.day] - waiting_cost * way.days
             origin, day, co2 = pin.port, pin.day + way.days, co2 + way.co2
     score.money += waiting_cost * max(0, waits)
@@ -144,6 +196,7 @@ def _travel(
             best, least, latest = speed, cost, late
     way = sea.ways[fleet.kind, origin, to, int(laden), best]
     score.money += least + waiting_cost * latest
+    score.clashes += misfit(mass - way.most_aboard, fleet.capacity)
     return co2 + way.co2, best, day + way.days
 
 
@@ -161,7 +214,9 @@ def mix_holds(sea: Sea, work: Work, number: int) -> None:
             else:
                 mass *= fleet.left ** max(0, trip.day[call] - day) if fleet.left < 1 else 1.0
                 day, carbon = trip.day[call], carbon + trip.co2[call]
-                ci = trip.ci[call] if call < trip.loads else carbon / max(mass, tonnes, TRACE)
+                port = sea.ports[trip.port[call]]
+                loaded = trip.ci[call] if port.cargo == NONE else port.ci
+                ci = loaded if call < trip.loads else carbon / max(mass, tonnes, TRACE)
                 mass += tonnes if call < trip.loads else -tonnes
                 carbon += ci * tonnes if call < trip.loads else -ci * tonnes
             if call >= trip.loads and sea.ports[trip.port[call]].mixes and abs(ci - trip.ci[call]) > 1e-9:

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from opt.chain.ships.kernels.cargo_moves import cargo_move, lift_once
 from opt.chain.ships.kernels.compiler import kernel
 from opt.chain.ships.kernels.fleets import in_order
+from opt.chain.ships.kernels.neighbours import make_way, spare_row, trip_near
 from opt.chain.ships.kernels.tables import DROP, LOAD, NONE, Record, Sea, Work
 from opt.chain.ships.kernels.trips import (
     any_port,
@@ -12,12 +14,13 @@ from opt.chain.ships.kernels.trips import (
     fit,
     free_again,
     insert_call,
+    may_share_a_day,
     remove_call,
     shift,
     some_days,
 )
 
-NEAR = 12  # days within which two trips may have to change together
+CARGO_MOVES = 0.35  # of all moves, where all ports are cargoes
 
 
 @kernel
@@ -32,13 +35,15 @@ def propose(sea: Sea, work: Work, focus: Record) -> bool:
         if not _move(sea, work, index, day):
             return False
         if chance(0.55):
-            return _are_allowed(sea, work, focus)
+            return (not len(sea.cargoes) or lift_once(sea, work)) and _are_allowed(sea, work, focus)
         if index == NONE or work.trips[index].fleet == NONE or chance(0.8):
-            index = _trip_near(work, port if chance(0.7) else NONE, day, index)
+            index = trip_near(work, port if chance(0.7) else NONE, day, index)
 
 
 @kernel
 def _move(sea: Sea, work: Work, index: int, day: int) -> bool:
+    if len(sea.cargoes) and chance(CARGO_MOVES * len(sea.cargoes) / len(sea.ports)):
+        return cargo_move(sea, work, index, day)
     draw = np.random.random()
     if index == NONE or draw < 0.08:
         return _add(sea, work, day + some_days())
@@ -52,12 +57,12 @@ def _move(sea: Sea, work: Work, index: int, day: int) -> bool:
     if draw < 0.41:
         return _shift_many(sea, work, index)
     if draw < 0.53:
-        return _other_tonnes(sea, trip)
+        return _other_tonnes(sea, work, trip)
     if draw < 0.76:
-        return _other_route(sea, trip) and (chance(0.5) or _make_way(sea, work, index))
+        return _other_route(sea, work, trip) and (chance(0.5) or make_way(sea, work, index))
     if draw < 0.84:
         trip.fleet = below(len(sea.fleets))
-        return fit(sea, trip, below(trip.calls)) and (chance(0.5) or _make_way(sea, work, index))
+        return fit(sea, work, trip, below(trip.calls)) and (chance(0.5) or make_way(sea, work, index))
     return _swap(sea, work, index)
 
 
@@ -76,19 +81,6 @@ def _any_trip(work: Work, focus: Record) -> int:
 
 
 @kernel
-def _trip_near(work: Work, port: int, day: int, other_than: int) -> int:
-    """A trip with a call near that day, at that port unless it is NONE. The nearest are the likeliest."""
-    found, least = NONE, np.inf
-    for index, trip in enumerate(work.trips):
-        for call in range(trip.calls if index != other_than else 0):
-            apart = abs(trip.day[call] - day)
-            if apart < least and port in (NONE, trip.port[call]):
-                distance = apart + 2 * NEAR * np.random.random()
-                found, least = (index, distance) if distance < least else (found, least)
-    return found
-
-
-@kernel
 def _are_allowed(sea: Sea, work: Work, focus: Record) -> bool:
     """Whether the changed trips lie within the horizon, and in focus."""
     for index, trip in enumerate(work.trips):
@@ -102,40 +94,44 @@ def _are_allowed(sea: Sea, work: Work, focus: Record) -> bool:
 
 @kernel
 def _add(sea: Sea, work: Work, day: int) -> bool:
-    index = 0
-    while work.trips[index].fleet != NONE:
-        index += 1
-        if index == len(work.trips):
-            return False
+    index = spare_row(work)
+    if index == NONE:
+        return False
     trip, number = work.trips[index], below(len(sea.fleets))
     fleet = sea.fleets[number]
     work.touched[index], trip.fleet, trip.calls, trip.loads = True, number, 0, 0
     trip.day[0] = day
     # A tramp may also drop what it already has, or load what it will keep.
     only_drops, only_loads = fleet.is_tramp and chance(0.3 if fleet.cargo else 0.03), fleet.is_tramp and chance(0.05)
-    port = _last_port(sea, work, number, day)
+    harbour, material = _last_harbour(sea, work, number, day), NONE
     if not only_drops:
-        port = any_port(sea, number, LOAD, port)
+        port = any_port(sea, work, number, LOAD, harbour, day, material)
+        if port == NONE:
+            return False
         insert_call(trip, 0, port, True, 1.0 if chance(0.7) else np.random.random())
+        harbour, material = sea.ports[port].harbour, sea.ports[port].material
     if only_drops or not only_loads:
-        insert_call(trip, trip.calls, any_port(sea, number, DROP, port), False, 1.0)
+        insert_call(trip, trip.calls, any_port(sea, work, number, DROP, harbour, day, material), False, 1.0)
         if chance(0.3):
-            insert_call(trip, trip.calls - 1, any_port(sea, number, DROP, port), False, np.random.random())
-    if not fit(sea, trip, below(trip.calls)):
+            port = any_port(sea, work, number, DROP, harbour, day, material)
+            insert_call(trip, trip.calls - 1, port, False, np.random.random())
+        if NONE in (trip.port[trip.loads], trip.port[trip.calls - 1]):
+            return False
+    if not fit(sea, work, trip, below(trip.calls)):
         return False
     if chance(0.5):
         _as_soon_as_free(sea, work, index)
-    return chance(0.7) or _make_way(sea, work, index)
+    return chance(0.7) or make_way(sea, work, index)
 
 
 @kernel
-def _last_port(sea: Sea, work: Work, number: int, day: int) -> int:
+def _last_harbour(sea: Sea, work: Work, number: int, day: int) -> int:
     """Where a tramp's last trip before that day ends."""
-    port, latest = sea.fleets[number].port, NONE
+    harbour, latest = sea.fleets[number].harbour, NONE
     for trip in work.trips:
         if trip.fleet == number and trip.calls and latest < trip.day[0] < day:
-            port, latest = trip.port[trip.calls - 1], trip.day[0]
-    return port
+            harbour, latest = sea.ports[trip.port[trip.calls - 1]].harbour, trip.day[0]
+    return harbour
 
 
 @kernel
@@ -152,23 +148,8 @@ def _as_soon_as_free(sea: Sea, work: Work, index: int) -> None:
     else:
         day = sea.free_days[fleet.first_ship + place]
         if fleet.is_tramp:
-            day += sea.ways[fleet.kind, fleet.port, trip.port[0], 0, below(fleet.speeds)].days
+            day += sea.ways[fleet.kind, fleet.harbour, sea.ports[trip.port[0]].harbour, 0, below(fleet.speeds)].days
     shift(trip, 0, trip.calls, day - trip.day[0])
-
-
-@kernel
-def _make_way(sea: Sea, work: Work, index: int) -> bool:
-    """Puts off the ship's later trips, as far as they must be."""
-    number = work.trips[index].fleet
-    ships, count = sea.fleets[number].last_ship - sea.fleets[number].first_ship, in_order(work, number)
-    for place in range(ships, count):
-        earlier, later = work.order[place - ships], work.order[place]
-        trip = work.trips[later]
-        late = free_again(sea, work.trips[earlier], trip.port[0]) - trip.day[0] if work.touched[earlier] else 0
-        if late > 0:
-            work.touched[later] = True
-            shift(trip, 0, trip.calls, late)
-    return True
 
 
 @kernel
@@ -181,11 +162,11 @@ def _other_days(sea: Sea, work: Work, index: int) -> bool:
         first, last = (0, cut) if chance(0.5) else (cut - 1, trip.calls)
         shift(trip, first, last, some_days())
         for call in range(1, trip.calls):
-            if trip.day[call] <= trip.day[call - 1]:
+            if trip.day[call] + may_share_a_day(sea, trip, call) <= trip.day[call - 1]:
                 return False
     else:
         shift(trip, 0, trip.calls, some_days())
-    return chance(0.7) or _make_way(sea, work, index)
+    return chance(0.7) or make_way(sea, work, index)
 
 
 @kernel
@@ -205,10 +186,10 @@ def _shift_many(sea: Sea, work: Work, index: int) -> bool:
 
 
 @kernel
-def _other_tonnes(sea: Sea, trip: Record) -> bool:
+def _other_tonnes(sea: Sea, work: Work, trip: Record) -> bool:
     fleet = sea.fleets[trip.fleet]
     if fleet.least >= fleet.capacity or not (fleet.is_tramp or trip.calls == 3):
-        return fit(sea, trip, below(trip.calls))
+        return fit(sea, work, trip, below(trip.calls))
     # A tramp's last drop nearly always empties it.
     call = below(max(1, trip.calls - chance(0.9))) if fleet.is_tramp else 1
     step = 0.5 * np.random.random() ** 3 * (1 if chance(0.5) else -1)
@@ -217,11 +198,13 @@ def _other_tonnes(sea: Sea, trip: Record) -> bool:
 
 
 @kernel
-def _other_route(sea: Sea, trip: Record) -> bool:
+def _other_route(sea: Sea, work: Work, trip: Record) -> bool:
     is_tramp, call, draw = sea.fleets[trip.fleet].is_tramp, below(trip.calls), np.random.random()
     call = call if is_tramp else 1 + below(trip.calls - 1)
     loads = call < trip.loads
-    port = any_port(sea, trip.fleet, LOAD if loads else DROP, trip.port[below(trip.calls)])
+    port = _port_beside(sea, work, trip, LOAD if loads else DROP, below(trip.calls))
+    if port == NONE:
+        return False
     if draw < 0.3:
         trip.port[call] = port
     elif draw < 0.55:  # the call's tonnes are shared with a new one, before or after it
@@ -239,8 +222,16 @@ def _other_route(sea: Sea, trip: Record) -> bool:
         trip.port[call], trip.port[call + 1] = trip.port[call + 1], trip.port[call]
         trip.share[call] = trip.tonnes[call + 1] / sea.fleets[trip.fleet].capacity
     elif draw < 0.8 and trip.loads == trip.calls:
-        insert_call(trip, trip.calls, any_port(sea, trip.fleet, DROP, trip.port[call]), False, 1.0)
-    return fit(sea, trip, below(trip.calls))  # with no change of ports, this tries another speed
+        insert_call(trip, trip.calls, _port_beside(sea, work, trip, DROP, call), False, 1.0)
+        if trip.port[trip.calls - 1] == NONE:
+            return False
+    return fit(sea, work, trip, below(trip.calls))  # with no change of ports, this tries another speed
+
+
+@kernel
+def _port_beside(sea: Sea, work: Work, trip: Record, action: int, call: int) -> int:
+    port = sea.ports[trip.port[call]]
+    return any_port(sea, work, trip.fleet, action, port.harbour, trip.day[call], port.material)
 
 
 @kernel
@@ -248,7 +239,7 @@ def _swap(sea: Sea, work: Work, index: int) -> bool:
     """Two trips exchange their ships, their days, a port, or their ships' whole futures."""
     trip, draw = work.trips[index], np.random.random()
     call = below(trip.calls)
-    other_index = _trip_near(work, trip.port[call] if chance(0.5) else NONE, trip.day[call], index)
+    other_index = trip_near(work, trip.port[call] if chance(0.5) else NONE, trip.day[call], index)
     if other_index == NONE:
         return False
     other, work.touched[other_index] = work.trips[other_index], True
@@ -271,7 +262,7 @@ def _swap(sea: Sea, work: Work, index: int) -> bool:
         trip.port[given], other.port[taken] = other.port[taken], trip.port[given]
         if at_drop:  # each port keeps the day of its call
             trip.day[given], other.day[taken], own, theirs = other.day[taken], trip.day[given], given, taken
-    return fit(sea, trip, own) and fit(sea, other, theirs)
+    return fit(sea, work, trip, own) and fit(sea, work, other, theirs)
 
 
 @kernel
@@ -280,6 +271,6 @@ def _swap_futures(sea: Sea, work: Work, one: int, other: int, day: int) -> bool:
     for index, trip in enumerate(work.trips):
         if trip.fleet in (one, other) and trip.day[0] >= day:
             trip.fleet, work.touched[index] = one + other - trip.fleet, True
-            if not (are_alike or fit(sea, trip, min(trip.loads, trip.calls - 1))):
+            if not (are_alike or fit(sea, work, trip, min(trip.loads, trip.calls - 1))):
                 return False
     return one != other

@@ -10,7 +10,7 @@ A second pass follows those stocks with the CI that they really give, and adds u
 import math
 
 from opt.chain.ships.kernels.compiler import inlined, kernel
-from opt.chain.ships.kernels.tables import DAILY, HORIZON, MONTHLY, NONE, TRACE, Record, Sea, Work
+from opt.chain.ships.kernels.tables import DAILY, NONE, TRACE, Record, Sea, Work
 
 SAME_CI = 1e-6  # share of a CI
 AVERAGE_HARDNESS = 4  # times the price of a hard daily limit; selling a little less mends an average, so it is no cliff
@@ -302,9 +302,9 @@ def _close_averages(sea: Sea, work: Work, number: int, at: int, hard_price: floa
     """A period above its limit pays for the excess, or gives up enough of its dirty sales, whichever is cheaper."""
     port, day, sells_less = sea.ports[number], work.spans[at].last, False
     is_end = day == len(sea.carbon_price)
-    for index in range(port.first, port.last if is_end or sea.quays[number, day - 1].ends_month else 0):
+    for index in range(port.first, port.last if is_end or sea.quays[number, day - 1].ends_period else 0):
         offer, tally = sea.offers[index], work.tallies[index]
-        if offer.average == MONTHLY or (is_end and offer.average == HORIZON):
+        if offer.average != DAILY and (is_end or offer.average <= sea.quays[number, day - 1].ends_period):
             price = min(offer.excess, AVERAGE_HARDNESS * hard_price)
             if tally.over > TRACE and tally.dirty + TRACE >= tally.over and tally.dirty_worth < price * tally.dirty:
                 price, sells_less = tally.dirty_worth / tally.dirty, True

@@ -26,6 +26,8 @@ _SEA = tables.Sea(
     carbon_price=_blank("f8"),
     pins=_blank(tables.PIN),
     call_cost=_blank("f4", 3),
+    cargoes=_blank(tables.CARGO),
+    berths=_blank("i8", 2),
 )
 _QUEUE = queue.Queue(
     errands=_blank(queue.ERRAND),
