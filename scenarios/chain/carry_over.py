@@ -70,7 +70,7 @@ class CarryOver:
         _update(self.document["ships"][ship], available=self._new_day(day) if day > self.state.day else None)
 
     def _cargoes(self, rows: Plan) -> None:
-        """One that is lifted or lost goes. If the plan still needs its name or its port, it stays as a lapsed option."""
+        """One that is lifted or lost goes. If the plan needs its name or its port, it stays as a lapsed option."""
         cargoes, lifted = self.chain.cargoes, self.state.lifted
         lost = [name for name, cargo in cargoes.items() if name not in lifted and cargo.is_lost_on(self.state.day)]
         if owed := [name for name in lost if cargoes[name].missed_cost != 0]:
@@ -103,7 +103,9 @@ class CarryOver:
             self.document[section][name].pop("optional")
 
     def _arrivals(self) -> None:
-        rows = [self._arrival(lot) | ({"link": lot.carrier} if lot.carrier else {}) for lot in self.state.transit]
+        rows: list[Document] = []
+        for lot in self.state.transit:
+            rows.append(self._arrival(lot) | ({"link": lot.carrier} if lot.carrier else {}))
         for voyage in self.state.voyages:
             home = Cargo(self.chain.ships[voyage.ship].home, min(voyage.back, self.shift + self.days), 0.0, 0.0)
             # A row of 0 t says that the ship is on its way home, so that a delay puts off its return.

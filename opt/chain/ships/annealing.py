@@ -54,7 +54,7 @@ class Scale:
     @staticmethod
     def of(sea: tables.Sea, dearest: float, carbon: float) -> "Scale":
         trade = _trade_of(sea)
-        prices, margin = trade.prices, max(1e-6, _margin(trade, sea.fleets["keeps_apart"].any()))
+        prices, margin = trade.prices, max(1e-6, _margin(trade, any(sea.fleets["keeps_apart"])))
         capacities = sea.fleets["capacity"]
         floors = LEAST_VOYAGE * margin * capacities
         voyages = [max(floor, _voyage_cost(sea, number)) for number, floor in enumerate(floors)]

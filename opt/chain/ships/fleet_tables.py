@@ -205,8 +205,7 @@ class FleetTables:
             for hop in self.problem.navigator.ways(self._kind(name), port, to, True)[max(0, trip["speed"][call])]:
                 steps.append(Step(day, "leg", name, hop.speed, hop.to, 0.0))
                 day += hop.days
-            steps.append(
-                Step(due, "load" if call < trip["loads"] else "drop", name, *stop.site, float(trip["tonnes"][call]))
-            )
+            action = "load" if call < trip["loads"] else "drop"
+            steps.append(Step(due, action, name, stop.cargo, stop.to, float(trip["tonnes"][call])))
             port, day = to, due
         return tuple(in_working_order(steps))

@@ -50,8 +50,8 @@ class Queueing:
         cargoes = (sea.allowed.any(axis=1) * sea.fleets["capacity"][:, None]).max(axis=0)
         is_tight = sea.ports["room"] - sea.ports["floor"] < tuning.tight_tank * cargoes
         is_plain = np.array_equal(sea.ports["harbour"], np.arange(sea.ways.shape[1])) and sea.allowed.any(axis=2).all()
-        is_plain = is_plain and not (len(sea.pins) or len(sea.cargoes) or sea.fleets["keeps_apart"].any())
-        return bool(is_plain and is_tight.any() and not is_hub.any())
+        has_more_rules = len(sea.pins) or len(sea.cargoes) or sea.fleets["keeps_apart"].any()
+        return bool(is_plain and not has_more_rules and is_tight.any() and not is_hub.any())
 
     def _flows(self, number: int) -> np.ndarray:
         """A source buys all that it can, at the dearest supply's price less a margin. A sink sells all that pays."""

@@ -77,7 +77,7 @@ class Visits:
 def cleanings(
     b: Builder, name: str, loads: list[tuple[Stop, Amounts]], days: list[int] | None = None
 ) -> tuple[dict[str, Variable], Variable]:
-    """A hold is clean for one material at a time. Returns for which after each day's loads, and whether that changed."""
+    """A hold is clean for one material at a time. Returns which after each day's loads, and whether that changed."""
     before = b.state.tramps[name].material
     days = days or sorted({day for _, calls in loads for day in calls.days.tolist()})
     cleaning = b.variable(("cleaning", name), days, 1)
@@ -95,8 +95,8 @@ def cleanings(
     for stop, calls in loads:
         b.add(("needs product", name, *stop.site), calls)
     for stop in dict.fromkeys(stop for stop, _ in loads):
-        key = "needs product", name, *stop.site
-        needed = b.days_with(key)
-        b.add(key, clean_for[stop.material], -1.0)
-        b.hold_sums(key, None, 0.0, needed)
+        needs = "needs product", name, *stop.site
+        needed = b.days_with(needs)
+        b.add(needs, clean_for[stop.material], -1.0)
+        b.hold_sums(needs, None, 0.0, needed)
     return clean_for, cleaning

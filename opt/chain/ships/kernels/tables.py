@@ -71,7 +71,8 @@ TRIP = table(
     co2=("f8", MOST_CALLS),  # what legs add to a call's cargo
     speed=("i8", MOST_CALLS),  # of the way there
 )
-# What a port, a fleet or a row of berths costs. `impossible` counts tonnes; `clashes` counts days late and calls without a berth.
+# What a port, a fleet or a row of berths costs. `impossible` counts tonnes;
+# `clashes` counts days late and calls without a berth.
 SCORE = table("is_stale needs_mixing lifts", "money impossible clashes")
 # `carbon` is the price of passing a hard CI limit. Only trips that touch the days from `first` to `last` may change.
 PRICES = table("first last", "temperature tonne clash carbon")

@@ -58,9 +58,10 @@ def _drawn_port(sea: Sea, work: Work, fleet: int, action: int, day: int, materia
         number = below(len(sea.ports))
         port = sea.ports[number]
         is_open = port.opens - reach <= day <= port.closes + DAYS_TO_A_LOAD // 2
-        if is_open and suits(sea, fleet, action, number, material):
-            if not work.scores[number].lifts or chance(TAKEN_CARGOES):
-                return number
+        if not (is_open and suits(sea, fleet, action, number, material)):
+            continue
+        if not work.scores[number].lifts or chance(TAKEN_CARGOES):
+            return number
     return NONE
 
 
