@@ -73,8 +73,8 @@ def _mode(s: Sketch, origin: str, to: str, coproduct: str | None) -> dict[str, A
 
 
 def shuttle(s: Sketch, origin: str, to: str, need: np.ndarray) -> None:
-    ship, way, cycle = _ship(s, origin, to, need)
-    others = [port for port in s.chain["layer"][to] if port != to]
+    ship, way, cycle = ship_between(s, origin, to, need)
+    others = [tank for tank in s.chain["layer"][to] if s.port_of(tank) != s.port_of(to)]
     routes = [[to], *([[to, other] for other in others] + [[other] for other in others] if s.chance(0.6) else [])]
     name = s.add("ships", ship | {"home": origin, "routes": routes})
     for day in range(ship["available"], s.days - way + 1, cycle):
@@ -84,7 +84,7 @@ def shuttle(s: Sketch, origin: str, to: str, need: np.ndarray) -> None:
 
 
 def tramp(s: Sketch, origin: str, to: str, need: np.ndarray) -> None:
-    ship, way, cycle = _ship(s, origin, to, need)
+    ship, way, cycle = ship_between(s, origin, to, need)
     cargo, left = ship["capacity"], 1 - (boil_off := s.choice((0, 0, 0.001, 0.01)))
     ship |= {"loads_at": s.chain["layer"][origin], "drops_at": s.chain["layer"][to], "at": origin, "boil_off": boil_off}
     name = s.add("ships", ship | {"capacity": cargo * s.choice((1, 1.3))} | s.some(0.2, closing_value=s.price(0, 0.5)))
@@ -97,7 +97,7 @@ def tramp(s: Sketch, origin: str, to: str, need: np.ndarray) -> None:
         s.inflow[to][day + way - 1] += cargo * left**way
 
 
-def _ship(s: Sketch, origin: str, to: str, need: np.ndarray) -> tuple[dict[str, Any], int, int]:
+def ship_between(s: Sketch, origin: str, to: str, need: np.ndarray) -> tuple[dict[str, Any], int, int]:
     """Its keys, the days of its way there, and the days between its cargoes."""
     port_days = s.choice((0, 1))
     way = port_days + _sea_days(s, origin, to)
@@ -113,8 +113,9 @@ def _ship(s: Sketch, origin: str, to: str, need: np.ndarray) -> tuple[dict[str, 
 def _sea_days(s: Sketch, origin: str, to: str) -> int:
     """Gives a distance to every pair of ports in the two tanks' layers."""
     known = {frozenset((row["from"], row["to"])): row["miles"] for row in s.chain["sea_distances"]}
-    for pair in combinations([*s.chain["layer"][origin], *s.chain["layer"][to]], 2):
+    places = [*s.chain["layer"].get(origin, [origin]), *s.chain["layer"][to]]
+    for pair in combinations(dict.fromkeys(map(s.port_of, places)), 2):
         if frozenset(pair) not in known:
             known[frozenset(pair)] = miles = DAY_OF_SAILING * (s.randint(1, max(1, s.days // 10)) - 0.3)
             s.chain["sea_distances"].append({"from": pair[0], "to": pair[1], "miles": miles})
-    return math.ceil(known[frozenset((origin, to))] / DAY_OF_SAILING)
+    return math.ceil(known[frozenset(map(s.port_of, (origin, to)))] / DAY_OF_SAILING)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.unlike_chains import carriers
+from benchmarks.unlike_chains import carriers, terms
 from benchmarks.unlike_chains.sketch import Sketch
 from coupling.chain.replay import replay
 from scenarios.chain.contracts import contracts
@@ -29,11 +29,14 @@ class Case(NamedTuple):
     cost: float  # of that plan, which keeps every hard rule
 
 
-def generate(seed: int, days: tuple[int, ...] = LARGE, ships: bool = True) -> Case:
-    s = Sketch(seed, days)
+def generate(seed: int, days: tuple[int, ...] = LARGE, ships: bool = True, cargoes: bool = False) -> Case:
+    """With `cargoes`, it also has ports, products, cargoes with windows, and assets to take or leave."""
+    s = Sketch(seed, days, cargoes)
     most = 2 if days == SMALL else 3
     layers = [[s.tank() for _ in range(s.randint(1, most))] for _ in range(s.randint(1 + ships, most + 1))]
     s.chain["layer"] = {tank: layer for layer in layers for tank in layer}
+    if cargoes:
+        terms.ports(s, layers)
     margin = s.choice((0.1, 0.3, 1.0))
     for depth in reversed(range(len(layers))):
         kinds = BY_SEA if ships and s.chance(0.6 if depth == 1 else 0.15) else BY_LAND
@@ -42,11 +45,16 @@ def generate(seed: int, days: tuple[int, ...] = LARGE, ships: bool = True) -> Ca
                 _markets(s, tank, 1 + 0.3 * depth + margin)
             if depth:
                 feeders = s.sample(layers[depth - 1], s.randint(1, min(2, len(layers[depth - 1]))))
-                need = s.outflow[tank] / len(feeders)
+                by_cargoes = cargoes and (not s.chain["cargoes"] or s.chance(0.2))
+                need = s.outflow[tank] / (len(feeders) + by_cargoes)
+                if by_cargoes:
+                    terms.cargo_trade(s, tank, need)
                 for feeder in feeders:
                     s.choice(kinds)(s, feeder, tank, need)
             else:
                 _supplies(s, tank)
+    if cargoes:
+        terms.options(s, layers)
     _stocks(s)
     del s.chain["layer"]
     scenario = {"format": 1, "name": f"Synthetic chain {seed}", "start": s.start.isoformat(), "days": s.days, **s.chain}
@@ -79,7 +87,9 @@ def _supplies(s: Sketch, tank: str) -> None:
     count, need = s.randint(1, 2), s.outflow[tank].sum()
     if s.chance(0.3):  # a jetty or a pipe's end, where all is bought on the day that it leaves
         s.junctions.add(tank)
-        s.chain["tanks"][tank] = {"capacity": 0}
+        s.chain["tanks"][tank] = {"capacity": 0} | {
+            key: value for key, value in s.chain["tanks"][tank].items() if key in ("port", "material")
+        }
     for _ in range(count):
         shape, ci = s.shape(), s.choice((s.uniform(0, 3), s.uniform(0, 3), s.uniform(0, 0.5), s.uniform(-3, 0)))
         bought = s.outflow[tank] / count if tank in s.junctions else need / count * shape / shape.sum()
@@ -114,8 +124,9 @@ def _tighten(s: Sketch, scenario: dict[str, Any], audit: Audit) -> None:
             tank |= s.some(1.0 if is_unlimited else 0.8, capacity=most * s.choice((1.001, 1.1, 2)))
             tank |= s.some(0.3, minimum=float(levels.min()) * s.uniform(0.5, 1))
             tank |= s.some(0.8, final=float(levels[-1]) * s.uniform(0.8, 1))
-        if calls := port_calls.day[port_calls.tank == name].tolist():
-            tank |= s.some(0.5, berths=max(map(calls.count, calls)), port_fee=s.size * s.price(0, 0.2))
+        if calls := port_calls.day[port_calls.port == s.port_of(name)].tolist():
+            port = scenario["ports"][tank["port"]] if "port" in tank else tank
+            port |= s.some(0.5, berths=max(map(calls.count, calls)), port_fee=s.size * s.price(0, 0.2))
     for name, market in scenario["markets"].items():
         _carbon_terms(s, market, audit.sales[name].ci, audit.sales[name].sold)
     for action, section in (("buy", "supplies"), ("sell", "markets")):
@@ -131,9 +142,12 @@ def _carbon_terms(s: Sketch, market: dict[str, Any], ci: np.ndarray, sold: np.nd
     if not sold.any():
         return
     ci = np.nan_to_num(ci)
-    months = np.cumsum([day > 0 and (s.start + datetime.timedelta(day)).day == 1 for day in range(s.days)])
+    dates = [s.start + datetime.timedelta(day) for day in range(s.days)]
+    months = np.array([12 * (date.year - s.start.year) + date.month - 1 for date in dates])
+    averages = [("day", np.arange(s.days)), ("month", months), ("horizon", 0 * months)]
+    averages += [("quarter", months // 3), ("year", months // 12)] * s.has_terms
     if s.chance(0.65):
-        average, periods = s.choice((("day", np.arange(s.days)), ("month", months), ("horizon", 0 * months)))
+        average, periods = s.choice(averages)
         tonnes = np.bincount(periods, sold)
         highest = float((np.bincount(periods, ci * sold)[tonnes > 0] / tonnes[tonnes > 0]).max())
         market |= {"ci_limit": highest + s.choice((0.001, 0.03, 0.3)), "ci_average": average}
@@ -146,14 +160,14 @@ def _carbon_terms(s: Sketch, market: dict[str, Any], ci: np.ndarray, sold: np.nd
 
 def _contract(s: Sketch, done: np.ndarray) -> dict[str, Any]:
     """With a min and a max that the plan keeps in every period, or a priced min that it may miss."""
-    per = s.choice(("month", "month", "quarter", "horizon"))
+    per = s.choice(("month", "month", "quarter", "horizon") + ("year",) * s.has_terms)
     paces = paces_of(s.start, per, done)
-    terms = {"per": per, "min": min(paces) * s.uniform(0.7, 0.9999)} | s.some(
+    keys = {"per": per, "min": min(paces) * s.uniform(0.7, 0.9999)} | s.some(
         0.7, max=max(paces) * s.uniform(1.0001, 1.2)
     )
     if s.chance(0.5):
-        terms |= {"min": float(np.median(paces)) * s.uniform(0.8, 1), "shortfall_cost": s.price(0.1, 1)}
-    return terms
+        keys |= {"min": float(np.median(paces)) * s.uniform(0.8, 1), "shortfall_cost": s.price(0.1, 1)}
+    return keys
 
 
 def paces_of(start: datetime.date, per: str, done: np.ndarray) -> list[float]:
@@ -166,5 +180,5 @@ def paces_of(start: datetime.date, per: str, done: np.ndarray) -> list[float]:
         "tanks": {"any": {}},
         "supplies": {"any": supply},
     }
-    (terms,) = contracts(Chain.model_validate(keys)).values()
-    return [float(done[period.first - 1 : period.last].sum()) / period.min for period in terms.periods]
+    (contract,) = contracts(Chain.model_validate(keys)).values()
+    return [float(done[period.first - 1 : period.last].sum()) / period.min for period in contract.periods]

@@ -13,8 +13,9 @@ from scenarios.chain.plan import Step
 class Sketch(random.Random):
     """Arrays are by day, from 0. `inflow` and `outflow` are the plan's tonnes through each tank."""
 
-    def __init__(self, seed: int, days: tuple[int, ...]) -> None:
+    def __init__(self, seed: int, days: tuple[int, ...], has_terms: bool = False) -> None:
         super().__init__(seed)
+        self.has_terms = has_terms  # ports, products, cargoes and options
         self.days = self.choice(days)
         # Often the horizon begins on a month's last days, or ends on its first.
         month = datetime.date(2027, self.randint(1, 12), 1)
@@ -43,6 +44,9 @@ class Sketch(random.Random):
     def tank(self) -> str:
         holding = self.some(0.4, holding_cost=self.price(0, 0.002), loss=self.choice((0.0003, 0.002, 0.01)))
         return self.add("tanks", holding | self.some(0.15, holding_co2=0.001, closing_value=self.price(0.1, 0.6)))
+
+    def port_of(self, place: str) -> str:
+        return self.chain["tanks"].get(place, {}).get("port", place)
 
     def price(self, low: float, high: float) -> float:
         return self.money * self.uniform(low, high)

@@ -27,6 +27,7 @@ from scenarios.job import STRICT, Clock, Options
 
 WINDOWS = Options(window=15, commit=10)
 SCIP_SECONDS = 10
+FIRST_WITH_CARGOES = 100_000  # of the seeds; lower ones have no ports, products, cargoes or options
 # Shares of the cost, or of a tenth of all costs and revenues where those nearly cancel.
 ABOVE_OPTIMUM, ABOVE_PLANTED, WINDOW_LOSS = 0.005, 0.03, 0.005
 
@@ -42,7 +43,7 @@ class Trial(NamedTuple):
 
 def case_of(seed: int) -> Case:
     """Every third is small enough for SCIP to prove its optimum, as a rule."""
-    return generate(seed, LARGE if seed % 3 else SMALL)
+    return generate(seed, LARGE if seed % 3 else SMALL, cargoes=seed >= FIRST_WITH_CARGOES)
 
 
 def trial(seed: int, case: Case | None = None) -> Trial:

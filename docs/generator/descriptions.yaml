@@ -12,8 +12,8 @@ chain:
     voyage_allocation: >-
       how a shuttle's two drops share its emissions: `mass` by tonnes; `leg` gives each its own laden leg and half the
       return; `tonne_mile` by tonnes x direct distance from home
-    tanks: at least one tank
-    materials supplies ships plants fleets links markets: see below
+    tanks ports materials supplies ships cargoes: see below
+    plants fleets links markets: see below
     arrivals sea_distances roads: see below
     policy: see below
     surprises uncertainty: "[departures from the forecast](surprises.md)"
@@ -30,9 +30,27 @@ chain:
     holding_cost: the cost of storage
     holding_co2: the emissions of storage
     loss: stock lost; its carbon stays with the rest
-    port_fee: paid at each ship call, loading included
-    berths: the most ship calls
+    port: the port that it shares
+    port_fee berths position: as a port's, if it has no `port`; each call then pays
+    fixed_cost optional: "[hire or lease](#fixed-costs)"
+  ports:
+    port_fee: paid once a visit
+    berths: the most ships that call
     position: "`[latitude, longitude]`, for the map and sea distances"
+    max_cargo: the most aboard a ship that arrives or leaves
+  cargoes:
+    action: a ship loads what we buy, and drops what we sell
+    at: its port
+    first last: its window, which may lie outside the horizon
+    min: the least; `max` if left out
+    max: the most
+    price: paid or earned
+    material: needed by a ship with `carries`
+    ci: of a purchase
+    ci_limit excess_cost: of a sale, as a market's
+    missed_cost: paid if it is not lifted; 0 makes it an option; without it, it must be lifted
+    late_cost: paid on lifting, for each day after `last`; without it, it is lost then
+    ships: the tramps that may lift it; all, unless given
   supplies:
     tank: where it delivers
     rate: the most available
@@ -46,6 +64,7 @@ chain:
     day: when it lands
     amount: how much; 0 if the `ship` is returning empty
     ci: its CI
+    link: the link carrying it, whose delays it shares
     ship: the shuttle carrying it; the cargo then takes a berth and shares that ship's delays
   ships:
     capacity: the most cargo
@@ -56,12 +75,17 @@ chain:
     min_drop: the least part of its capacity that a call moves
     home: "shuttle: the tank where it loads"
     routes: "shuttle: one or two stops each, in order: `[[north], [north, south]]`"
-    loads_at drops_at: "tramp: its ports; a hub is in both"
+    loads_at drops_at: "tramp: its tanks; a hub is in both"
     at: "tramp: its port on day `available`"
     cargo: "tramp: what is aboard then"
     cargo_ci: "tramp: that cargo's CI"
     cargo_day: "tramp: an earlier day, if `cargo` was measured then and has boiled off since"
     hold_co2: "tramp: emissions of earlier ballast legs; they fall on the cargo aboard, or on the next if it is empty"
+    carries: "tramp: its materials, one at a time; without it, anything, mixed"
+    cargo_material: "tramp: what it has aboard, or last carried"
+    cleaning_cost: "tramp: paid on loading another material"
+    fee_paid: "tramp: its visit to `at` is paid for"
+    fixed_cost optional: "[hire or lease](#fixed-costs)"
     boil_off: "tramp: cargo lost"
     closing_value: "tramp: what cargo aboard after the last day is worth"
   ships.speeds:
@@ -69,7 +93,7 @@ chain:
     laden_co2 ballast_co2: emissions with and without cargo
     laden_cost ballast_cost: cost with and without cargo
   sea_distances:
-    from to: two tanks
+    from to: two ports, or their tanks
     miles: the distance, either way
   plants:
     modes: see below
@@ -79,6 +103,7 @@ chain:
     switch_cost: paid when its mode differs from yesterday's
     min_run: how long a mode must go on, once begun
     min_stop: how long it must rest, once stopped
+    fixed_cost optional: "[hire or lease](#fixed-costs)"
     running: its mode before day 1; none means at rest
     since: how long it has been in that mode, or at rest; none means long enough
   plants.modes:
@@ -105,6 +130,7 @@ chain:
     max: the most sent
     days: time in transit
     lot: it carries only whole multiples of this
+    fixed_cost optional: "[hire or lease](#fixed-costs)"
     cost: the cost of sending
     co2: the emissions of sending
   markets:
@@ -143,16 +169,17 @@ chain:
     value: its new value
     factor: multiplies it instead
     days: how long that lasts; without it, to the end
-    ship: the ship that is late
-    delay: added to its current leg, or else its next, at `day_cost`
+    ship link: the one that is late
+    delay: added to a ship's current leg, or else its next, at `day_cost`; or to all that is under way on a link
   uncertainty:
     key: the key that varies
     sd: the standard deviation of a daily factor on it
     persistence: how much of that luck lasts to the next day (the correlation of its logarithm), from 0, as if left out, to 1
     outage_rate: the chance that an outage begins, on day 1 or after a working day; the key is then 0
     mean_days: an outage's mean length, drawn from a geometric distribution; 1 if left out
-    ship: the ship whose passages vary
+    ship link: the one whose passages vary
     sailing_sd: the standard deviation of a factor on each leg's time at sea, before rounding up to days
+    transit_sd: the same for a link's `days`
 
 network:
   top:

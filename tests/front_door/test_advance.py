@@ -12,6 +12,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import carbonwake
+from benchmarks.unlike_chains.generator import MEDIUM, generate
 from carbonwake.output import csv_bytes
 from coupling.chain.replay import replay, replay_in
 from scenarios.bundled import FOLDER
@@ -183,3 +184,35 @@ def test_neither_an_input_nor_a_corrected_scenario_is_ever_replaced(write, tmp_p
     with pytest.raises(carbonwake.InputError, match="may hold your work"):
         carbonwake.advance(scenario, plan, 4, tmp_path / "next")
     assert corrected.read_text() == "corrected"
+
+
+@settings(max_examples=20)
+@given(seed=st.integers(0, 10**9))
+def test_advancing_amid_windows_and_visits_equals_the_unbroken_run(tmp_path_factory, seed):
+    folder, case = tmp_path_factory.mktemp("week"), generate(seed, MEDIUM, cargoes=True)
+    calls = [step.day for step in case.plan if step.action in ("load", "drop")]
+    day = min(random.Random(seed).choice(calls or [1]) + seed % 2, case.scenario["days"])
+    (folder / "old.yaml").write_text(yaml.safe_dump(case.scenario, sort_keys=False))
+    (folder / "old.csv").write_bytes(csv_bytes(plan_table(case.plan)))
+    carbonwake.advance(folder / "old.yaml", folder / "old.csv", day, folder, excel=seed % 5 == 0)
+    whole, rest = carbonwake.simulate(folder / "old.yaml", folder / "old.csv"), going_on(folder)
+    assert_same_from(day, whole, rest)
+    assert rest.summary["deviations"] == 0
+    expected = whole.tables["calls"].query(f"day >= {day} and ship in {list(whole._loaded.scenario.tramps)}")
+    found = rest.tables["calls"].query(f"ship in {list(whole._loaded.scenario.tramps)}")
+    assert list(found.date) == list(expected.date)
+    assert list(found.amount) + list(found.ci) == pytest.approx(list(expected.amount) + list(expected.ci), abs=1e-6)
+
+
+def test_a_visit_that_is_half_done_pays_no_second_fee(tmp_path):
+    """From day 4 on: two days at sea, and the fee in the south alone."""
+    laycans = TRAMP.with_name("cargoes") / "laycans"
+    carbonwake.advance(f"{laycans}.yaml", f"{laycans}-plan.csv", 4, tmp_path)
+    assert going_on(tmp_path).costs["ships"] == 2 * 1000 + 2000
+
+
+def test_an_option_that_has_been_used_becomes_a_plain_fixed_cost(tmp_path):
+    case = TRAMP.with_name("cargoes") / "lease-or-hire"
+    carbonwake.advance(f"{case}.yaml", f"{case}-plan.csv", 5, tmp_path)
+    scenario = written(tmp_path)
+    assert ("optional" in scenario["tanks"]["leased"], scenario["ships"]["spot"]["optional"]) == (False, True)
