@@ -74,5 +74,5 @@ def options(s: Sketch, layers: list[list[str]]) -> None:
         spare = s.add("tanks", {"capacity": 5 * s.size, "fixed_cost": s.size * s.price(0, 0.02), "optional": True})
         s.junctions.add(spare)  # the plan leaves it empty, so it gets no stock
         beside = s.choice(layers[-1])
-        s.add("links", {"from": beside, "to": spare, "days": 1})
-        s.add("links", {"from": spare, "to": beside, "days": 1})
+        s.add("links", {"from": beside, "to": spare, "days": 1, "max": s.size})
+        s.add("links", {"from": spare, "to": beside, "days": 1, "max": s.size})

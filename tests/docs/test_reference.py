@@ -50,7 +50,7 @@ def test_every_generated_table_stands_on_a_page():
     [
         ("supplies", "price", ("money/t, daily, signed", "0")),
         ("supplies", "rate", ("t/day, daily", "")),
-        ("markets", "ci_average", ("`day`, `month`, `horizon`", "`day`")),
+        ("markets", "ci_average", ("`day`, `month`, `quarter`, `year`, `horizon`", "`day`")),
         ("plants", "one_mode_per_day", ("true/false", "false")),
         ("links", "from", ("text", "required")),
     ],

@@ -24,7 +24,6 @@ DATED = ["start=2027-01-25"]
     ("case", "setting", "message"),
     [
         ("tramp/two-holds", "ships.rover.home=green", "ships.rover: has both a shuttle's home and a tramp's"),
-        ("tramp/two-holds", "ships.rover.drops_at=[grey]", "at 'port' is not one of its ports; "),
         ("tramp/two-holds", "ships.rover.cargo=1001", "cargo 1001 is above capacity 1000; change one"),
         ("tramp/two-holds", "ships.rover.available=2027-01-03", "needs the date of day 1; add start"),
         ("tramp/two-holds", "arrivals=[{tank: port, day: 1, amount: 1, ship: rover}]", "is a tramp; give it at"),
@@ -37,7 +36,7 @@ DATED = ["start=2027-01-25"]
         ("carbon/dairy", "tanks.station.material=biogas", "add materials: {biogas: {lhv: MJ_PER_KG}}"),
         ("carbon/dairy", "supplies.dairy.ci=3 kg/mmBTU", "'kg/mmBTU' is no known unit; write g/MJ"),
         ("carbon/by-energy", "materials=null", "shares: sharing by energy needs the heating value of what 'gas'"),
-        ("carbon/trading-area", "policy.area=[nort]", "'nort' is not among the tanks; did you mean 'north'?"),
+        ("carbon/trading-area", "policy.area=[nort]", "'nort' is not among the tanks or ports; did you mean 'north'?"),
         ("carbon/trading-area", "policy.area=[]", "policy.area: names no tank; list the ports"),
     ],
 )

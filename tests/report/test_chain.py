@@ -129,7 +129,7 @@ def test_a_run_shows_its_proof_and_its_shadow_prices(tmp_path):
 
 def test_a_milk_run_has_a_leg_for_each_stop_and_a_return():
     result = pages.sample("milk-run")
-    assert [leg[2:] for leg in shuttle_legs(result._loaded.scenario, result.voyages)] == [
+    assert [leg[2:7] for leg in shuttle_legs(result._loaded.scenario, result.voyages)] == [
         ("source", "north", 1, 4, 1000),
         ("north", "south", 4, 6, 400),
         ("south", "source", 6, 10, 0),

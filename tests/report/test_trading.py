@@ -28,7 +28,7 @@ def test_a_tramps_days_are_legs_and_waits():
     result = pages.tramp()
     chain = result._loaded.scenario
     sailed = list(movements.tramp_legs(chain, result.tables))
-    assert [leg[2:] for leg in sailed] == [
+    assert [leg[2:7] for leg in sailed] == [
         ("port", "green", 1, 3, 0),
         ("green", "grey", 3, 4, 600),
         ("grey", "port", 4, 6, pytest.approx(999.4)),

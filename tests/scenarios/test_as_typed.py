@@ -58,7 +58,7 @@ def test_so_may_the_words_of_flags():
 
 
 def test_a_word_that_is_not_on_the_list_is_still_refused():
-    assert "must be 'day', 'month' or 'horizon', but is 'Week'" in refusal("one-port", "markets.*.ci_average=Week")
+    assert "'quarter', 'year' or 'horizon', but is 'Week'" in refusal("one-port", "markets.*.ci_average=Week")
 
 
 @pytest.mark.parametrize("delimiter", ",;")

@@ -75,11 +75,11 @@ def test_tramps_contracts_and_lots_keep_their_limits(seed):
     audit = replay(chain, plan)
     calls = audit.ledger.calls
     assert max(Counter((call.day, call.ship) for call in calls).values(), default=1) == 1
-    for (day, tank), count in Counter((call.day, call.tank) for call in calls).items():
+    for (day, tank), count in Counter((call.day, call.stop.tank) for call in calls).items():
         assert count <= spread(chain.tanks[tank].berths, chain.days)[day - 1]
     for call in calls:
         ship = chain.ships[call.ship]
-        fills_or_empties = call.aboard == close(ship.capacity if call.action == "load" else 0)
+        fills_or_empties = call.aboard == close(ship.capacity if call.stop.action == "load" else 0)
         assert 0 <= call.aboard <= ship.capacity + 0.0011
         assert fills_or_empties or call.tonnes >= ship.min_drop * ship.capacity - 0.0011
     for key, terms in audit.contracts.items():
@@ -128,6 +128,6 @@ def test_no_plan_beats_what_check_takes_to_be_the_best_possible(seed):
         limits = [way for way in ways if (way.section, way.name) == ("ships", name)]
         landed = Counter()  # by port, less what it loaded there
         for call in (call for call in audit.ledger.calls if call.ship == name):
-            landed[call.tank] += call.tonnes if call.action == "drop" else -call.tonnes
+            landed[call.stop.tank] += call.tonnes if call.stop.action == "drop" else -call.tonnes
             most = max((way.limit(call.day) for way in limits), default=0)
             assert (+landed).total() <= ship.cargo + most + 0.01

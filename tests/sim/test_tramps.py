@@ -30,7 +30,7 @@ def sail(plan, ship=None, **more):
 
 
 def calls(audit):
-    return [(call.day, call.action, round(call.tonnes, 6)) for call in audit.ledger.calls]
+    return [(call.day, call.stop.action, round(call.tonnes, 6)) for call in audit.ledger.calls]
 
 
 def test_two_holds_gives_its_answer_and_its_tables():
@@ -38,7 +38,7 @@ def test_two_holds_gives_its_answer_and_its_tables():
     assert (result.ok, result.deviations) == (True, 0)
     assert (result.cost, result.co2, result.mean_ci) == pytest.approx((-82160, 96, 1.020943), rel=1e-6)
     landed = 999.4 * 0.999**3  # 600 t lose a day's boil-off before the 400 t join them
-    assert list(result.calls) == ["day", "ship", "action", "tank", "amount", "ci", "aboard"]
+    assert list(result.calls)[:7] == ["day", "ship", "action", "tank", "amount", "ci", "aboard"]
     assert list(result.calls.aboard) == near([600, 999.4, landed - 560, (landed - 560) * 0.999**3 - 400])
     # Before the first drop: legs of 3,840 + 200, 2,400 + 100 and 4,800 + 200, three fees and a night in port.
     first, second = result.voyages.to_dict("records")
@@ -149,7 +149,7 @@ def test_sailing_times_vary_from_one_world_to_the_next():
 def test_a_shuttles_calls_are_listed_too():
     shuttle = {"home": "well", "capacity": 100, "routes": [["port"]], "speeds": SPEEDS}
     found = tables(sail("2 sail s eco port 100", ships={"s": shuttle}), ())["calls"]
-    assert found.to_numpy().tolist() == [
+    assert found.iloc[:, :7].to_numpy().tolist() == [
         [2, "s", "load", "well", 100, 1, 100],
         [4, "s", "drop", "port", 100, near(1.72), 0],
     ]

@@ -14,6 +14,8 @@ from scenarios.fields import Frozen, Record
 
 _MATERIALS = ("material", "carries", "cargo_material")
 _NAMING = frozenset((*ONE_TANK, *SEVERAL_TANKS, *RECIPES, "routes", "running", "ship", "ships", "link", *_MATERIALS))
+# A new key belongs here, so that chains without it keep their order, and with it their plans.
+_ONLY_IF_GIVEN = frozenset(("fixed_cost", "optional", "cleaning_cost", "fee_paid"))
 ROUNDS = 4  # each tells tanks apart by neighbours one step further off
 
 
@@ -71,18 +73,13 @@ def _sorted_within(entity: Record, rank: dict[str, int]) -> Record:
 
 
 def _figures(entity: Record) -> str:
-    """A fingerprint of all that is not a name. A key at its default is left out, so a new key reorders no chain."""
-    fields = type(entity).model_fields
+    """A fingerprint of all that is not a name."""
     parts = [
-        (key, sorted(map(_figures, value.values())) if key in ("modes", "speeds") else _figures_in(value))
+        sorted(map(_figures, value.values())) if key in ("modes", "speeds") else value
         for key, value in entity
-        if key not in _NAMING and value != fields[key].default
+        if key not in _NAMING and key not in _ONLY_IF_GIVEN
     ]
-    return _digest(parts)
-
-
-def _figures_in(value: Any) -> Any:
-    return _figures(value) if isinstance(value, Record) else value
+    return _digest(parts, *((key, value) for key, value in entity if value and key in _ONLY_IF_GIVEN))
 
 
 def _digest(*parts: Any) -> str:
