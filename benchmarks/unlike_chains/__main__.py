@@ -20,12 +20,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--small", action="store_true", help="of those, only the small ones")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--save", type=Path)
     arguments, started = parser.parse_args(), time.perf_counter()
+    seeds = range(arguments.first, arguments.first + arguments.count)
     trials: list[Trial] = []
     with ProcessPoolExecutor(arguments.jobs) as workers:
-        for done in workers.map(trial, range(arguments.first, arguments.first + arguments.count)):
+        for done in workers.map(trial, [seed for seed in seeds if not (arguments.small and seed % 3)]):
             trials.append(done)
             if done.fault:
                 print(f"seed {done.seed}: {done.fault} ({done.seconds:.0f} s)", flush=True)

@@ -33,7 +33,9 @@ class Ceilings:
         return most
 
     def into_tank(self, name: str) -> float:
-        return self._finite(min(self.supply[name], self.outlet[name]), f"tanks.{name}", "a capacity, and its links a max")
+        return self._finite(
+            min(self.supply[name], self.outlet[name]), f"tanks.{name}", "a capacity, and its links a max"
+        )
 
     def over_link(self, name: str) -> float:
         link = self.chain.links[name]

@@ -16,6 +16,7 @@ from opt.chain.ships.annealing import LAST_STRETCH, Cooling, Found, annealed
 from opt.chain.ships.kinds import Kinds, Tried
 from opt.chain.ships.machine_code import load
 from opt.chain.ships.queueing import Queueing
+from opt.chain.ships.routing import routed_trips
 from opt.chain.ships.survey import Survey
 from opt.chain.task import Task
 from scenarios.job import Clock
@@ -104,16 +105,17 @@ class ShipSearch:
         return partial(self._cooled, trips, Cooling(start, self._usual_moves, self._seed()), clock)
 
     def _first_coolings(self, count: int, clock: Clock) -> list[float]:
-        """Returns their costs, the least first. The best, and the plan in hand, get another that keeps their shape."""
+        """Returns their costs, the least first. The best, and any ready-made ones, get another that keeps their shape."""
         survey, own_clock = self.survey, clock.share(1 / 4)
         # The search knows the land only roughly, and might lead away from kept rows that fit as they are.
         priced = (self._cooled(trips, Cooling(), clock).found for trips in self.in_hand if len(survey.sea.pins))
         self._do([partial(self._appraised, found, clock) for found in priced if found.cost < math.inf])
         plain = [self._plain(survey.first_trips, 1 - self.tuning.coolest_reheat, own_clock) for _ in range(2)]
         costs = self._do([*plain, *(partial(self._cooled, *self._fresh(), own_clock) for _ in range(count - 2))])
-        good = [one.trips for one in self.kinds.leaders()[:2]] + self.in_hand
+        ready = self.in_hand + routed_trips(survey.sea, survey.scale.stake, clock.share(1 / 2))
+        good = [one.trips for one in self.kinds.leaders()[:2]] + ready
         self._do([self._plain(trips, self.tuning.coolest_reheat, clock.share(1 / 4)) for trips in good])
-        self._do([self._plain(trips, LAST_STRETCH, clock.share(1 / 4)) for trips in self.in_hand])
+        self._do([self._plain(trips, LAST_STRETCH, clock.share(1 / 4)) for trips in ready])
         self._appraise(2, clock)
         survey.calls = max([survey.calls, *(int(one.trips["calls"].sum()) for one in self.kinds.leaders()[:1])])
         return sorted(costs)
