@@ -227,16 +227,19 @@ class Pipeline:
             improver.on_land(self.effort, clock.share(1 / 2) if self._shortlist.entries else clock)
         is_again = Stage.VOYAGES in self.ran  # then only whole modes could make other voyages better
         if self._shortlist.entries and self._may_gain(improver.best) and (is_asked or has_room or not is_again):
-            improver.at_sea(self._rivals, self._effort_at_sea(improver.best) / (1 + is_again), clock)
+            is_in_doubt = self._is_in_doubt(improver.best)
+            if is_in_doubt:
+                improver.without_each_voyage(clock)
+            effort = self.effort * (self.task.tuning.doubt_effort if is_in_doubt else 1.0)
+            improver.at_sea(self._rivals, effort / (1 + is_again), clock)
         if improver.best.point is not best.point:
             improver.settle_all_days(clock)
         self.progress.keep(improver.best)
 
-    def _effort_at_sea(self, flows: Flows) -> float:
+    def _is_in_doubt(self, flows: Flows) -> bool:
         """A wide gap may mean that the ship search has misjudged the land. Steps on a small chain are cheap."""
-        tuning = self.task.tuning
-        is_in_doubt = self.strategy.is_small and not self.progress.is_within(tuning.wide_gap, flows.point.cost)
-        return self.effort * (tuning.doubt_effort if is_in_doubt and not self.task.options.hasty else 1.0)
+        is_wide = self.strategy.is_small and not self.progress.is_within(self.task.tuning.wide_gap, flows.point.cost)
+        return is_wide and not self.task.options.hasty
 
     def shake(self, clock: Clock) -> None:
         """Looks for other blends than those in which recursion has settled."""

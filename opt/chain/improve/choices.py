@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import count, cycle
 from typing import NamedTuple
 
@@ -92,6 +93,10 @@ class Chooser:
             if len(offered) >= most:
                 break
         return self._choice(flows, freed, list(offered), day)
+
+    def without(self, flows: Flows, voyage: Voyage) -> Choice:
+        choice = self._choice(flows, [voyage], [], voyage.day)
+        return replace(choice, freed=choice.freed[1:], barred=(voyage,))
 
     def _day(self, flows: Flows) -> int:
         """Every other time, one on which a rule is broken, or else demand is short. The cause may lie long before."""

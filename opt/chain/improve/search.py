@@ -38,6 +38,12 @@ class Improver:
 
         self._take(choices(), clock)
 
+    def without_each_voyage(self, clock: Clock) -> None:
+        """A dirty cargo may shut a market out. No MILP sees what leaving it would gain, since it holds the CI."""
+        for voyage in [voyage for voyage in self.best.schedule if voyage.calls]:
+            if voyage in self.best.schedule:
+                self._take(iter([self.chooser.without(self.best, voyage)]), clock)
+
     def on_land(self, effort: float, clock: Clock) -> None:
         """Passes over the horizon, for as long as that gains. Long runs are offered other days in each pass."""
         effort *= LONG_RUNS if self.chooser.stride > 1 else 1

@@ -38,6 +38,7 @@ class Choice:
     offered: Schedule = ()  # and those that may be taken up
     decided: range = range(0)  # days whose modes and lots are chosen anew
     steady: frozenset[int] = frozenset()  # those of them on which a plant with run rules must do as on the day before
+    barred: Schedule = ()  # voyages that must be given up
 
 
 class Outcome(NamedTuple):
@@ -49,8 +50,8 @@ class Outcome(NamedTuple):
 def reconsidered(flows: Flows, choice: Choice, clock: Clock) -> Outcome:
     """A plan that misses a hard rule is first of all brought closer to it."""
     task, problem, pooling = flows.task, flows.problem, flows.pooling
-    if is_at_sea := bool(choice.freed or choice.offered):
-        sure = tuple((Counter(flows.schedule) - Counter(choice.freed)).elements())
+    if is_at_sea := bool(choice.freed or choice.offered or choice.barred):
+        sure = tuple((Counter(flows.schedule) - Counter(choice.freed + choice.barred)).elements())
         problem = task.problem.offering(sure, (*choice.freed, *choice.offered), clock)
         pooling = task.posed(problem)
     pooling = softened(pooling) if flows.point.missed else pooling
@@ -63,7 +64,7 @@ def reconsidered(flows: Flows, choice: Choice, clock: Clock) -> Outcome:
     program, values = _milp(flows, excerpt, usual, choice)
     options = QUICK_MILP | {"mip_abs_gap": task.tuning.least_gain / 5 * flows.recursion.turnover(flows.point.x)}
     found = Highs(program, options=options).solve(clock, 0.0, task.tuning.nodes, values)
-    if found.x is None or (np.abs(found.x - values)[program.integer] < 1 / 2).all():
+    if found.x is None or (not choice.barred and (np.abs(found.x - values)[program.integer] < 1 / 2).all()):
         return Outcome(flows, None, STEP_WORK + found.work)
     excerpt.write(Point.guess(found.x, excerpt.start.ci), start.x, start.ci)
     recursion = flows.recursion

@@ -105,7 +105,7 @@ class ShipSearch:
         return partial(self._cooled, trips, Cooling(start, self._usual_moves, self._seed()), clock)
 
     def _first_coolings(self, count: int, clock: Clock) -> list[float]:
-        """Returns their costs, the least first. The best, and any ready-made ones, get another that keeps their shape."""
+        """Returns their costs, the least first. The best, and ready-made ones, get another that keeps their shape."""
         survey, own_clock = self.survey, clock.share(1 / 4)
         # The search knows the land only roughly, and might lead away from kept rows that fit as they are.
         priced = (self._cooled(trips, Cooling(), clock).found for trips in self.in_hand if len(survey.sea.pins))

@@ -58,14 +58,16 @@ class TradeNetwork:
         changes = fleet["keeps_apart"] * (origin["material"] != to["material"])
         cleaning = fleet["cleaning"] * changes * (origin["material"] != tables.NONE)
         trade = np.where(changes, np.inf, _trade_cost(fleet, origin, to, way, sea.cargoes[ends]))
+        is_first = origins == self.width - 1
+        pays_fee = (way["days"] > 0) | (is_first & (not fleet["fee_paid"]))
         arcs = np.zeros(len(way), ARC)
         arcs["origin"], arcs["to"], arcs["days"] = (
             first + origins,
             first + ends,
             np.maximum(way["days"], origin["laden"]),
         )
-        arcs["cost"] = way["cost"] + way["covered"] * sea.carbon_price.mean() + to["fee"] * (way["days"] > 0)
-        arcs["cost"] += np.where(origin["laden"], trade, cleaning) + fleet["hire"] * (origins == self.width - 1)
+        arcs["cost"] = way["cost"] + way["covered"] * sea.carbon_price.mean() + to["fee"] * pays_fee
+        arcs["cost"] += np.where(origin["laden"], trade, cleaning) + fleet["hire"] * is_first
         return arcs[np.isfinite(arcs["cost"]) & (origin["opens"] + arcs["days"] <= to["closes"])]
 
     def cheapest(self, prices: np.ndarray, each: int) -> list[tuple[Route, float]]:
@@ -92,7 +94,7 @@ class TradeNetwork:
 
     def _break(self, circle: list[int]) -> None:
         """Long windows let a route come back to a cargo. The step that goes most against their order is then closed."""
-        middles = self.places["opens"] + self.places["closes"]
+        middles = self.ports["opens"] + self.ports["due"]
         origin, to = min(pairwise(circle), key=lambda step: middles[step[1]] - middles[step[0]])
         for node in range(to, len(self.places), self.width):
             arcs = self.arcs[self._first_arc[node] : self._first_arc[node + 1]]
