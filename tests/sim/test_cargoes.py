@@ -105,3 +105,12 @@ def test_a_links_delay_puts_off_only_what_is_under_way(write):
     }
     result = carbonwake.simulate(write(chain), write(HEADER + "1,move,barge,,,10\n3,move,barge,,,20\n", "plan.csv"))
     assert list(result.tanks.query("tank == 'there'").level) == [0, 0, 0, 0, 20, 30]
+
+
+@pytest.mark.parametrize("command", ["simulate", "stress"])
+def test_a_chain_with_no_tank_gets_its_report(command, tmp_path):
+    flags = (
+        {"runs": 3, "jobs": 1, "set": ["uncertainty=[{ship: coaster, sailing_sd: 0.3}]"]} if command == "stress" else {}
+    )
+    getattr(carbonwake, command)(CASES / "laycans.yaml", plan=CASES / "laycans-plan.csv", out=tmp_path, **flags)
+    assert "Cargoes with windows" in (tmp_path / "report.html").read_text("utf-8")

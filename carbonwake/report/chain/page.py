@@ -53,8 +53,10 @@ def page(chain: Chain, result: Result) -> Page:
         common.totals(result.summary),
         _ships(chain, tables),
         *_regions(chain, places, stocks, production, together),
-        Section("Every tank and plant" if chain.plants else "Every tank", [stocks.table(), production.table()]),
     ]
+    if chain.tanks:
+        title = "Every tank and plant" if chain.plants else "Every tank"
+        sections.append(Section(title, [stocks.table(), production.table()]))
     return Page(verdict.verdict(chain, result, ranked), verdict.key_figures(chain, result, ranked), sections)
 
 
