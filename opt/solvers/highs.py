@@ -19,6 +19,7 @@ from scenarios.job import Clock
 
 LONG_SOLVE_NONZEROS = 50_000
 POLLING_SECONDS = 0.1
+STALLED = 500  # iterations of the interior point method, which can circle for ever where the optimum is 0
 _ENDS = highspy.HighsModelStatus
 _STATUS: dict[Any, Status] = {  # any other end is a failure
     _ENDS.kOptimal: "optimal",
@@ -46,7 +47,7 @@ class Highs:
         self.program, self.low, self.high = program, program.low.copy(), program.high.copy()
         self._scaling, self._cost = Scaling.of(program), program.cost
         self.highs = highspy.Highs()
-        self._set({"output_flag": False, "threads": 1, **(options or {})})
+        self._set({"output_flag": False, "threads": 1, "ipm_iteration_limit": STALLED, **(options or {})})
         self._pass(self._scaling.applied_to(program))
         if basis is not None:
             self.highs.setBasis(basis)
@@ -130,7 +131,9 @@ class Highs:
             ran = self._watched(clock) if long and not is_mip else self._run_here()
         for hook in hooks:
             hook.unsubscribe(stop_if_due)
-        return "failed" if ran == highspy.HighsStatus.kError else _STATUS.get(self.highs.getModelStatus(), "failed")
+        end = self.highs.getModelStatus()
+        has_stalled = end == _ENDS.kIterationLimit and self.highs.getInfo().ipm_iteration_count >= STALLED
+        return "failed" if has_stalled or ran == highspy.HighsStatus.kError else _STATUS.get(end, "failed")
 
     def _run_here(self) -> Any:
         with _own_thread_pool():

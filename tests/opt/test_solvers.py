@@ -237,3 +237,12 @@ def test_solver_threads_run_python_one_at_a_time_and_let_another_go_on_during_a_
     with SolverThreads(2) as workers:
         assert list(workers.map(task, "ab")) == pytest.approx([17, 17])
     assert sorted(seen) == [["a"], ["b"]]
+
+
+def test_the_simplex_method_takes_over_where_the_interior_point_method_stalls(monkeypatch):
+    """The most of x + y, with x + 2y <= 4 and 3x + y <= 6, is at (1.6, 1.2)."""
+    monkeypatch.setattr("opt.solvers.highs.STALLED", 1)
+    rows = sparse.csr_array([[1.0, 2.0], [3.0, 1.0]]), np.full(2, -np.inf), np.array([4.0, 6.0])
+    program = Program(*rows, np.zeros(2), np.full(2, np.inf), np.zeros(2, bool), -np.ones(2))
+    found = Highs(program, options={"solver": "ipm", "presolve": "off"}).solve(Clock())
+    assert (found.status, found.value) == ("optimal", pytest.approx(-2.8))

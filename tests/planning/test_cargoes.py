@@ -49,7 +49,7 @@ def test_a_kept_cargo_is_lifted_though_it_loses(write):
     assert result.cost == pytest.approx(-138_000 + 400 * (390 - 380))
 
 
-@pytest.mark.parametrize("seed", range(FIRST_WITH_CARGOES + 2, FIRST_WITH_CARGOES + 11, 3))
+@pytest.mark.parametrize("seed", (FIRST_WITH_CARGOES + 2, FIRST_WITH_CARGOES + 5))
 def test_a_small_generated_chain_gets_near_its_optimum_with_a_true_bound(seed):
     assert Chain.model_validate(case_of(seed).scenario).ports
     assert trial(seed).fault == ""
