@@ -35,3 +35,4 @@ crackers: -85427864
 blender: -42010
 bigger-tank: -23733231
 singular: -1076658
+coasters: -8045836
