@@ -239,7 +239,7 @@ class Pipeline:
     def _is_in_doubt(self, flows: Flows) -> bool:
         """A wide gap may mean that the ship search has misjudged the land. Steps on a small chain are cheap."""
         is_wide = self.strategy.is_small and not self.progress.is_within(self.task.tuning.wide_gap, flows.point.cost)
-        return is_wide and not self.task.options.hasty
+        return is_wide and not (self._has_tried_all or self.task.options.hasty)
 
     def shake(self, clock: Clock) -> None:
         """Looks for other blends than those in which recursion has settled."""
