@@ -5,7 +5,7 @@ from typing import Any
 
 from scenarios.chain.contracts import first_counted_day
 from scenarios.chain.days import calendar_period
-from scenarios.chain.plan import Plan
+from scenarios.chain.plan import CALLS, Plan
 from scenarios.chain.schema import Chain, Contract, Ship
 from scenarios.chain.state import LONG_AGO, Cargo, State, Tramp
 from scenarios.chain.stops import destinations
@@ -95,7 +95,7 @@ class CarryOver:
         without = self.chain.model_copy(update={"cargoes": {name: cargoes[name] for name in cargoes.keys() - settled}})
         legs = {(row.asset, row.to) for row in rows if row.action == "leg"}
         ports = {to for ship, to in legs if to not in destinations(without, ship)}
-        named = {row.option for row in rows if row.action in ("load", "drop")}
+        named = {row.option for row in rows if row.action in CALLS}
         return {name for name in settled if name in named or cargoes[name].at in ports}
 
     def _options(self) -> None:

@@ -57,16 +57,17 @@ def options_section(result: Result) -> Section:
 
 def missed(chain: Chain, result: Result, is_hard: bool) -> str:
     """Such as "the cargo x is missed", of those that must be lifted or of those with a price."""
-    rows = result.tables.get("cargoes")
-    names = [] if rows is None else list(rows["cargo"][rows["outcome"] == "missed"])
-    names = [name for name in names if (chain.cargoes[name].missed_cost is None) == is_hard]
+    names = [name for name in _with_outcome(result, "missed") if (chain.cargoes[name].missed_cost is None) == is_hard]
     return _these_are(names, "missed")
 
 
 def late(result: Result) -> str:
+    return _these_are(_with_outcome(result, "late"), "lifted late")
+
+
+def _with_outcome(result: Result, outcome: str) -> list[str]:
     rows = result.tables.get("cargoes")
-    names = [] if rows is None else list(rows["cargo"][rows["outcome"] == "late"])
-    return _these_are(names, "lifted late")
+    return [] if rows is None else list(rows["cargo"][rows["outcome"] == outcome])
 
 
 def breaches(result: Result) -> list[str]:

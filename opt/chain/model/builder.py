@@ -46,7 +46,8 @@ class Builder:
         """Ships choose among the `offered` voyages, or without those among all. `sizes` are the cargoes in force."""
         self.chain, self.state, self.clock, self.days = chain, state, clock, range(state.day, chain.days + 1)
         self.model = ConcreteModel()
-        self.tracked, self.tracked_holds = tracked_tanks(chain), tracked_holds(chain)
+        self.tracked = tracked_tanks(chain)
+        self.tracked_holds = tracked_holds(chain, self.tracked)
         self.groups, self.passages, self.kept, self.sizes = groups, passages, kept, sizes
         self.recorded: dict[Key, list[Terms]] = {row.activity: [] for row in kept}
         self.calls: dict[Berth, list[Terms]] = {berth: [] for berth, _ in sizes}

@@ -77,9 +77,8 @@ def tracked_tanks(chain: Chain) -> set[str]:
     )
 
 
-def tracked_holds(chain: Chain) -> set[str]:
-    """The tramps whose CI matters."""
-    tanks = tracked_tanks(chain)
+def tracked_holds(chain: Chain, tanks: set[str]) -> set[str]:
+    """The tramps whose CI matters, given the tanks whose CI does."""
     return {name for name, ship in chain.tramps.items() if tanks & {*ship.drops_at}} | _with_limited_cargo(chain)
 
 

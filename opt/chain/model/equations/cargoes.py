@@ -13,6 +13,11 @@ def lift(b: Builder, name: str, calls: Amounts) -> None:
         b.penalize(calls, late_costs(cargo, calls))
 
 
+def least_lifted(b: Builder, cargo: TermCargo) -> float:
+    """More than a trace, even where the cargo's min is 0."""
+    return max(cargo.least, min(cargo.max, 2 * b.chain.tolerance))
+
+
 def late_costs(cargo: TermCargo, amounts: Amounts, share: float = 1.0) -> dict[int, float]:
     return {day: share * (cargo.late_cost or 0.0) * cargo.days_late(day) for day in amounts.days.tolist()}
 

@@ -1,7 +1,7 @@
 """Tramps with every leg and call left to the solver. This is exact, and only small chains can afford it."""
 
 from opt.chain.model.builder import Builder, Days
-from opt.chain.model.equations import hold
+from opt.chain.model.equations import cargoes, hold
 from opt.chain.model.equations.assets import tramp_begins
 from opt.chain.model.equations.visits import Visits, cleanings
 from opt.chain.model.fleet import open_stops, tramp_legs
@@ -139,7 +139,7 @@ class _FreeTramp:
             b.add(("one call", name, stop.port), calls)
         b.at_most(("call max", *key), tonnes, min(ship.capacity, cargo.max) if cargo else ship.capacity, calls)
         if cargo:
-            b.at_least(("call min", *key), tonnes, max(cargo.least, min(cargo.max, 2 * b.chain.tolerance)), calls)
+            b.at_least(("call min", *key), tonnes, cargoes.least_lifted(b, cargo), calls)
             return calls
         if self.has_two_holds:
             excused = b.variable(("excuse", *key), days, 1, whole=True)

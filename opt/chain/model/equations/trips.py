@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opt.chain.model.builder import Builder
-from opt.chain.model.equations import hold
+from opt.chain.model.equations import cargoes, hold
 from opt.chain.model.equations.assets import tramp_begins
 from opt.chain.model.equations.visits import Visits, cleanings
 from opt.chain.model.fleet import LEAST_CARGO, Call, Trip
@@ -140,7 +140,7 @@ def _most_aboard(b: Builder, trip: Trip, days: range) -> float:
 
 def _limit_cargo(b: Builder, own: Key, call: Call, sailing: Amounts, tonnes: Amounts) -> None:
     cargo = b.chain.cargoes[call.stop.cargo]
-    b.at_least(("call min", *own), tonnes, max(cargo.least, min(cargo.max, 2 * b.chain.tolerance)), sailing)
+    b.at_least(("call min", *own), tonnes, cargoes.least_lifted(b, cargo), sailing)
     b.at_most(("call max", *own), tonnes, cargo.max, sailing)
 
 
