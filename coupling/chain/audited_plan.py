@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from coupling.chain.auditing import audit_of
 from coupling.chain.kept import unkept
 from opt.chain.memory import Memories
 from opt.chain.model.goal import Goal
@@ -62,7 +63,7 @@ def audited(chain: Chain, past: Past, plan: Plan, goal: Goal, kept: KeptRows = (
         state, ledger = execute(chain, plan, past.state)
     # What deviates even so, such as a ship under way that must wait for a berth, is no order of this plan.
     cut = next((row for row in deviations if row not in ledger.deviations), None)
-    audit = Audit(chain, past.ledger + ledger, state)
+    audit = audit_of(chain, past.ledger + ledger, state)
     # Once under way, a ship or cargo may have to wait. That has its price in the cost, and breaks no rule.
     broken = [row for row in ledger.deviations if row.breaks_rule or not past.under_way]
     faults = {f"{row.asset}, day {row.day}: {row.cause}": abs(row.planned - row.done) for row in broken}

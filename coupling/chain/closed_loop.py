@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from coupling.chain.audited_plan import AuditedPlan, Past, audited
+from coupling.chain.auditing import audit_of
 from coupling.chain.kept import still_ahead
 from coupling.chain.planning import NO_GAIN, Planned
 from coupling.chain.resumable import remaining
@@ -71,7 +72,7 @@ class ClosedLoop:
                 plan = self._plan_again(plan, clock.share(time_share(day, days, self.causes)))
             next_day = min((later for later in self.causes if later > day), default=days + 1)
             self._execute(plan, next_day - 1)
-        return Audit(self.reality.chain, self.past.ledger, self.past.state)
+        return audit_of(self.reality.chain, self.past.ledger, self.past.state)
 
     def _execute(self, plan: Plan, last_day: int) -> None:
         before = self.past.state

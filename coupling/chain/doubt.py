@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from opt.chain.model.structure import upstream_of
+from scenarios.chain.layout import upstream_of
 from sim.chain.audit import Audit
 
 WIDE_GAP = 0.25  # of the money that can be steered; good plans for ordinary chains are proven within less

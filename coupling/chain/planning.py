@@ -5,18 +5,22 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from coupling.chain.audited_plan import AuditedPlan, Past, audited
-from coupling.chain.disagreement import disagreement
 from coupling.chain.kept import clashing_rows, unkept
+from coupling.chain.lessons import taught
 from coupling.chain.resumable import resumable
+from coupling.chain.searching import Searching
 from opt.chain.change_costs import InForce
+from opt.chain.model.books.outlook import Outlook
 from opt.chain.model.goal import Goal
 from opt.chain.planner import Draft, Planner, Search
 from opt.chain.tuning import Tuning
 from scenarios.chain.plan import KeptRows, Plan, ships_rows
 from scenarios.chain.schema import Chain
 from scenarios.errors import NoPlanError
-from scenarios.job import Clock, Options, our_fault
+from scenarios.job import Clock, Options
 from sim.chain.audit import Audit
+from sim.chain.books.carrying import carried
+from sim.chain.books.posting import postings_of
 
 NO_GAIN = 1e-6  # share of all costs and revenues; a smaller saving is no reason to change the plan in force
 CHANGE_SHARE = 0.01  # of the costs and revenues that fall to one ship call: what changing it must gain, by default
@@ -53,7 +57,21 @@ class Planning:
         self._resumable = resumable(chain, self.past.state, options.previous) if options.previous else ()
         self._previous: tuple[Goal, AuditedPlan] | None = None  # its latest audit, which takes long on a large chain
         self.in_force = InForce() if options.previous is None else self._in_force(options.previous)
-        self._planner = Planner(chain, self.past.state, options, self.tuning, self.in_force, self.past.memories)
+        outlook = self._outlook() if chain.books else None
+        self._planner = Planner(
+            chain, self.past.state, options, self.tuning, self.in_force, self.past.memories, outlook
+        )
+
+    def _outlook(self) -> Outlook:
+        """Closed periods stay as the plan in force has them. It also shows what rates to expect."""
+        state, previous = self.past.state, self.options.previous
+        history = postings_of(self.chain, self.past.ledger, state)
+        if previous is None and state.day == 1:
+            return Outlook(tuple(history.all()))
+        audit = self._audited(() if previous is None else previous, Goal()).audit
+        assert audit.books
+        history = carried(audit.books.journal, audit.assignment, history, state.day)
+        return taught(Outlook(tuple(history.all())), audit, state.day, 0)
 
     def _in_force(self, previous: Plan) -> InForce:
         change_cost, last_day = self.options.change_cost, max((step.day for step in previous), default=0)
@@ -84,8 +102,9 @@ class Planning:
         previous = [] if self.options.previous is None else [self._audited(self.options.previous, goal)]
         others = [*previous, *sorted((self._audited(plan, goal) for plan in known), key=AuditedPlan.rank)]
         starts = [self._resumable] * len(previous) + [one.plan for one in others[:1]]
-        search = self._planner.search(goal, clock, self.forgiving, starts)
-        own, draft, disagreements = self._first_sound(search, goal)
+        searching = Searching(self._planner, self.past, goal, self.forgiving, lambda plan: self._audited(plan, goal))
+        found = searching.run(starts, clock)
+        search, own, draft = found.search, found.own, found.draft
         best = self._chosen(own, others, goal, draft.near if draft else NO_GAIN)
         if not best.sound and not self.forgiving:
             raise NoPlanError(self._why_not(goal, search, best, bool(known), clock))
@@ -94,7 +113,7 @@ class Planning:
         failure = _failure(own, best, search, clock) if has_failed and not is_known else None
         stand_in = _why_no_plan(own, search, clock) if has_failed and any(best is one for one in previous) else None
         draft = draft if best is own else None
-        warnings = [*disagreements, *self._warnings(draft, search)]
+        warnings = [*found.warnings, *self._warnings(draft, search)]
         return Planned(
             best,
             search.bound,
@@ -119,26 +138,14 @@ class Planning:
         best = min(plans, key=lambda plan: plan.rank(near))
         return others[0] if has_previous and _is_as_good(others[0], best, near) else best
 
-    def _first_sound(self, search: Search, goal: Goal) -> tuple[AuditedPlan | None, Draft | None, list[str]]:
-        """Or else the least bad of the search's plans. With a warning wherever the audit and the model disagree."""
-        tried: list[tuple[AuditedPlan, Draft]] = []
-        warnings = []
-        for draft in search.drafts(self.options.previous or ()):
-            proof = self._audited(draft.plan, goal)
-            tried.append((proof, draft))
-            if search.is_complete and (found := disagreement(draft, proof, self.past)):
-                warnings.append(our_fault(found))
-            if proof.sound:
-                break
-        least_bad, its_draft = min(tried, key=lambda pair: pair[0].rank(), default=(None, None))
-        return least_bad, its_draft, warnings[:1]
-
     def _warnings(self, draft: Draft | None, search: Search) -> list[str]:
         why = "time ran out" if search.is_cut_short else "the solver failed"
         days = draft.unplanned_days if draft else []
         warnings = [f"{why} on days {first} to {last}, which follow the coarse plan" for first, last in days]
         if self.options.method == "exact" and (self.options.window or self.options.commit):
             warnings.append("--method exact plans the whole horizon at once, so --window and --commit are not used")
+        if self.options.method == "exact" and self.chain.books and self.chain.tramps:
+            warnings.append("--method exact cannot follow a tramp's books, so the usual search was made")
         return warnings
 
     def _why_not(self, goal: Goal, search: Search, nearest: AuditedPlan, has_plan_without: bool, clock: Clock) -> str:

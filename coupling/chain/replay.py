@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from coupling.chain.auditing import audit_of
 from scenarios.chain.plan import Plan, read_plan
 from scenarios.chain.reality import Prospects, Reality
 from scenarios.chain.schema import Chain
@@ -17,13 +18,13 @@ from sim.chain.tables import tables
 
 def replay(chain: Chain, plan: Plan) -> Audit:
     closing, ledger = execute(chain, plan, opening_state(chain))
-    return Audit(chain, ledger, closing)
+    return audit_of(chain, ledger, closing)
 
 
 def replay_in(reality: Reality, plan: Plan) -> Audit:
     """What a world does to a plan that stays as it is."""
     closing, ledger = execute(reality.chain, plan, reality.opening(), upsets=reality.upsets)
-    return Audit(reality.chain, ledger, closing)
+    return audit_of(reality.chain, ledger, closing)
 
 
 def simulate(chain: Chain, plan_file: Path, options: Options) -> Outcome:

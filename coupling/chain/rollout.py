@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from coupling.chain.auditing import audit_of
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Prospects
 from scenarios.chain.schema import Chain
@@ -41,7 +42,7 @@ class Rollouts:
 
             return closed_loop(reality, trial.replan, trial.margin).run(trial.plan, clock)
         closing, ledger = execute(reality.chain, trial.plan, reality.opening(), upsets=reality.upsets)
-        return Audit(reality.chain, ledger, closing)
+        return audit_of(reality.chain, ledger, closing)
 
 
 def roll(rollouts: Rollouts, item: Sequence[Any], clock: Clock) -> dict[str, Any]:
@@ -57,17 +58,19 @@ def roll(rollouts: Rollouts, item: Sequence[Any], clock: Clock) -> dict[str, Any
         "markets": np.array([(sales.excess, sales.short) for sales in markets]).reshape(-1, 2, audit.chain.days).sum(2),
     }
     if traced:
-        cis = [np.where(sales.sold > 0, sales.ci, np.nan) for sales in markets]
+        cis = [np.where(sales.sold > 0, sales.highest, np.nan) for sales in markets]
         result["trace"] = np.array([*cis, *audit.levels.T[rollouts.stocks]], dtype=np.float32)
     return result
 
 
 def figures(audit: Audit) -> dict[str, Any]:
     """A rollout's row of `runs.csv`."""
-    summary, cap = audit.summary(), audit.chain.policy.hard_cap
+    summary, cap = audit.figures(), audit.chain.policy.hard_cap
     names = ("cost", "co2", "shortage", "excess_co2", "mean_ci", "sold", "compliant", "deviations")
     row = {name: summary[name] for name in names}
     row |= {"limit_used": limit_used(audit), "below_final": audit.below_final}
+    if audit.books:
+        row["uncovered"] = audit.uncovered
     if cap is not None:
         row["over_cap"] = audit.over_cap
     if audit.contracts:
@@ -85,7 +88,7 @@ def limit_used(audit: Audit) -> float:
     """The highest share of its limit that a delivery, an average or the capped emissions reach."""
     cap = audit.chain.policy.hard_cap
     by_cargo = (
-        1 + (one.ci - limit) / abs(limit)
+        1 + ((one.booked.highest if one.booked else one.ci) - limit) / abs(limit)
         for one in audit.cargo_sales.values()
         if one.call and (limit := one.cargo.ci_limit)
     )

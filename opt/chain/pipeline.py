@@ -91,7 +91,7 @@ class Pipeline:
 
     def bound(self, clock: Clock) -> None:
         """Begins the proof, which goes on beside the next stages."""
-        measured = self.progress.measured(self.task.problem)
+        measured = self.progress.measured(self.task.bounding)
         refuse_unbounded_earnings(measured, self.task.problem.structure, clock)
         self.progress.relaxation = self._helper.submit(lower_bound, self.task, measured, clock)
         if self.task.options.jobs == 1:

@@ -13,6 +13,7 @@ from opt.chain.explain.clashes import clashes, is_proven_impossible
 from opt.chain.flows.planning import Flows
 from opt.chain.flows.shadow_prices import shadow_prices
 from opt.chain.memory import Memories, Memory
+from opt.chain.model.books.outlook import Outlook
 from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
 from opt.chain.model.steps import plan_of
@@ -50,6 +51,11 @@ class Draft:
     def is_sound(self) -> bool:
         """By the model, and with no slack on a hard rule."""
         return all(flows.point.sound and not flows.task.soft for _, flows in self.parts)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether its books rest on no estimate."""
+        return all(flows.problem.is_exact for _, flows in self.parts)
 
     def figures(self) -> tuple[float, float]:
         """The cost and the emissions of the days that it plans, by the model."""
@@ -116,12 +122,21 @@ class Planner:
         tuning: Tuning,
         in_force: InForce,
         memories: Memories | None = None,
+        outlook: Outlook | None = None,
     ) -> None:
+        """A chain with books needs an `outlook`."""
         self.chain, self.state, self.options, self.tuning, self.in_force = chain, state, options, tuning, in_force
-        self._memories = memories
+        self._memories, self.outlook = memories, outlook
         self._pieces: dict[bool, list[Piece]] = {}
-        self._problems: dict[int, Problem] = {}
+        self._problems: dict[tuple[int, bool], Problem] = {}
         self._decided: dict[tuple[int, on_option.Choice], Piece] = {}
+
+    def with_outlook(self, outlook: Outlook, skipped: tuple[str, ...], is_hasty: bool = False) -> "Planner":
+        options = replace(self.options, hasty=self.options.hasty or is_hasty)
+        tuning = replace(self.tuning, skipped=(*self.tuning.skipped, *skipped))
+        other = Planner(self.chain, self.state, options, tuning, self.in_force, outlook=outlook)
+        other._pieces = self._pieces
+        return other
 
     def search(self, goal: Goal, clock: Clock, forgiving: bool = False, starts: Sequence[Plan] = ()) -> Search:
         """If `forgiving`, a piece that cannot keep its hard rules gets the plan that breaks them least.
@@ -218,7 +233,7 @@ class Planner:
             found += progress.found
             if progress.is_sound or (found and starts and self.options.hasty):
                 break
-        bound = -math.inf if soft else piece.users_value(progress.bound, goal)
+        bound = -math.inf if soft else piece.users_value(progress.true_bound, goal)
         unavoidable = progress.unavoidable * piece.units.money if progress.is_sound else 0.0
         return Search([(piece, found)], bound, unavoidable, [stage.value for stage in pipeline.ran], is_cut_short)
 
@@ -231,11 +246,10 @@ class Planner:
     def _task(self, piece: Piece, goal: Goal, clock: Clock, has_start: bool = False) -> Task:
         in_force = piece.in_force(self.in_force, goal)
         is_steady = bool(self.in_force.change_cost or self.in_force.freeze)
-        if id(piece) not in self._problems:
-            clock.report("building the model")
-            commitments = piece.kept(self.options.keep), in_force.possible if is_steady else ()
-            self._problems[id(piece)] = Problem(piece.chain, piece.state, clock, *commitments)
-        task = Task.of(self._problems[id(piece)], piece.goal(goal), self.options, self.tuning, has_start)
+        cargoes = in_force.possible if is_steady else ()
+        task = Task.of(self._problem(piece, cargoes, clock), piece.goal(goal), self.options, self.tuning, has_start)
+        if Stage.BOUND in task.strategy.stages and not task.problem.is_bound:
+            task = replace(task, hopeful=self._problem(piece, cargoes, clock, is_hopeful=True))
         if self._memories is not None:
             key = (
                 frozenset(places(piece.chain)),
@@ -248,6 +262,16 @@ class Planner:
         if not is_steady:
             return task
         return replace(task, changes=ChangeCosts.of(task.problem, in_force, task.goal))
+
+    def _problem(self, piece: Piece, in_force: Plan, clock: Clock, is_hopeful: bool = False) -> Problem:
+        if (key := (id(piece), is_hopeful)) not in self._problems:
+            clock.report("building the model")
+            outlook = self.outlook and piece.outlook(
+                Outlook(self.outlook.history, is_hopeful=True) if is_hopeful else self.outlook
+            )
+            kept = piece.kept(self.options.keep)
+            self._problems[key] = Problem(piece.chain, piece.state, clock, kept, in_force, outlook=outlook)
+        return self._problems[key]
 
 
 def _used(flows: Flows) -> set[Asset]:

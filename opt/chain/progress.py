@@ -49,8 +49,15 @@ class Progress:
 
     @property
     def bound(self) -> float:
-        """Waits for the relaxation."""
+        """On what the model can find. Waits for the relaxation."""
         return max(self._bound, self.relaxation.result().value if self.relaxation else -math.inf)
+
+    @property
+    def true_bound(self) -> float:
+        """On any real plan. The model's own says nothing of those where its books are estimates."""
+        if self.task.problem.is_bound:
+            return self.bound
+        return self.relaxation.result().value if self.relaxation and self.task.bounding.is_bound else -math.inf
 
     def measured(self, problem: Problem) -> PoolingProgram:
         task = replace(self.task, changes=ChangeCosts())
@@ -69,7 +76,13 @@ class Progress:
         """Penalties that every plan pays."""
         task, best = self.task, self.best
         paid = best.problem.penalties.at(best.point.x) / max(1.0, abs(self.value)) if best and self.is_sound else 1.0
-        if task.goal.minimize != "cost" or task.soft or task.options.hasty or paid <= EXACT_GAP:
+        if (
+            task.goal.minimize != "cost"
+            or task.soft
+            or task.options.hasty
+            or paid <= EXACT_GAP
+            or not task.bounding.is_bound
+        ):
             return 0.0
         # An LP of all days is slow, and so is kept for where penalties are most of the cost.
         by_day = task.strategy.is_small or (paid > 1 / 2 and not task.strategy.is_large)

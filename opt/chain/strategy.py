@@ -66,10 +66,11 @@ def strategy_for(problem: Problem, options: Options, tuning: Tuning, has_start: 
     in_one_solve = (is_small or is_linear) and not (chain.tramps or wants_windows)
     # SCIP has a yes/no for each leg that a tramp could sail on each day, and two rows for it.
     scip_rows = max(rows, 2 * days * sum(len(tramp_legs(chain, name)) for name in chain.tramps if is_small))
-    # Nor can it lengthen one leg of a tramp.
-    method = "decomposition" if problem.state.delays.keys() & chain.tramps.keys() else options.method
+    # Nor can it lengthen one leg of a tramp, or follow its books.
+    is_beyond_scip = problem.state.delays.keys() & chain.tramps.keys() or (chain.books and chain.tramps)
+    method = "decomposition" if is_beyond_scip else options.method
     order = (
-        (Stage.BOUND, not in_one_solve and not (options.hasty and has_start)),
+        (Stage.BOUND, not (in_one_solve and problem.is_bound) and not (options.hasty and has_start)),
         (Stage.RESUME, has_start),
         (Stage.RELAXATION, in_one_solve),
         (Stage.SHIPS, has_ships),
@@ -77,7 +78,7 @@ def strategy_for(problem: Problem, options: Options, tuning: Tuning, has_start: 
         (Stage.FLOWS, True),
         (Stage.SCIP, method != "decomposition" and scip_rows <= tuning.tiny_rows),
         (Stage.IMPROVE, True),
-        (Stage.SHAKE, by_day),
+        (Stage.SHAKE, by_day and not chain.books),
         (Stage.SCIP, method == "auto" and scip_rows <= tuning.scip_rows),
         (Stage.EXACT, method == "exact"),
     )

@@ -25,6 +25,7 @@ class Task:
     mixes_modes: bool = False  # yes/no decisions on land may be fractions
     changes: ChangeCosts = field(default_factory=ChangeCosts)
     memory: Memory = field(default_factory=Memory)
+    hopeful: Problem | None = None  # gives the bound, where the problem's own books are estimates
 
     @staticmethod
     def of(problem: Problem, goal: Goal, options: Options, tuning: Tuning, has_start: bool = False) -> "Task":
@@ -33,6 +34,10 @@ class Task:
         if strategy.is_small:
             tuning = replace(tuning, least_gain=SOLVER_TOLERANCE, tolerance=tuning.fine_tolerance)
         return Task(problem, goal, options, tuning, strategy)
+
+    @property
+    def bounding(self) -> Problem:
+        return self.hopeful or self.problem
 
     def posed(self, problem: Problem) -> PoolingProgram:
         """For `problem` itself, or for one that it has made by `offering`."""

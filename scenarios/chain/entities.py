@@ -5,8 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from scenarios.chain.book_entities import Accepts, Consignments
 from scenarios.chain.events import Day, Duration
 from scenarios.chain.values import (
+    AnyDay,
     Ci,
     Daily,
     DailyCi,
@@ -68,6 +70,7 @@ class Tank(Record):
     port: Annotated[Name, refers_to("ports")] = ""
     fixed_cost: Amount = 0.0
     optional: bool = False
+    book: Consignments = ()
 
     @model_validator(mode="after")
     def _leaves_the_port_its_keys(self) -> Self:
@@ -122,6 +125,7 @@ class Supply(Record):
     unused_cost: Daily = 0.0
     contract: Contract | None = None
     bought_so_far: Amount | None = None  # 0 differs from none: it makes the days before `start` count
+    grade: Name = ""
 
     @model_validator(mode="after")
     def _unused_needs_a_rate(self) -> Self:
@@ -137,6 +141,10 @@ class Arrival(Record):
     ci: Ci = 0.0
     ship: Annotated[Name, refers_to("ships")] | None = None  # the shuttle that has it aboard
     link: Annotated[Name, refers_to("links")] | None = None  # or the link that it is on
+    grade: Name = ""
+    book: Consignments = ()  # where it holds several
+    sent: AnyDay | None = None  # where it left in the open period, so that its consignments are still to be chosen
+    sent_co2: Amount = 0.0  # what the way then adds to each tonne
 
 
 class Between(Record):
@@ -160,6 +168,27 @@ class Mode(Record):
     max: Daily | None = None
     cost: Daily = 0.0
     co2: SignedDaily = 0.0
+    feed: TankName = ""
+    grade: Name = ""
+
+    @model_validator(mode="after")
+    def _has_a_feed_or_a_grade(self) -> Self:
+        if self.feed and not self.inputs.get(self.feed):
+            raise ValueError(f"feed '{self.feed}' is not among its inputs; {suggest(self.feed, self.inputs)}")
+        if self.grade and any(self.inputs.values()):
+            raise ValueError("passes on the grade of its feed, so it has none of its own; put grade on the supply")
+        return self
+
+    @property
+    def feeds(self) -> list[str]:
+        """The input whose consignments pass to the outputs. None without inputs, and several on a tie."""
+        heaviest = max(self.inputs.values(), default=0.0)
+        return [self.feed] if self.feed else [tank for tank, tonnes in self.inputs.items() if 0 < tonnes == heaviest]
+
+    @property
+    def side_inputs(self) -> dict[str, float]:
+        """The others, of which only the carbon passes."""
+        return {tank: tonnes for tank, tonnes in self.inputs.items() if tonnes and tank not in self.feeds}
 
     @model_validator(mode="after")
     def _carbon_has_somewhere_to_go(self) -> Self:
@@ -257,6 +286,8 @@ class Market(Record):
     sold_so_far: Amount | None = None  # 0 differs from none: it makes the days before `start` count
     carbon_so_far: Number = 0.0
     credit: Credit | None = None
+    accepts: Accepts = None
+    uncovered_cost: Amount | None = None  # without it, `accepts` is hard
 
     @property
     def is_optional(self) -> bool:

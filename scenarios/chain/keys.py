@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from scenarios.chain.book_entities import Books, PastPosting
 from scenarios.chain.days import MONTHS_IN, calendar_period
 from scenarios.chain.energy import heating_value
 from scenarios.chain.entities import Arrival, ChainPolicy, Fleet, Link, Market, Material, Plant, Road, Supply, Tank
@@ -39,6 +40,8 @@ class ChainKeys(Scenario):
     markets: Named[Market] = Frozen()
     surprises: tuple[Surprise, ...] = ()
     uncertainty: tuple[Uncertainty, ...] = ()
+    books: Books | None = None
+    books_so_far: tuple[PastPosting, ...] = ()
 
     @property
     def shuttles(self) -> dict[str, Ship]:

@@ -1,10 +1,12 @@
-"""Which tanks feed which on the same day."""
+"""Which tanks feed which."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 
 from scenarios.chain.keys import ChainKeys
+from scenarios.chain.sea_entities import material_key
 from scenarios.document import KeyPath
 from scenarios.fields import Fault
 
@@ -38,3 +40,27 @@ def same_day_loops(chain: ChainKeys) -> Iterator[Fault]:
         loop = error.args[1]
         message = f"same-day flows form a loop, {' -> '.join(loop)}; pass one of them through a link with days: 1"
         yield same_day_flows(chain)[loop[-2], loop[-1]], message
+
+
+def upstream_of(chain: ChainKeys, tanks: set[str]) -> set[str]:
+    """These tanks, and all from which product can reach them."""
+    feeders = defaultdict(set)
+    for origin, to in same_day_flows(chain):
+        feeders[to].add(origin)
+    for link in chain.links.values():
+        feeders[link.to].add(link.origin)
+    for ship in chain.ships.values():
+        for origin, to in product(ship.loading_tanks, ship.dropping_tanks):
+            if not ship.carries or len({material_key(chain.tanks[tank].material) for tank in (origin, to)}) == 1:
+                feeders[to].add(origin)
+    found: set[str] = set()
+    while tanks:
+        found |= tanks
+        tanks = {origin for tank in tanks for origin in feeders[tank]} - found
+    return found
+
+
+def pooled_tanks(chain: ChainKeys) -> set[str]:
+    """Those from which product can reach a mode's side input. Under books, nobody chooses what leaves them."""
+    modes = (mode for plant in chain.plants.values() for mode in plant.modes.values())
+    return upstream_of(chain, {tank for mode in modes for tank in mode.side_inputs})

@@ -5,20 +5,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.chain.values import Ci, Daily, DailyLoss, PortName, Position, TankName
+from scenarios.chain.book_entities import Accepts
+from scenarios.chain.values import AnyDay, Ci, Daily, DailyLoss, PortName, Position, TankName
 from scenarios.errors import some
 from scenarios.fields import Amount, Count, Name, Named, Number, OrText, Positive, Record, Share, refers_to
 
 MOST_TANKS = 200  # at which a tramp may load, or drop; its legs grow with the square of that
 SHUTTLE_KEYS = ("home", "routes")
-HOLD_KEYS = ("cargo", "cargo_ci", "cargo_day", "hold_co2", "boil_off", "closing_value")
+HOLD_KEYS = ("cargo", "cargo_ci", "cargo_grade", "cargo_day", "hold_co2", "boil_off", "closing_value")
 PRODUCT_KEYS = ("carries", "cargo_material", "cleaning_cost")
 TRAMP_KEYS = ("loads_at", "drops_at", "at", "fee_paid", *HOLD_KEYS, *PRODUCT_KEYS)
-KEYS_OF_ONE_SIDE = {"buy": ("ci",), "sell": ("ci_limit", "excess_cost")}  # of a cargo
-FURTHEST_DAY = 20_000  # from day 1; a larger number is a spreadsheet's for a date
+KEYS_OF_ONE_SIDE = {"buy": ("ci", "grade"), "sell": ("ci_limit", "excess_cost", "accepts", "uncovered_cost")}
 
 Tanks = Annotated[tuple[TankName, ...], Field(max_length=MOST_TANKS)]
-AnyDay = Annotated[int, Field(ge=-FURTHEST_DAY, le=FURTHEST_DAY), OrText()]  # it may lie outside the horizon
 
 
 def material_key(material: str) -> str:
@@ -73,6 +72,7 @@ class Ship(Record):
     cleaning_cost: Amount = 0.0
     fixed_cost: Amount = 0.0
     optional: bool = False
+    cargo_grade: Name = ""
 
     @property
     def is_tramp(self) -> bool:
@@ -164,6 +164,9 @@ class TermCargo(Record):
     missed_cost: Amount | None = None  # without it, the cargo must be lifted
     late_cost: Amount | None = None  # without it, the cargo is lost after `last`
     ships: tuple[Annotated[Name, refers_to("ships")], ...] | None = None
+    grade: Name = ""
+    accepts: Accepts = None
+    uncovered_cost: Amount | None = None  # without it, `accepts` is hard
 
     @property
     def call(self) -> str:

@@ -33,6 +33,7 @@ class Cargo(NamedTuple):
     origin: str = ""  # the tank that it left; none if that was before day 1
     sent: int = 0
     added: float = 0.0  # the part of `carbon` that the carrier emitted
+    row: int | None = None  # of `arrivals`, if that is where it comes from
 
 
 class Voyage(NamedTuple):
@@ -131,12 +132,12 @@ class State:
 
 
 def opening_state(chain: Chain) -> State:
-    shipless = (row for row in chain.arrivals if row.amount and not row.ship)
+    shipless = (number for number, row in enumerate(chain.arrivals) if row.amount and not row.ship)
     ruled = {name: plant for name, plant in chain.plants.items() if plant.has_run_rules}
     return State(
         day=1,
         stocks={name: Stock(tank.initial, tank.initial * tank.initial_ci) for name, tank in chain.tanks.items()},
-        transit=tuple(Cargo(row.tank, row.day, row.amount, row.amount * row.ci, row.link or "") for row in shipless),
+        transit=tuple(_arriving(chain, number) for number in shipless),
         voyages=tuple(_voyages_under_way(chain)),
         covered_co2=chain.policy.emitted_so_far,
         over_limit={name: market.carbon_so_far for name, market in chain.markets.items() if market.carbon_so_far},
@@ -144,6 +145,11 @@ def opening_state(chain: Chain) -> State:
         contracted={key: terms.so_far for key, terms in contracts(chain).items()},
         plants={name: PlantRun(plant.running, plant.since or LONG_AGO) for name, plant in ruled.items()},
     )
+
+
+def _arriving(chain: Chain, number: int) -> Cargo:
+    row = chain.arrivals[number]
+    return Cargo(row.tank, row.day, row.amount, row.amount * row.ci, row.ship or row.link or "", row=number)
 
 
 def _opening_tramp(ship: Ship) -> Tramp:
@@ -155,8 +161,8 @@ def _opening_tramp(ship: Ship) -> Tramp:
 def _voyages_under_way(chain: Chain) -> Iterator[Voyage]:
     """One for each shuttle that `arrivals` names. A row of 0 t says that it is on its way home."""
     for name in dict.fromkeys(row.ship for row in chain.arrivals if row.ship):
-        rows = sorted((row for row in chain.arrivals if row.ship == name and row.amount), key=lambda row: row.day)
-        drops = tuple(Cargo(row.tank, row.day, row.amount, row.amount * row.ci, name) for row in rows)
+        aboard = (_arriving(chain, at) for at, row in enumerate(chain.arrivals) if row.ship == name and row.amount)
+        drops = tuple(sorted(aboard, key=lambda cargo: cargo.due))
         back = chain.ships[name].available
         if drops and back <= drops[-1].due:
             back = drops[-1].due + _days_home(chain, chain.ships[name], drops[-1].tank)

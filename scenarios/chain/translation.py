@@ -22,8 +22,9 @@ _WITH_UNIT = re.compile(r"([-+−(]?[\d.,][\d.,'’\s]*(?:e[-+]?\d+)?\)?)\s*([^\
 _DAY_KEYS = {
     "ships": ("available", "cargo_day"),
     "cargoes": ("first", "last"),
-    "arrivals": ("day",),
+    "arrivals": ("day", "sent"),
     "surprises": ("day",),
+    "books_so_far": ("day", "lands"),
 }
 _MATERIAL_KEYS = {"ships": "cargo_material", "cargoes": "material"}  # these go before the material of a tank
 # For each section: the key that names the tank whose material counts, and the keys that hold a CI.
@@ -65,7 +66,8 @@ class Translation:
                     self._put((section, name, key), partial(self._day_of_row, row, order))
                     del self.document[section][name]["date"]  # from the copy that `_put` made
                 elif dates.is_date(text := str(row.get(key))):
-                    self._put((section, name, key), partial(self._day, text, order, section == "cargoes"))
+                    may_be_past = section in ("cargoes", "books_so_far") or key == "sent"
+                    self._put((section, name, key), partial(self._day, text, order, may_be_past))
                 elif isinstance(row.get(key), str) and not readings(with_own_unit(text, "day")[0]):
                     self._put((section, name, key), partial(_refuse_day, text))
 
@@ -74,7 +76,8 @@ class Translation:
             for name, entity in _records(self.document.get(section)):
                 own = entity.get(_MATERIAL_KEYS.get(section, ""))
                 holder = _Material(str(own)) if own else entity.get(tank_key) if tank_key else name
-                for key in keys:
+                in_book = [("book", row, "ci") for row, _ in _records(entity.get("book"))]
+                for key in (*keys, *in_book):
                     self._translate_ci((section, name, *key), [holder])
 
     def _translate_surprises(self) -> None:

@@ -8,6 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from scenarios.fields import Amount, Frozen, Name, Number, OrText, Series, one_or_each, refers_to
 from scenarios.tables.dates import to_start
 
+FURTHEST_DAY = 20_000  # from day 1; a larger number is a spreadsheet's for a date
+
+AnyDay = Annotated[int, Field(ge=-FURTHEST_DAY, le=FURTHEST_DAY), OrText()]  # it may lie outside the horizon
 Daily = Annotated[Series, one_or_each(Amount, "days")]
 SignedDaily = Annotated[Series, one_or_each(Number, "days")]
 Ci = Annotated[Number, OrText()]  # t CO2e per tonne; a file may give it in g/MJ

@@ -1,20 +1,24 @@
 """Works out cost, emissions and compliance from a ledger, and proves the balances."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenarios.chain.assets import fixed_costs
+from scenarios.chain.books.routing import first_in_first_out
 from scenarios.chain.contracts import ContractKey, Period, contracts
 from scenarios.chain.schema import CATEGORIES, Chain
 from scenarios.chain.state import State, opening_state
 from scenarios.errors import CarbonwakeError
 from scenarios.fields import Series
 from sim.chain.balances import BALANCE_TOLERANCE, carbon_error, lent_carbon, mass_error
-from sim.chain.flows import FlowKey, flows_of
-from sim.chain.ledger import Ledger, PortCall
-from sim.chain.liftings import liftings
+from sim.chain.books.judging import by_the_books
+from sim.chain.books.keeping import Assigner, Bookkeeping
+from sim.chain.flows import flows_of
+from sim.chain.ledger import Ledger, PortCall, amounts_by_day
+from sim.chain.liftings import Lifting, liftings
 from sim.chain.relabelling import relabelled
 from sim.chain.sales import by_day, judge
 
@@ -37,20 +41,20 @@ class Shortfall(NamedTuple):
 class Audit:
     """The accounts of a whole horizon. Arrays have a row for each day."""
 
-    def __init__(self, chain: Chain, ledger: Ledger, closing: State) -> None:
+    def __init__(self, chain: Chain, ledger: Ledger, closing: State, assign: Assigner | None = None) -> None:
+        """A chain with books needs someone to `assign` its consignments."""
         self.chain, self.ledger, self.closing = chain, ledger, closing
         self.flows = flows_of(chain)
         self.column = {name: position for position, name in enumerate(chain.tanks)}
         self.levels = np.array(ledger.levels, dtype=float)
         self.cis = np.array(ledger.cis, dtype=float)
         self.opening = np.vstack([self.of_tanks("initial"), self.levels[:-1]]).clip(min=0)
-        self.done = self._done()
+        self.done = amounts_by_day(ledger, self.flows)
         self.sales = {
             name: judge(chain, market, self.done["sell", name, "", ""], self.cis[:, self.column[market.tank]])
             for name, market in chain.markets.items()
         }
         self.liftings = liftings(chain, ledger)
-        self.cargo_sales = {name: one for name, one in self.liftings.items() if one.cargo.action == "sell"}
         self.contracts = contracts(chain)
         self.shortfalls = list(self._shortfalls())
         self.daily_co2 = self._daily_co2()
@@ -59,14 +63,41 @@ class Audit:
         self.daily_covered = self._daily_covered()
         self.covered_co2 = float(self.daily_covered.sum())
         self.against_cap = self.covered_co2 + chain.policy.emitted_so_far
-        self.costs = self._costs()
-        self.cost = sum(self.costs.values())
         self.sold = self._of_sales("sold") + sum(one.tonnes for one in self.cargo_sales.values())
         self.carbon_sold = sum(float(np.nansum(sales.ci * sales.sold)) for sales in self.sales.values())
         self.carbon_sold += sum(one.carbon for one in self.cargo_sales.values())
         self.balance = self._balance_errors()
         if not all(error <= BALANCE_TOLERANCE for error in self.balance.values()):
             raise CarbonwakeError(f"the audit's balances do not close ({self.balance}); please report this as a bug")
+        self.books = Bookkeeping(chain, ledger, closing, self.co2) if chain.books else None
+        self._settle(assign)
+
+    def _settle(self, assign: Assigner | None) -> None:
+        """Judges the sales by the books, if there are any, and adds up the money."""
+        if self.books:
+            assert assign, "the books have nobody to assign them"
+            self.assignment = self.books.proven(assign)
+            self.sales, self.liftings = by_the_books(self.books.journal, self.assignment, self.sales, self.liftings)
+        self.costs = self._costs()
+        self.cost = sum(self.costs.values())
+
+    def first_in_first_out(self) -> "Audit":
+        """The same plan, with the books as a spreadsheet would keep them."""
+        other = copy(self)
+        other._settle(first_in_first_out)
+        return other
+
+    @property
+    def cargo_sales(self) -> dict[str, Lifting]:
+        return {name: one for name, one in self.liftings.items() if one.cargo.action == "sell"}
+
+    @property
+    def excess_co2(self) -> float:
+        return self._of_sales("excess") + sum(one.excess for one in self.cargo_sales.values())
+
+    @property
+    def uncovered(self) -> float:
+        return self._of_sales("uncovered") + sum(one.uncovered for one in self.cargo_sales.values())
 
     @property
     def compliant(self) -> bool:
@@ -80,9 +111,23 @@ class Audit:
 
     @property
     def breaks_hard_limit(self) -> bool:
-        hard = (name for name, market in self.chain.markets.items() if market.excess_cost is None)
-        is_broken = self.over_cap or bool(self.broken_contracts or self.broken_cargoes())
-        return is_broken or any(self.sales[name].breach.any() for name in hard)
+        return self.over_cap or bool(self.broken_contracts or self.broken_cargoes() or self.broken_markets())
+
+    def _first_open_day(self, day: int) -> int:
+        """What is sold from then on is not yet settled on that day."""
+        calendar = self.books and self.books.journal.calendar
+        return max(1, calendar.first_day(calendar.period(day))) if calendar else day
+
+    def broken_markets(self, first_day: int = 1) -> dict[str, float]:
+        """Those that get what they refuse at any price, unless that was settled before a day."""
+        broken, rows = {}, slice(self._first_open_day(first_day) - 1, None)
+        for name, market in self.chain.markets.items():
+            sales = self.sales[name]
+            if market.excess_cost is None and sales.over_limit[rows].any():
+                broken[f"{name} passes its hard CI limit"] = float(sales.excess[rows].sum())
+            if market.uncovered_cost is None and sales.off_grade[rows].any():
+                broken[f"{name} gets a grade that it does not accept"] = float(sales.uncovered[rows].sum())
+        return broken
 
     @property
     def broken_contracts(self) -> list[Shortfall]:
@@ -91,12 +136,15 @@ class Audit:
         return [one for one in hard if one.tonnes > self.chain.tolerance]
 
     def broken_cargoes(self, first_day: int = 1) -> dict[str, float]:
-        """Those that pass a hard CI limit, or are not lifted though they must be, unless that was over before a day."""
+        """Likewise, and those that are not lifted though they must be."""
         broken = {}
         for name, one in self.liftings.items():
-            if one.call and one.breaks_hard_limit and one.call.day >= first_day:
+            is_open = (one.call.day if one.call else 1) >= self._first_open_day(first_day)
+            if is_open and one.is_over_limit and one.cargo.excess_cost is None:
                 broken[f"cargo {name} passes its hard CI limit"] = one.excess
-            elif one.breaks_contract and (first_day == 1 or not one.cargo.is_lost_on(first_day)):
+            if is_open and one.is_off_grade and one.cargo.uncovered_cost is None:
+                broken[f"cargo {name} gets a grade that it does not accept"] = one.uncovered
+            if one.breaks_contract and (first_day == 1 or not one.cargo.is_lost_on(first_day)):
                 broken[f"cargo {name} is not lifted"] = one.cargo.max
         return broken
 
@@ -105,11 +153,7 @@ class Audit:
 
         Orders that the simulator cut or put off are not among them: those are in the ledger's deviations.
         """
-        broken = self.broken_cargoes(first_day)
-        for name, market in self.chain.markets.items():
-            sales = self.sales[name]
-            if market.excess_cost is None and sales.breach[first_day - 1 :].any():
-                broken[f"{name} passes its hard CI limit"] = float(sales.excess[first_day - 1 :].sum())
+        broken = self.broken_cargoes(first_day) | self.broken_markets(first_day)
         if self.over_cap:
             broken["emissions pass the cap"] = self.against_cap - (self.chain.policy.cap or 0.0)
         broken |= {str(one): one.tonnes for one in self.broken_contracts if one.period.last >= first_day}
@@ -123,6 +167,12 @@ class Audit:
         return float(missed[missed > self.chain.tolerance].sum())
 
     def summary(self) -> dict[str, Any]:
+        if not self.books:
+            return self.figures()
+        other = self.first_in_first_out().figures()
+        return self.figures() | {"fifo": {key: other[key] for key in ("cost", "uncovered", "excess_co2", "compliant")}}
+
+    def figures(self) -> dict[str, Any]:
         outlets = (name for name, market in self.chain.markets.items() if market.is_optional)
         return {
             "cost": self.cost,
@@ -132,7 +182,7 @@ class Audit:
             "covered_co2": self.covered_co2,
             "sold": self.sold,
             "shortage": self._of_sales("short"),
-            "excess_co2": self._of_sales("excess") + sum(one.excess for one in self.cargo_sales.values()),
+            "excess_co2": self.excess_co2,
             "mean_ci": self.carbon_sold / self.sold if self.sold else None,
             "compliant": self.compliant,
             "deviations": len(self.ledger.deviations),
@@ -140,17 +190,11 @@ class Audit:
             "optional_shortage": float(sum(self.sales[name].short.sum() for name in outlets)),
             "relabelled": relabelled(self.chain, self.ledger, self.flows, self.done),
             "missed_cargoes": sum(one.outcome == "missed" for one in self.liftings.values()),
-        }
+            "basis": "books" if self.books else "physical",
+        } | ({"uncovered": self.uncovered} if self.books else {})
 
     def of_tanks(self, key: str) -> np.ndarray:
         return np.array([getattr(tank, key) for tank in self.chain.tanks.values()], dtype=float)
-
-    def _done(self) -> dict[FlowKey, np.ndarray]:
-        done = {key: [0.0] * self.chain.days for key in self.flows}
-        for row, amounts in enumerate(self.ledger.done):
-            for key, amount in amounts.items():
-                done[key][row] = amount
-        return {key: np.array(amounts, dtype=float) for key, amounts in done.items()}
 
     def _daily(self, value: Series | None) -> np.ndarray:
         return by_day(value, self.chain.days)
@@ -212,6 +256,7 @@ class Audit:
             sales = self.sales[name]
             costs["shortage"] += sales.short @ self._daily(market.shortage_cost)
             costs["excess"] += (market.excess_cost or 0.0) * sales.excess.sum()
+            costs["excess"] += (market.uncovered_cost or 0.0) * sales.uncovered.sum()
             costs["revenue"] -= sales.sold @ self._daily(market.price)
             costs["credits"] -= sales.credit.sum()
         costs["carbon"] = self.daily_covered @ self._daily(policy.tax) + policy.cap_cost(self.against_cap)

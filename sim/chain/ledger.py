@@ -1,7 +1,10 @@
 """What happened in a simulation, as the audit receives it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import NamedTuple
+
+import numpy as np
 
 from scenarios.chain.state import Cargo, Sailing
 from scenarios.chain.stops import Stop
@@ -113,3 +116,11 @@ class Ledger:
 
     def __add__(self, later: "Ledger") -> "Ledger":
         return Ledger(*(getattr(self, part.name) + getattr(later, part.name) for part in fields(self)))
+
+
+def amounts_by_day(ledger: Ledger, keys: Iterable[FlowKey]) -> dict[FlowKey, np.ndarray]:
+    done = {key: [0.0] * len(ledger.done) for key in keys}
+    for row, amounts in enumerate(ledger.done):
+        for key, amount in amounts.items():
+            done[key][row] = amount
+    return {key: np.array(amounts, dtype=float) for key, amounts in done.items()}

@@ -2,9 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scenarios.chain.schema import CI_TOLERANCE, Chain, TermCargo
 from sim.chain.ledger import Ledger, PortCall
+
+
+class Booked(NamedTuple):
+    """A sale, by its consignments."""
+
+    ci: float
+    highest: float
+    excess: float
+    uncovered: float
+    is_over_limit: bool
+    is_off_grade: bool
 
 
 @dataclass(frozen=True)
@@ -12,6 +24,7 @@ class Lifting:
     cargo: TermCargo
     call: PortCall | None
     is_owed: bool  # its window closes within the horizon
+    booked: Booked | None = None
 
     @property
     def tonnes(self) -> float:
@@ -40,15 +53,27 @@ class Lifting:
     @property
     def excess(self) -> float:
         """In t CO2e."""
+        if self.booked:
+            return self.booked.excess
         return 0.0 if self.cargo.ci_limit is None else max(0.0, self.carbon - self.cargo.ci_limit * self.tonnes)
 
     @property
-    def is_breach(self) -> bool:
+    def uncovered(self) -> float:
+        return self.booked.uncovered if self.booked else 0.0
+
+    @property
+    def is_over_limit(self) -> bool:
+        if self.booked:
+            return self.booked.is_over_limit
         return self.excess > CI_TOLERANCE * max(self.tonnes, abs(self.carbon))
 
     @property
-    def breaks_hard_limit(self) -> bool:
-        return self.is_breach and self.cargo.excess_cost is None
+    def is_off_grade(self) -> bool:
+        return bool(self.booked and self.booked.is_off_grade)
+
+    @property
+    def is_breach(self) -> bool:
+        return self.is_over_limit or self.is_off_grade
 
     @property
     def costs(self) -> dict[str, float]:
@@ -57,7 +82,7 @@ class Lifting:
         return {
             "supplies" if cargo.action == "buy" else "revenue": cargo.cost * self.tonnes,
             "contracts": (cargo.late_cost or 0.0) * self.days_late + (cargo.missed_cost or 0.0) * self.is_missed,
-            "excess": (cargo.excess_cost or 0.0) * self.excess,
+            "excess": (cargo.excess_cost or 0.0) * self.excess + (cargo.uncovered_cost or 0.0) * self.uncovered,
         }
 
     @property

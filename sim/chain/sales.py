@@ -19,10 +19,17 @@ class Sales:
     ci: np.ndarray
     limit: np.ndarray
     excess: np.ndarray
-    breach: np.ndarray
+    over_limit: np.ndarray  # whether that excess is a breach
     starts: np.ndarray  # the first row of each period over which CI is averaged
     credit: np.ndarray  # money earned; negative where it is paid
+    highest: np.ndarray  # the CI that the limit holds for: under books, that of the dirtiest consignment
+    uncovered: np.ndarray  # tonnes of a grade that it does not accept
+    off_grade: np.ndarray  # whether those are a breach
     carbon_so_far: float = 0.0  # above the limit before day 1, toward the first period
+
+    @property
+    def breach(self) -> np.ndarray:
+        return self.over_limit | self.off_grade
 
     @property
     def limit_used(self) -> float:
@@ -31,7 +38,7 @@ class Sales:
         Above 1 is a breach, also of a negative limit: a CI of -9 uses 1.1 of a limit of -10.
         """
         judged = (self.sold > EMPTY) & (self.ci - self.limit > -np.inf)
-        cis = self.ci, self.limit
+        cis = self.highest, self.limit
         carbon, allowed = (np.add.reduceat(np.where(judged, ci, 0.0) * self.sold, self.starts) for ci in cis)
         carbon[0] += self.carbon_so_far
         shares = carbon[allowed != 0] / allowed[allowed != 0]
@@ -60,7 +67,8 @@ def judge(chain: Chain, market: Market, sold: np.ndarray, ci: np.ndarray) -> Sal
             has_sales[0] = True
         excess[last], breach[last] = over.clip(min=0), (over > allowance) & has_sales
     credit = _credit(market.credit, sold, ci)
-    return Sales(demand, sold, short, ci, limit, excess, breach, first, credit, market.carbon_so_far)
+    any_grade = np.zeros_like(sold), np.zeros_like(breach)
+    return Sales(demand, sold, short, ci, limit, excess, breach, first, credit, ci, *any_grade, market.carbon_so_far)
 
 
 def _credit(credit: Credit | None, sold: np.ndarray, ci: np.ndarray) -> np.ndarray:

@@ -55,7 +55,7 @@ def _least(task: Task, pooling: PoolingProgram, by_day: bool, clock: Clock) -> f
 
 def unavoidable_penalties(task: Task, by_day: bool, clock: Clock) -> float:
     """The least that any plan pays for shortage, excess carbon, unused supply and contracts."""
-    (rates, fixed), pooling = task.problem.penalties, task.posed(task.problem)
+    (rates, fixed), pooling = task.bounding.penalties, task.posed(task.bounding)
     penalties = pooling.using(replace(pooling.program, cost=rates, offset=fixed))
     least = _least(task, penalties, by_day, clock) if rates.any() else 0.0
     return least if 0 < least < math.inf else 0.0

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from opt.chain.flows.point import Point
+from opt.chain.model.families import Trait
 from opt.chain.model.labels import Labels
 from opt.chain.model.pooling import PoolingProgram
 from opt.chain.model.slack import dearest_carbon, dearest_tonne
@@ -112,7 +113,7 @@ class Excerpt:
     def write(self, found: Point, x: np.ndarray, ci: np.ndarray, last_day: float = np.inf) -> None:
         """Puts what was found, up to a day, into the arrays of the whole."""
         columns = np.flatnonzero(self.columns)
-        kept = self._whole.columns.day[columns] <= last_day
+        kept = ((self._whole.columns.day <= last_day) | self._whole.columns.having(Trait.BOOKS))[columns]
         x[columns[kept]] = found.x[: len(columns)][kept]
         kept = self._whole.rows.day[self.rows] <= last_day
         ci[self.rows[kept]] = found.ci[: len(self.rows)][kept]
@@ -127,8 +128,8 @@ def of_days(
     whole: PoolingProgram, first: float, last: float, x: np.ndarray, ci: np.ndarray, part: np.ndarray | None = None
 ) -> Excerpt:
     """These days of the whole chain, or of the part that a mask of rows gives."""
-    rows = (whole.rows.day >= first) & (whole.rows.day <= last)
-    columns = (whole.columns.day >= first) & (whole.columns.day <= last)
+    rows = ((whole.rows.day >= first) & (whole.rows.day <= last)) | whole.rows.having(Trait.BOOKS)
+    columns = ((whole.columns.day >= first) & (whole.columns.day <= last)) | whole.columns.having(Trait.BOOKS)
     if part is not None:
         rows, columns = rows & part, columns & (part @ whole.magnitudes > 0)
     return Excerpt(whole, rows, columns, x, ci)

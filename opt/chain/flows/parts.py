@@ -13,6 +13,8 @@ from opt.chain.model.families import Trait
 from opt.chain.model.fleet import Passage
 from opt.chain.model.pooling import PoolingProgram, picker
 
+CLAIM_ROUNDING = 1e-5  # share; a claim that is held must fit a cargo that has been rounded
+
 
 def stages_of(pooling: PoolingProgram) -> list[list[np.ndarray]]:
     """Each part as a mask of rows. Senders come before the parts that they ship to, and larger parts first."""
@@ -43,6 +45,7 @@ def with_cargoes_fixed(pooling: PoolingProgram, x: np.ndarray, but_at: np.ndarra
     for at, (_, passage, side), day in columns.entries(columns.among("split")):
         share = first.setdefault((passage, day), min(round(x[at], 7), ships[passage, day]))
         values[at] = ships[passage, day] - share if side else share  # so that the two add up exactly
+    values[columns.among("shipped")] *= 1 - CLAIM_ROUNDING
     fixed = columns.having(Trait.CARGO)
     if but_at is not None:
         free = {key[1] for _, key, _ in columns.entries(fixed & (but_at @ pooling.magnitudes > 0))}

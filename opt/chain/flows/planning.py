@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from opt.chain.flows.claims import with_best_claims
 from opt.chain.flows.foresight import Foresight, checked, coarse_foresight, daily_foresight
 from opt.chain.flows.modes import plan_modes, plan_softly
 from opt.chain.flows.parts import stages_of, with_cargoes_fixed
@@ -110,7 +111,7 @@ def rolled_flows(
         pooling = with_cargoes_fixed(pooling, guide.x)
         guide, stages = guide.within(pooling), stages_of(pooling)
     rolled = roll(task, pooling, guide).through(stages, clock)
-    point = recursion.judge(rolled.x, rolled.ci)
+    point = recursion.judge(with_best_claims(recursion, rolled.x, clock), rolled.ci)
     flows = Flows(task, problem, recursion, point, foresight, was_rolled=True, unplanned=rolled.unplanned)
     if task.strategy.is_large:
         flows.prices = rolled.prices

@@ -50,7 +50,7 @@ class Judge:
         entries = program.matrix[:, self.excess].tocsc()
         self.limits, self.unit = entries.indices, -entries.data
         self.hard = program.high[self.excess] == 0
-        self.is_limit = pooling.columns.among("excess")[self.excess]  # the others only put a price on carbon
+        self.is_limit = pooling.columns.among("excess", "breach")[self.excess]  # the others only put a price on carbon
         self.binding = self.is_limit & (pooling.rows.day[self.limits] <= last_day)
         self.usual_ci = pooling.usual_ci
         self._limit_rows = program.matrix[self.limits], pooling.carry[self.limits]

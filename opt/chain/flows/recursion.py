@@ -149,6 +149,8 @@ class Recursion(Judge):
         To `insist` is to look for a plan that keeps the priced limits too.
         """
         extra = self.insistence(start) if insist else np.zeros(len(start.x))
+        is_linear = not len(self.limits) or self.pooling.rows.having(Trait.BOOKS).any()
+        step = np.inf if is_linear and len(self.limits) else step
         trust, best = _Trust(start, step, self.first_price, extra), None
         masses, most_fresh_starts = self.pooling.draws @ start.x, self.fresh_starts + FRESH_STARTS
         for _ in range(rounds or self.tuning.rounds):
@@ -169,7 +171,7 @@ class Recursion(Judge):
             clean = not (point.breaches & (taken <= 1e-7)).any()
             if trust.move(point, promised, still):
                 self.anchor = point, solution
-            if not len(self.limits) or (still and (rough or clean)) or trust.step < 1e-9:
+            if is_linear or (still and (rough or clean)) or trust.step < 1e-9:
                 break
             in_hand = min((one.cost for one in (start, best) if one and one.sound), default=np.inf)
             if self.fresh_starts >= most_fresh_starts and in_hand - solution.value <= NEAR_ENOUGH * abs(solution.value):

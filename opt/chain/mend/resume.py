@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from opt.chain.flows.appraisal import Appraisal, appraised
+from opt.chain.flows.claims import with_best_claims
 from opt.chain.flows.excerpt import Guide
 from opt.chain.flows.planning import Flows, rolled_flows
 from opt.chain.flows.point import Judge, Point
@@ -68,7 +69,8 @@ def _in_a_few_rounds(recursion: Recursion, start: Point, clock: Clock) -> Point 
 
 def _in_windows(task: Task, plan: Plan, appraisal: Appraisal, clock: Clock) -> Flows:
     recursion, guide = Recursion(task.posed(appraisal.problem), task.tuning), appraisal.foresight.guide
-    start = recursion.judge(_columns_of(plan, appraisal.problem, recursion.pooling, guide.x))
+    x = _columns_of(plan, appraisal.problem, recursion.pooling, guide.x)
+    start = recursion.judge(with_best_claims(recursion, x, clock))
     foresight = replace(appraisal.foresight, guide=Guide(start.x, start.ci, guide.duals))
     flows = rolled_flows(task, appraisal.problem, recursion, foresight, clock, _Repair)
     flows.foresight = appraisal.foresight

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from pyomo.core import ConcreteModel, Constraint
 
+from opt.chain.model.books.outlook import Outlook
+from opt.chain.model.books.streams import Streams
 from opt.chain.model.ci_ranges import Inflow
 from opt.chain.model.families import family
 from opt.chain.model.fleet import Berth, Passage, Schedule, Trip, Visit
@@ -42,12 +44,15 @@ class Builder:
         kept: KeptRows,
         sizes: Mapping[Visit, float],
         offered: Schedule | None,
+        outlook: Outlook | None = None,
     ) -> None:
         """Ships choose among the `offered` voyages, or without those among all. `sizes` are the cargoes in force."""
         self.chain, self.state, self.clock, self.days = chain, state, clock, range(state.day, chain.days + 1)
         self.model = ConcreteModel()
         self.tracked = tracked_tanks(chain)
         self.tracked_holds = tracked_holds(chain, self.tracked)
+        self.streams = Streams(chain, state, outlook) if outlook else None
+        self.is_bound = True  # no real plan costs less than the model says
         self.groups, self.passages, self.kept, self.sizes = groups, passages, kept, sizes
         self.recorded: dict[Key, list[Terms]] = {row.activity: [] for row in kept}
         self.calls: dict[Berth, list[Terms]] = {berth: [] for berth, _ in sizes}

@@ -33,6 +33,7 @@ class Trait(Flag):
     AT_SEA = auto()  # belongs to the ships
     DATED = auto()  # keeps its day in a coarse view that has whole ships
     BY_SCHEDULE = auto()  # is settled as soon as the voyages are
+    BOOKS = auto()  # is settled after the fact, so it stays open whichever days are being planned
 
 
 class Family(NamedTuple):
@@ -45,6 +46,7 @@ class Family(NamedTuple):
 _TONNES, _CARBON, _COUNT, _OTHER = Unit
 _POOL, _VOYAGE = Trait.POOL | Trait.CARBON, Trait.AT_SEA | Trait.DATED
 _VISIT = _VOYAGE | Trait.BY_SCHEDULE
+_BOOKS = Trait.BOOKS | Trait.TOTAL
 
 FAMILIES = {
     # Tanks, trucks and links
@@ -80,6 +82,13 @@ FAMILIES = {
     "shortfall": Family(_TONNES, Trait.TOTAL),
     "cap": Family(_CARBON, Trait.TOTAL | Trait.WHOLE_CHAIN, limit="the policy's cap"),
     "offsets": Family(_CARBON, Trait.TOTAL),
+    # Books
+    "assigned": Family(_TONNES, _BOOKS),
+    "shipped": Family(_TONNES, _BOOKS | Trait.DATED | Trait.CARGO),
+    "claimed": Family(_TONNES, _BOOKS),
+    "book": Family(_TONNES, _BOOKS, limit="the consignments that are in the books"),
+    "book limit": Family(_OTHER, _BOOKS | Trait.CARBON, limit="what {2} accepts"),
+    "breach": Family(_OTHER, _BOOKS | Trait.ABOVE_LIMIT),
     # Rows that must be kept, and the cargoes of the plan in force
     "kept": Family(_TONNES, limit="the kept row {} {}"),
     **dict.fromkeys(("kept least", "kept most"), Family(_TONNES, Trait.DATED, limit="the kept row {} {}")),

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from opt.chain.model.books.outlook import Outlook
 from opt.chain.model.builder import Builder
 from opt.chain.model.ci_ranges import Inflow, Ranges, ci_ranges, of_rows
 from opt.chain.model.compiling import compiled
@@ -49,12 +50,14 @@ class Problem:
         in_force: Plan = (),
         exact: bool = False,
         keeps_builder: bool = False,
+        outlook: Outlook | None = None,
     ) -> None:
         """Every plan has the `kept` rows, and its cargoes are compared with those `in_force`.
 
-        If `exact`, tramps are free to take any leg.
+        If `exact`, tramps are free to take any leg. Books are left out without an `outlook`, and for such tramps.
         """
         self.chain, self.state, self.kept, self.in_force = chain, state, kept, in_force
+        self.outlook = None if exact and chain.tramps else outlook
         self.opening, self.navigator = Opening(chain, state), Navigator(chain, state)
         named = {row.least.asset for row in kept if row.least.action == "sail"}
         self.groups = ship_groups(chain, frozenset(named | self.opening.delays.keys()))
@@ -114,7 +117,9 @@ class Problem:
         # Tramps in slices have no rows, so their bound leaves out those that must be kept.
         kept = tuple(row for row in self.kept if not (self.is_relaxed and row.least.action in TRAMP_ACTIONS))
         with collector_paused():  # its sweeps over Pyomo's many small objects would double the time
-            builder = Builder(self.chain, self.state, clock, self.groups, self.passages, kept, self._sizes, offered)
+            builder = Builder(
+                self.chain, self.state, clock, self.groups, self.passages, kept, self._sizes, offered, self.outlook
+            )
             whole, self.co2, self.usual, self.penalties = compiled(build(builder, tramps))
             if len(whole.pool):
                 has_trips = offered is not None and bool(self.chain.tramps)
@@ -122,6 +127,7 @@ class Problem:
                     self._ranges[has_trips] = self._ci_ranges(builder.inflows, has_trips)
                 whole.ci_low[:], whole.ci_high[:] = of_rows(self._ranges[has_trips], whole.rows)
         self.whole, self.fixed_cost = whole, builder.fixed_cost
+        self.is_bound, self.is_exact = builder.is_bound, not builder.streams or builder.streams.is_exact
         return builder
 
     def posed(self, goal: Goal) -> PoolingProgram:

@@ -49,6 +49,8 @@ def dearest_tonne(pooling: PoolingProgram) -> float:
 
 def dearest_carbon(pooling: PoolingProgram) -> float:
     """A guess at what a tonne of CO2e could be worth: the dearest tonne of product, over a usual CI."""
+    if pooling.rows.having(Trait.BOOKS).any():  # a breach is then in tonnes of product, or of carbon at a CI near 1
+        return 2 * dearest_tonne(pooling)
     credits = pooling.program.cost[pooling.columns.among("carbon cost")].max(initial=0.0)
     tonnes = np.abs(pooling.draws).sum(axis=0) + pooling.columns.among("handed over")
     per_tonne = np.abs(pooling.program.cost[tonnes > 0]) / tonnes[tonnes > 0]

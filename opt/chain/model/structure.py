@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from opt.chain.model.labels import Key
-from scenarios.chain.layout import same_day_flows
+from scenarios.chain.layout import upstream_of
 from scenarios.chain.schema import Chain
 from scenarios.chain.stops import can_lift
 from scenarios.fields import spread
@@ -64,17 +64,23 @@ def _like_customers(chain: Chain, ports: set[str]) -> list[list[str]]:
         tank = chain.tanks[market.tank]
         is_plain = market.ci_average == "day" and market.demand is not None and not (market.contract or market.credit)
         if is_plain and uses[market.tank] == 2 and market.tank in depot:
-            terms = market.price, market.ci_limit, market.shortage_cost, market.excess_cost
+            terms: tuple[object, ...] = market.price, market.ci_limit, market.shortage_cost, market.excess_cost
+            terms += (market.accepts, market.uncovered_cost) if chain.books else ()
             alike[depot[market.tank], terms, tank.capacity is None, not tank.room].append(name)
     return [names for names in alike.values() if len(names) > 1]
 
 
 def tracked_tanks(chain: Chain) -> set[str]:
     """The tanks whose CI matters: those of markets that limit it or pay by it, and all upstream of them."""
+    if chain.books:
+        return set()
     tanks = {one.tank for one in chain.markets.values() if one.ci_limit is not None or one.credit}
-    return upstream_of(
-        chain, tanks | {tank for name in _with_limited_cargo(chain) for tank in chain.ships[name].loads_at}
-    )
+    ships = _with_limited_cargo(chain)
+    while True:  # a hold is one pool to the model, whatever products take turns in it
+        tanks = upstream_of(chain, tanks | {tank for name in ships for tank in chain.ships[name].loads_at})
+        if (more := tracked_holds(chain, tanks)) == ships:
+            return tanks
+        ships = more
 
 
 def tracked_holds(chain: Chain, tanks: set[str]) -> set[str]:
@@ -83,22 +89,5 @@ def tracked_holds(chain: Chain, tanks: set[str]) -> set[str]:
 
 
 def _with_limited_cargo(chain: Chain) -> set[str]:
-    limited = [name for name, cargo in chain.cargoes.items() if cargo.ci_limit is not None]
+    limited = [name for name, cargo in chain.cargoes.items() if cargo.ci_limit is not None and not chain.books]
     return {name for name in chain.tramps if any(can_lift(chain, name, cargo) for cargo in limited)}
-
-
-def upstream_of(chain: Chain, tanks: set[str]) -> set[str]:
-    """These tanks, and all from which product can reach them."""
-    feeders = defaultdict(set)
-    for origin, to in same_day_flows(chain):
-        feeders[to].add(origin)
-    for link in chain.links.values():
-        feeders[link.to].add(link.origin)
-    for ship in chain.ships.values():
-        for stop in ship.dropping_tanks:
-            feeders[stop].update(ship.loading_tanks)
-    found: set[str] = set()
-    while tanks:
-        found |= tanks
-        tanks = {origin for tank in tanks for origin in feeders[tank]} - found
-    return found

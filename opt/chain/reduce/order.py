@@ -13,7 +13,10 @@ from scenarios.chain.schema import Chain
 from scenarios.fields import Frozen, Record
 
 _MATERIALS = ("material", "carries", "cargo_material")
-_NAMING = frozenset((*ONE_TANK, *SEVERAL_TANKS, *RECIPES, "routes", "running", "ship", "ships", "link", *_MATERIALS))
+_BOOKS = ("grade", "cargo_grade", "accepts", "uncovered_cost", "feed", "book", "sent", "sent_co2")  # may have no effect
+_NAMING = frozenset(
+    (*ONE_TANK, *SEVERAL_TANKS, *RECIPES, "routes", "running", "ship", "ships", "link", *_MATERIALS, *_BOOKS)
+)
 # A new key belongs here, so that chains without it keep their order, and with it their plans.
 _ONLY_IF_GIVEN = frozenset(("fixed_cost", "optional", "cleaning_cost", "fee_paid"))
 ROUNDS = 4  # each tells tanks apart by neighbours one step further off

@@ -8,11 +8,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from opt.chain.change_costs import InForce
+from opt.chain.model.books.outlook import Outlook
 from opt.chain.model.goal import Goal
 from opt.chain.reduce.mentions import SECTIONS, entities, mentions, places
 from opt.chain.reduce.order import in_standard_order
 from opt.chain.reduce.units import Units
 from scenarios.chain.assets import Asset, fixed_costs
+from scenarios.chain.books.postings import Posting
 from scenarios.chain.plan import SECTION_OF, Kept, KeptRows, Plan
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
@@ -80,6 +82,18 @@ class Piece:
         agreed, possible = self.plan(in_force.agreed), self.plan(in_force.possible)
         return in_force._replace(agreed=agreed, possible=possible, change_cost=change_cost)
 
+    def outlook(self, outlook: Outlook) -> Outlook:
+        """Likewise. Its rates are the same in any unit."""
+        history = tuple(self.units.standard_posting(one) for one in outlook.history if self._concerns(one))
+        most = {flow: tonnes / self.units.mass for flow, tonnes in outlook.most.items()}
+        return replace(outlook, history=history, most=most)
+
+    def _concerns(self, posting: Posting) -> bool:
+        if posting.ship:
+            return posting.ship in self.chain.ships
+        section = "markets" if posting.action == "excess" else SECTION_OF.get(posting.action)
+        return posting.asset in getattr(self.chain, section) if section else posting.to in self.chain.tanks
+
     def users_value(self, value: float, goal: Goal) -> float:
         """A value of the model's objective, as the user's money or tonnes of CO2e."""
         return value / goal.scale * (self.units.mass if goal.minimize == "co2" else self.units.money)
@@ -142,4 +156,4 @@ def _within(chain: Chain, tanks: set[str], **changes: Any) -> Chain:
             if touched and touched <= tanks:
                 kept[name] = entity
         changes[section] = Frozen(kept) if isinstance(getattr(chain, section), dict) else tuple(kept.values())
-    return chain.model_copy(update=changes | {"surprises": (), "uncertainty": ()})
+    return chain.model_copy(update=changes | {"surprises": (), "uncertainty": (), "books_so_far": ()})

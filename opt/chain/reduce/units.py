@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from statistics import median_low
 from typing import Any
 
+from scenarios.chain.books.postings import Posting
 from scenarios.chain.plan import Plan, Step
 from scenarios.chain.schema import Chain, Plant
 from scenarios.fields import Frozen, Record, pick_from
@@ -50,6 +51,10 @@ class Units:
 
     def standard_plan(self, plan: Plan) -> Plan:
         return tuple(Step(*step[:-1], step.amount / self._of_step(step.action, step.asset)) for step in plan)
+
+    def standard_posting(self, posting: Posting) -> Posting:
+        amount, price = posting.amount / self._of_step(posting.action, posting.asset), posting.credit_price
+        return posting._replace(amount=amount, co2=posting.co2 / self.mass, credit_price=price * self.mass / self.money)
 
     def users_plan(self, plan: Plan) -> Plan:
         return tuple(Step(*step[:-1], _tidy(step.amount * self._of_step(step.action, step.asset))) for step in plan)

@@ -64,7 +64,9 @@ class PortTables:
     def traced(self, clock: Clock) -> Traced:
         own = self.rules.at_ports | {("excess", name) for action, name in self.rules.at_ports if action == "sell"}
         own |= {("stock", port) for port in self.names}
-        ashore = ~(self.pooling.columns.having(Trait.AT_SEA) | self.pooling.columns.each(own.__contains__))
+        ashore = ~(
+            self.pooling.columns.having(Trait.AT_SEA | Trait.BOOKS) | self.pooling.columns.each(own.__contains__)
+        )
         lands = Hinterlands(self.pooling, ashore, self.rules.taken, self.names)
         with SolverThreads(self.task.options.jobs) as workers:
             traced = workers.map(lambda port: self._traced(lands, port, clock), self.names)
@@ -116,7 +118,7 @@ class PortTables:
             if market.tank == port and ("sell", name) in self.rules.at_ports:
                 excess = math.inf if market.excess_cost is None else self.rules.money * market.excess_cost
                 offer = self._as_it_stands(("sell", name), self._by_day(market.ci_limit or 0.0))
-                if market.ci_limit is not None and excess:
+                if market.ci_limit is not None and excess and not self.chain.books:
                     over = self.problem.state.over_limit.get(name, 0.0)
                     offer = offer._replace(excess=excess, average=market.ci_average, over=over)
                 yield offer

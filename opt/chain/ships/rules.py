@@ -39,9 +39,11 @@ class Rules:
         self.quotas: dict[Key, list[Quota]] = defaultdict(list)
         at_ports = pooling.columns.each(self.at_ports.__contains__, bool) | pooling.columns.having(Trait.AT_SEA)
         # The rows that no hinterland has.
-        self.taken = rows.having(Trait.TOTAL) & ((pooling.magnitudes @ at_ports > 0) | rows.having(Trait.WHOLE_CHAIN))
+        self.taken = rows.having(Trait.TOTAL) & (
+            (pooling.magnitudes @ at_ports > 0) | rows.having(Trait.WHOLE_CHAIN | Trait.BOOKS)
+        )
         duals = np.where(self.taken & ~rows.having(Trait.AT_SEA), guide.duals, 0.0)
-        for row in np.flatnonzero(self.taken & ~rows.having(Trait.AT_SEA)).tolist():
+        for row in np.flatnonzero(self.taken & ~rows.having(Trait.AT_SEA | Trait.BOOKS)).tolist():
             duals[row] *= not self._add_quota(row)
         self.costs = pooling.program.cost - duals @ pooling.program.matrix  # of each column
         self.money, co2 = (goal.scale * goal.tie_break, goal.scale) if goal.minimize == "co2" else (1.0, 0.0)

@@ -8,7 +8,7 @@ carries. What ties that carbon to the draw's mass is left to `formulations`, or 
 from collections.abc import Callable
 
 from opt.chain.model.builder import Builder
-from opt.chain.model.equations import assets, cargoes, commitments, inland, plants, shuttles, trade
+from opt.chain.model.equations import assets, books, cargoes, commitments, inland, plants, shuttles, trade
 
 
 def build(builder: Builder, tramps: Callable[[Builder], None]) -> Builder:
@@ -22,6 +22,6 @@ def build(builder: Builder, tramps: Callable[[Builder], None]) -> Builder:
         commitments.kept_rows,
         commitments.cargo_sizes,
     )
-    for family in (*families, *promises, inland.waiting_cargo, inland.balances, trade.carbon_cap):
+    for family in (*families, *promises, inland.waiting_cargo, inland.balances, trade.carbon_cap, books.claims):
         family(builder)
     return builder

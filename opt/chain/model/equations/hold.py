@@ -31,7 +31,7 @@ def _unload(b: Builder, hold: Key, stop: Stop, tonnes: Amounts) -> None:
     if stop.tank:
         b.add(("mass", stop.tank), tonnes)
         into["carbon", stop.tank] = 1.0
-    elif (limit := b.chain.cargoes[stop.cargo].ci_limit) is not None:
+    elif (limit := b.chain.cargoes[stop.cargo].ci_limit) is not None and not b.chain.books:
         b.add(("cargo limit", stop.cargo), tonnes, -limit)
         into["cargo limit", stop.cargo] = 1.0
     b.draw(("drop", *hold, *stop.site), ("hold carbon", *hold), tonnes, 1.0, into)

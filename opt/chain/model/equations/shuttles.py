@@ -1,5 +1,6 @@
 """Ships that sail full from their home and return."""
 
+from opt.chain.model.books.at_sea import by_shuttle
 from opt.chain.model.builder import Builder
 from opt.chain.model.fleet import Berth, Passage, home_of
 from opt.chain.model.labels import Key
@@ -38,6 +39,8 @@ def _cargo(b: Builder, passage: Passage, sail: Variable) -> None:
         for amounts, sign in ((loads[0], 1.0), (loads[1], 1.0), (sail, -1.0)):
             b.add(("full load", passage), amounts, sign)
         b.hold_sums(("full load", passage), 0.0, 0.0)
+    if b.streams:
+        by_shuttle(b.streams, passage, list(loads))
     b.cargo(Berth(passage.group, "load", "", passage.home), sail, sum(passage.splits[0]))
     for load, split, burdens in zip(loads, passage.splits, passage.burdens, strict=True):
         for index, (stop, days) in enumerate(zip(passage.stops, passage.drop_days, strict=True)):

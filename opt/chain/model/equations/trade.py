@@ -33,6 +33,9 @@ def markets(b: Builder) -> None:
         sold = b.variable(("sell", name), b.days, market.demand)
         b.pay(sold, tuple(-price for price in spread(market.price, b.chain.days)))
         _pay_for_what_is_left(b, sold, market.demand, market.shortage_cost)
+        if b.chain.books:  # which have the buyer's terms on carbon
+            b.take(("sale", name), market.tank, sold, 1.0, {})
+            continue
         limit: dict[Key, Series] = {} if market.ci_limit is None else {("ci limit", name): 1.0}
         if market.credit and pick_from(market.credit.price, max):
             _credit(b, name, market.credit, sold, limit)

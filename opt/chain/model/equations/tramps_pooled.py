@@ -2,7 +2,7 @@
 
 A slice loads at one port, takes its cargo to one other, and goes empty to its next load, each time by the quickest,
 the cheapest and the cleanest way at once. Cargo for a tank may then wait afloat, while its slice sails on.
-Draught limits, cleanings and the CI limits of term cargoes are left out.
+Draught limits and cleanings are left out, and without books so are the CI limits of term cargoes.
 """
 
 from collections import defaultdict
@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from opt.chain.model.books import at_sea, on_land
+from opt.chain.model.books import streams as booked
 from opt.chain.model.builder import Builder
 from opt.chain.model.equations import cargoes
 from opt.chain.model.equations.assets import tramp_begins
@@ -126,6 +128,7 @@ class _Slices:
             if isinstance(to, Stop):
                 b.add(("afloat carbon", to.tank), slices, self.tonnes * start.carbon / start.mass, way.days)
             self._arrive(slices, start.port, None, to, way, start.carbon / start.mass)
+            self._book(name, slices, self.tonnes * start.aboard / start.mass, to, way)
         b.hold_sums(("first cargo left", name), None, start.mass)
 
     def _ways_from(self, port: str, material: str) -> Iterator[tuple[Stop | _Sale, Way]]:
@@ -153,6 +156,27 @@ class _Slices:
             b.pay(slices, self._fee(load.port, to.port))
             own_ci = b.chain.cargoes[load.cargo].ci if load.cargo else 0.0
             self._arrive(slices, load.port, ("carbon", load.tank) if load.tank else None, to, way, own_ci)
+            self._book(load, slices, self.tonnes, to, way)
+
+    def _book(self, origin: Stop | str, slices: Variable, tonnes: float, to: Stop | _Sale, way: Way) -> None:
+        """From a load, or from the cargo that a ship has now. Each tonne bears no more than it would in a full ship."""
+        if not (streams := self.b.streams):
+            return
+        source, own = streams.opening_hold(origin) if isinstance(origin, str) else origin.tank or None, booked.Way(None)
+        if isinstance(origin, Stop) and origin.cargo:
+            own = booked.Way(
+                None, own=self.b.chain.cargoes[origin.cargo].ci, grade=self.b.chain.cargoes[origin.cargo].grade
+            )
+        place = ("afloat", to.tank) if isinstance(to, Stop) else self._for_sale(to)
+        own = own._replace(own=own.own + way.co2 / self.ship.capacity)
+        streams.between(("slice", self.group, origin, _label(to)), slices, tonnes, source, place, way.days, own)
+        for day in {int(streams.closing_days[day]) for day in self.b.days}:
+            shelf = place if isinstance(place, booked.Shelf) else streams.shelf(place, day)
+            least_left = min(streams.ageing.get(shelf, booked.Ageing()).least_left, self.ship.capacity / self.tonnes)
+            streams.ageing[shelf] = booked.Ageing(least_left=least_left)
+
+    def _for_sale(self, sale: _Sale) -> booked.Shelf:
+        return booked.Shelf((self.group, sale), self.b.chain.days)
 
     def _keep(self, load: Stop) -> None:
         """Cargo that is still aboard at the end."""
@@ -203,7 +227,7 @@ class _Slices:
         b.feed(("afloat carbon", to.tank), pool, 1 / left, added, added, way.days)
 
     def _sell(self, sale: _Sale, stops: list[Stop]) -> None:
-        """A slice stays laden until its tonnes are sold. Their CI is not followed."""
+        """A slice stays laden until its tonnes are sold. Only books follow their CI."""
         b, waiting = self.b, ("slices", self.group, sale)
         for stop in stops:
             key = "on board", self.group, stop.cargo
@@ -211,11 +235,13 @@ class _Slices:
             b.add(waiting, emptied, -1.0)
             b.add(("slices", self.group, sale.port), emptied)
             b.add(key, emptied, self.tonnes)
-            self._hand_over(stop, key, -1.0)
+            sold = self._hand_over(stop, key, -1.0)
+            if b.streams and len(sold):
+                at_sea.sell_cargo(b.streams, key, stop.cargo, self._for_sale(sale), sold.times(1.0))
             b.hold_sums(key, 0.0, None if self.ship.boil_off else 0.0)
         b.carried_on(("idle", self.group, sale), waiting)
 
-    def _hand_over(self, stop: Stop, key: Key, sign: float) -> None:
+    def _hand_over(self, stop: Stop, key: Key, sign: float) -> Variable:
         b, cargo = self.b, self.b.chain.cargoes[stop.cargo]
         tonnes = b.variable(("handed over", self.group, stop.cargo), self._days_at(stop), cargo.max)
         b.add(key, tonnes, sign)
@@ -223,6 +249,7 @@ class _Slices:
         b.penalize(tonnes, cargoes.late_costs(cargo, tonnes, 1 / cargo.max))
         for family in ("cargo min", "cargo max"):
             b.add((family, stop.cargo), tonnes)
+        return tonnes
 
 
 def _label(place: Stop | _Sale) -> object:
@@ -258,6 +285,9 @@ def _landings(b: Builder, port: str, ships: list[Ship]) -> None:
     b.add(mass, landed, -1.0)
     b.add(("mass", port), landed)
     b.draw(("land", port), pool, landed, 1.0, {("carbon", port): 1.0})
+    if b.streams:
+        on_land.keep(b.streams, mass, waiting)
+        b.streams.between(("land", port), landed, 1.0, mass, port, 0, booked.Way(None))
     b.berth(
         port, landed, berth_share(b.chain.port_of(port), shared_ports(b.chain)) / max(ship.capacity for ship in ships)
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from opt.chain.model.books.at_sea import by_tramp
 from opt.chain.model.builder import Builder
 from opt.chain.model.equations import cargoes, hold
 from opt.chain.model.equations.assets import tramp_begins
@@ -49,6 +50,7 @@ def offered_trips(b: Builder) -> None:
         _ballast_carbon(b, name, begins, sails)
         for trip, sail in sails.items():
             _cargo(b, trip, sail)
+            _book(b, trip, sail)
         hold.ci_range(b, name)
 
 
@@ -127,6 +129,14 @@ def _cargo(b: Builder, trip: Trip, sail: Variable) -> None:
             if (most := _most_aboard(b, trip, range(call.day, call.day + days_to_next[number]))) < ship.capacity:
                 b.at_most(("draught", *own), aboard, most, sailing)
         hold.balance(b, own)
+
+
+def _book(b: Builder, trip: Trip, sail: Variable) -> None:
+    if b.streams:
+        calls = list(enumerate(trip.calls))
+        moved = [b.columns[call.action, trip.group, *call.stop.site, trip, number] for number, call in calls]
+        aboard = [b.columns["aboard", trip.group, trip, number] for number, _ in calls[:-1]]
+        by_tramp(b.streams, trip, sail, moved, aboard, [usual.aboard for usual in _usual_cargoes(b, trip)])
 
 
 def _most_aboard(b: Builder, trip: Trip, days: range) -> float:

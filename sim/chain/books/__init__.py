@@ -1,0 +1,1 @@
+"""The books of an executed plan: its postings, the audit of an assignment, and their tables. None of it needs a solver."""
