@@ -47,7 +47,7 @@ def without_noise(summary: Summary) -> dict[str, Any]:
     noise["bound"] = noise.get(_aim(summary), 0.0)
     shown = dict(summary) | {key: _cleared(summary[key], most) for key, most in noise.items() if key in summary}
     if summary.get("compliant"):  # so any excess is within the tolerance of the limits
-        shown["excess_co2"] = 0.0
+        shown |= {key: 0.0 for key in ("excess_co2", "uncovered") if key in shown}
     if spreads := summary.get("statistics"):
         shown["statistics"] = {key: _cleared(spread, noise.get(key, 0.0)) for key, spread in spreads.items()}
     return shown
@@ -114,6 +114,11 @@ def doubt_and_remedy(summary: Summary) -> tuple[str, str]:
     """Why a plan may be far from the best, and what to try. Both are empty where there is no such sign."""
     doubt, _, remedy = (summary.get("doubt") or "").rpartition("; ")
     return doubt, remedy
+
+
+def basis(summary: Summary) -> str:
+    """On which a chain's compliance is judged."""
+    return "by the books" if summary.get("basis") == "books" else "by physical CI"
 
 
 def relabelling(summary: Summary) -> str:

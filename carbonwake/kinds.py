@@ -64,9 +64,11 @@ KINDS = {
             "mean_ci": ("mean CI", " t CO2e/t"),
             "shortage": ("shortage", " t"),
             "excess_co2": ("excess carbon", " t CO2e"),
+            "uncovered": ("uncovered", " t"),
             "deviations": ("deviations", ""),
         },
-        wholes=dict.fromkeys(("shortage", "optional_shortage", "excess_co2", "co2"), "sold") | {"sold": "shortage"},
+        wholes=dict.fromkeys(("shortage", "optional_shortage", "excess_co2", "uncovered", "co2"), "sold")
+        | {"sold": "shortage"},
         rolling=True,
         read_plan="scenarios.chain.plan:read_plan",
         read_kept="scenarios.chain.plan:read_kept",

@@ -26,7 +26,7 @@ from scenarios.writer import as_yaml, plain
 if TYPE_CHECKING:
     from coupling.chain.advance import NextWeek
 
-WORKBOOK, DAILY = "scenario.xlsx", "daily.csv"
+WORKBOOK, DAILY, SO_FAR = "scenario.xlsx", "daily.csv", "books-so-far.csv"
 _HEADING = "# Written by carbonwake advance. Correct it with what really happened, and plan again.\n"
 
 
@@ -119,7 +119,17 @@ def _scenario_files(week: "NextWeek", known: Any, days: int, excel: bool) -> dic
         layout = Layout(known, week.document, WORKBOOK)
         return {"scenario.yaml": (_HEADING + layout.yaml()).encode(), WORKBOOK: workbook_bytes(layout.sheets)}
     table = {DAILY: _move_to_table(week, known)} if week.daily and known.days > days else {}
+    if rows := week.document.get("books_so_far"):
+        table[SO_FAR], week.document["books_so_far"] = _as_table(rows), {"table": SO_FAR, "decimal": "point"}
     return {"scenario.yaml": (_HEADING + as_yaml(week.document, Shape(type(known)))).encode()} | table
+
+
+def _as_table(rows: list[dict[str, Any]]) -> bytes:
+    import pandas as pd
+
+    from scenarios.chain.book_entities import PastPosting
+
+    return csv_bytes(pd.DataFrame(rows, columns=list(PastPosting.model_fields)).dropna(axis="columns", how="all"))
 
 
 def _move_to_table(week: "NextWeek", known: Any) -> bytes:

@@ -11,6 +11,7 @@ from typing import Any, TextIO
 from carbonwake.figures import (
     NOISE,
     as_profit,
+    basis,
     bound_text,
     doubt_and_remedy,
     figure,
@@ -67,7 +68,8 @@ def summary_text(summary: dict[str, Any]) -> str:
 def summary_parts(summary: dict[str, Any]) -> tuple[str, dict[str, str]]:
     """The headline, and each figure by its label."""
     summary, failed = without_noise(summary), "failure" in summary
-    verdict = "no plan" if failed else {True: "compliant", False: "NOT compliant", None: None}[summary.get("compliant")]
+    verdicts = {True: f"compliant {basis(summary)}", False: f"NOT compliant {basis(summary)}", None: None}
+    verdict = "no plan" if failed else verdicts[summary.get("compliant")]
     states = ", ".join(state.replace("_", " ") for state in (summary.get("status"), verdict) if state)
     doubt, remedy = doubt_and_remedy(summary)
     if flaws := " and ".join(filter(None, (relabelling(summary), doubt))):
@@ -100,6 +102,12 @@ def _figure_rows(summary: dict[str, Any]) -> dict[str, str]:
         rows["cargoes missed"] = f"{missed:,}"
     if credits := (summary.get("costs") or {}).get("credits"):
         rows["credits"] = f"{figure(abs(credits))} {'earned' if credits < 0 else 'paid'}"
+    if fifo := summary.get("fifo"):
+        label, amount = money(fifo["cost"])
+        breaches = f"{tonnes(fifo['uncovered'])} uncovered and {tonnes(fifo['excess_co2'])} CO2e of excess"
+        rows["by FIFO"] = f"{label} {figure(amount)}, " + (
+            "with no breach" if fifo["compliant"] else f"with {breaches}"
+        )
     if summary.get("bound") is not None:
         rows |= {"proven bound": bound_text(summary), "proven gap": gap_text(summary)}
     return rows
@@ -112,7 +120,7 @@ def _less(whole: float, part: float) -> float:
 def _risk_rows(summary: dict[str, Any]) -> dict[str, str]:
     low, high = summary["compliance_interval"]
     share = f"{summary['compliance_probability']:.1%} of {summary['runs']:,} rollouts"
-    rows = {"compliance": f"{share} (95% interval {low:.1%} to {high:.1%})"}
+    rows = {"compliance": f"{share} (95% interval {low:.1%} to {high:.1%}), {basis(summary)}"}
     if "target" in summary:
         rows["target"] = f"{summary['target']:g}, {'reached' if summary['target_reached'] else 'NOT reached'}"
         rows["margin"] = f"{summary['margin']:.1%}, at an extra cost of {figure(summary['extra_cost'])}"

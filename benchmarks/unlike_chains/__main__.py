@@ -1,7 +1,7 @@
 """Tries to break the planner: `python -m benchmarks.unlike_chains [--first N] [--count N] [--save DIR]`.
 
 Prints each chain that fails a check, and then the totals. `--save` writes the chains that fail as YAML.
-Chains from `--first 100000` on also have ports, products, cargoes and options.
+Chains from `--first 100000` on also have ports, products, cargoes and options, and from 200000 on books.
 """
 
 import argparse

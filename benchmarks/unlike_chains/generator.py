@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.unlike_chains import carriers, terms
+from benchmarks.unlike_chains import books, carriers, terms
 from benchmarks.unlike_chains.sketch import Sketch
 from coupling.chain.replay import replay
 from scenarios.chain.contracts import contracts
@@ -29,8 +29,13 @@ class Case(NamedTuple):
     cost: float  # of that plan, which keeps every hard rule
 
 
-def generate(seed: int, days: tuple[int, ...] = LARGE, ships: bool = True, cargoes: bool = False) -> Case:
-    """With `cargoes`, it also has ports, products, cargoes with windows, and assets to take or leave."""
+def generate(
+    seed: int, days: tuple[int, ...] = LARGE, ships: bool = True, cargoes: bool = False, booked: bool = False
+) -> Case:
+    """With `cargoes`, it also has ports, products, cargoes with windows, and assets to take or leave.
+
+    If it is `booked`, it has books, and its buyers are judged on those.
+    """
     s = Sketch(seed, days, cargoes)
     most = 2 if days == SMALL else 3
     layers = [[s.tank() for _ in range(s.randint(1, most))] for _ in range(s.randint(1 + ships, most + 1))]
@@ -55,11 +60,17 @@ def generate(seed: int, days: tuple[int, ...] = LARGE, ships: bool = True, cargo
                 _supplies(s, tank)
     if cargoes:
         terms.options(s, layers)
+    if booked:
+        books.loops(s)
     _stocks(s)
     del s.chain["layer"]
     scenario = {"format": 1, "name": f"Synthetic chain {seed}", "start": s.start.isoformat(), "days": s.days, **s.chain}
     scenario["voyage_allocation"] = s.choice(("mass", "leg", "tonne_mile"))
-    _tighten(s, scenario, _audit(scenario, s))
+    if booked:
+        books.grades(s, scenario)
+    _tighten(s, scenario, loose := _audit(scenario, s))
+    if booked:
+        books.terms(s, scenario, loose)
     scenario = json.loads(json.dumps(scenario))  # plain numbers, for YAML
     audit = _audit(scenario, s)
     if audit.ledger.deviations or audit.breaks_hard_limit:

@@ -28,6 +28,7 @@ from scenarios.job import STRICT, Clock, Options
 WINDOWS = Options(window=15, commit=10)
 SCIP_SECONDS = 10
 FIRST_WITH_CARGOES = 100_000  # of the seeds; lower ones have no ports, products, cargoes or options
+FIRST_WITH_BOOKS = 200_000  # a quarter of which have those too
 # Shares of the cost, or of a tenth of all costs and revenues where those nearly cancel.
 ABOVE_OPTIMUM, ABOVE_PLANTED, WINDOW_LOSS = 0.005, 0.03, 0.005
 
@@ -43,7 +44,9 @@ class Trial(NamedTuple):
 
 def case_of(seed: int) -> Case:
     """Every third is small enough for SCIP to prove its optimum, as a rule."""
-    return generate(seed, LARGE if seed % 3 else SMALL, cargoes=seed >= FIRST_WITH_CARGOES)
+    booked = seed >= FIRST_WITH_BOOKS
+    cargoes = seed % 4 == 0 if booked else seed >= FIRST_WITH_CARGOES
+    return generate(seed, LARGE if seed % 3 else SMALL, cargoes=cargoes, booked=booked)
 
 
 def trial(seed: int, case: Case | None = None) -> Trial:
@@ -53,7 +56,10 @@ def trial(seed: int, case: Case | None = None) -> Trial:
     try:
         summary = run(chain, Options(), Clock()).summary
         seconds, size = time.perf_counter() - started, size_of(summary)
-        planted, optimum = planted_cost(case), proven_optimum(chain) if chain.days in SMALL else None
+        planted, optimum = (
+            planted_cost(case),
+            proven_optimum(chain) if chain.days in SMALL and not chain.books else None,
+        )
         best = planted if optimum is None else optimum
         above, bound = (summary["cost"] - best) / size, summary["bound"]
         fault = _fault(summary) or fault_in_windows(chain, summary)
@@ -86,6 +92,8 @@ def size_of(summary: dict) -> float:
 def planted_cost(case: Case) -> float:
     """Of the planted plan, or of its voyages with the land planned around them, where that is cheaper."""
     chain = Chain.model_validate(case.scenario)
+    if chain.books:
+        return case.cost
     task = Task.of(Problem(chain, opening_state(chain), Clock()), Goal(), Options(), Tuning())
     flows = plan_flows(task, task.problem.following(task.problem.schedule_in(case.plan), Clock()), Clock())
     if flows is None:

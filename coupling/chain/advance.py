@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from coupling.chain.replay import replay_in
 from coupling.chain.resumable import remaining
 from scenarios.chain.carry_over import CarryOver, Document, daily_values
 from scenarios.chain.plan import read_plan
@@ -13,6 +14,8 @@ from scenarios.chain.reality import Prospects
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import Sailing, State
 from scenarios.errors import some
+from sim.chain.books import carrying
+from sim.chain.books.posting import postings_of
 from sim.chain.ledger import Deviation
 from sim.chain.simulator import execute
 from sim.chain.tables import plan_table
@@ -30,7 +33,10 @@ def advance(chain: Chain, plan_file: Path, to: int, days: int, document: Documen
     plan, reality = read_plan(plan_file, chain), Prospects(chain).draw(None)
     state, ledger = execute(reality.chain, plan, reality.opening(), to - 1, reality.upsets)
     rows = tuple(step._replace(day=step.day - to + 1) for step in remaining(plan, state))
-    carried = CarryOver(chain, document, state, days, rows)
+    books = None
+    if (whole := replay_in(reality, plan) if chain.books else None) and whole.books:
+        books = carrying.carried(whole.books.journal, whole.assignment, postings_of(reality.chain, ledger, state), to)
+    carried = CarryOver(chain, document, state, days, rows, books)
     warnings = [*_departures([row for row in ledger.deviations if row.day < to], state), *carried.warnings]
     if to - 1 + days != chain.days:
         unchanged = "the policy's cap, the tanks' final and contracts for the horizon stay as they were"

@@ -17,15 +17,21 @@ def shortfalls(audit: Audit, draft: Draft | None, clock: Clock) -> list[str]:
         days = int((audit.sales[name].short > chain.tolerance / chain.days).sum())
         reason = _reason(draft.cause(name, True, clock) if draft else None, "more would cost more than it earns")
         lines.append(f"{name} is {short[name]:,.6g} t short on {_days(days)}; {reason}")
-    over = {name: sales.excess.sum() for name, sales in audit.sales.items() if sales.breach.any()}
+    over = {name: sales.excess.sum() for name, sales in audit.sales.items() if sales.over_limit.any()}
     for name in _worst(over):
         sales = audit.sales[name]
+        if audit.books:
+            lines.append(f"{name} passes its CI limit by {over[name]:,.6g} t CO2e; consignments.csv shows with what")
+            continue
         days = int(((sales.sold > 0) & (sales.ci > sales.limit)).sum())
         reason = _reason(
             draft.cause(name, False, clock) if draft else None, "cleaner product would cost more than excess_cost"
         )
         lines.append(f"{name} passes its CI limit by {over[name]:,.6g} t CO2e on {_days(days)}; {reason}")
-    return lines
+    uncovered = {name: sales.uncovered.sum() for name, sales in audit.sales.items() if sales.off_grade.any()}
+    return lines + [
+        f"{name} gets {uncovered[name]:,.6g} t of a grade that it does not accept" for name in _worst(uncovered)
+    ]
 
 
 def _worst(amounts: dict[str, float]) -> list[str]:

@@ -111,7 +111,7 @@ class ClosedLoop:
         rules = [rule for rule, tonnes in kept.faults.items() if new.faults.get(rule, 0.0) < tonnes]
         sales = kept.audit.sales.items()
         priced = [
-            f"{name} passes its CI limit"
+            f"{name} passes its CI limit" if old.over_limit.any() else f"{name} gets a grade that it does not accept"
             for name, old in sales
             if old.breach.sum() > new.audit.sales[name].breach.sum()
         ]

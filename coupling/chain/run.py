@@ -129,9 +129,11 @@ def _steered_outcome(first: Planned, loop: ClosedLoop, audit: Audit, options: Op
 
 def _broken_rules(audit: Audit) -> Iterator[str]:
     for name, sales in audit.sales.items():
-        if audit.chain.markets[name].excess_cost is None and sales.breach.any():
-            first = sales.breach.argmax() + 1
+        if audit.chain.markets[name].excess_cost is None and sales.over_limit.any():
+            first = sales.over_limit.argmax() + 1
             yield f"{name} passes its CI limit by {sales.excess.sum():,.6g} t CO2e, first on day {first}"
+        if audit.chain.markets[name].uncovered_cost is None and sales.off_grade.any():
+            yield f"{name} gets {sales.uncovered.sum():,.6g} t of a grade that it does not accept"
     yield from unseen_breaches(audit)
     yield from (
         f"{row.asset}, day {row.day}: {row.cause}"

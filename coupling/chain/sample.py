@@ -13,7 +13,7 @@ from scenarios.chain.reality import Prospects
 from scenarios.chain.schema import Chain
 from scenarios.fields import spread
 
-MEASURES = ("cost", "co2", "shortage", "excess_co2")
+MEASURES = ("cost", "co2", "shortage", "excess_co2", "uncovered")
 PERCENTILES = (5, 25, 50, 75, 95)
 _COLUMN_TYPES = {
     "run": int,
@@ -61,9 +61,10 @@ class Sample:
 
     def summary(self) -> dict[str, Any]:
         """Where `run` has one figure, this has the mean."""
-        statistics = {name: describe(self[name]) for name in MEASURES}
+        statistics = {name: describe(self[name]) for name in MEASURES if name in self._columns}
         return {
             "runs": self.size,
+            "basis": "books" if self.chain.books else "physical",
             "compliance_probability": self.probability,
             "compliance_interval": wilson(int((~self.breached).sum()), self.size),
             **{name: figures["mean"] for name, figures in statistics.items()},

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from scenarios.chain.books.carry_over import BookWriter
+from scenarios.chain.books.postings import Posting, Postings
 from scenarios.chain.contracts import first_counted_day
 from scenarios.chain.days import calendar_period
 from scenarios.chain.plan import CALLS, Plan
@@ -21,8 +23,12 @@ TRACE = 1e-9  # tonnes; less is rounding, and has no CI
 class CarryOver:
     """Changes `document`, a plain copy of the chain's own, in place. Its daily values may run on past the last day."""
 
-    def __init__(self, chain: Chain, document: Document, state: State, days: int, rows: Plan) -> None:
-        """`rows` are what is left of the plan, which must stay valid."""
+    def __init__(
+        self, chain: Chain, document: Document, state: State, days: int, rows: Plan, books: Postings | None = None
+    ) -> None:
+        """`rows` are what is left of the plan, which must stay valid. `books` are those of the open period."""
+        self.books = books
+        self._late: list[Posting] = []  # sendings of the open period that land after the new last day
         self.chain, self.document, self.state, self.days = chain, document, state, days
         self.shift, self.start = state.day - 1, chain.date_of(state.day)
         self.warnings: list[str] = []
@@ -37,6 +43,23 @@ class CarryOver:
         self._plants()
         self._amounts_so_far()
         self._surprises()
+        self._books()
+
+    def _books(self) -> None:
+        """They take the place of all else that tells of the consignments and the carbon so far."""
+        self.document.pop("books_so_far", None)
+        for name in self.chain.tanks:
+            self.document["tanks"][name].pop("book", None)
+        if not self.books:
+            return
+        postings = [*self.books.settled, *self._late]
+        for name in self.chain.markets:
+            self.document["markets"][name].pop("carbon_so_far", None)
+        for name, tramp in self.state.tramps.items():
+            self.document["ships"][name].pop("cargo_grade", None)
+            if (boils_off := tramp.aboard - self.document["ships"][name].get("cargo", 0.0)) > TRACE:
+                postings.append(Posting(self.state.day, "store", name, amount=boils_off))
+        BookWriter(self.chain, self.state.day, _tidy).write(self.document, postings, self.books.in_loops)
 
     def _new_day(self, day: int) -> int:
         return max(1, day - self.shift)
@@ -70,7 +93,7 @@ class CarryOver:
         _update(self.document["ships"][ship], available=self._new_day(day) if day > self.state.day else None)
 
     def _cargoes(self, rows: Plan) -> None:
-        """One that is lifted or lost goes. If the plan needs its name or its port, it stays as a lapsed option."""
+        """One that is lifted or lost goes. If the plan or the books need it, it stays as a lapsed option."""
         cargoes, lifted = self.chain.cargoes, self.state.lifted
         lost = [name for name, cargo in cargoes.items() if name not in lifted and cargo.is_lost_on(self.state.day)]
         if owed := [name for name in lost if cargoes[name].missed_cost != 0]:
@@ -95,7 +118,7 @@ class CarryOver:
         without = self.chain.model_copy(update={"cargoes": {name: cargoes[name] for name in cargoes.keys() - settled}})
         legs = {(row.asset, row.to) for row in rows if row.action == "leg"}
         ports = {to for ship, to in legs if to not in destinations(without, ship)}
-        named = {row.option for row in rows if row.action in CALLS}
+        named = {row.option for row in (*rows, *(self.books.settled if self.books else ())) if row.action in CALLS}
         return {name for name in settled if name in named or cargoes[name].at in ports}
 
     def _options(self) -> None:
@@ -116,7 +139,17 @@ class CarryOver:
 
     def _arrival(self, cargo: Cargo) -> Document:
         row = {"tank": cargo.tank, "day": self._new_day(cargo.due), "amount": _tidy(cargo.mass)}
-        return row | ({"ci": _ci(cargo.carbon, cargo.mass)} if cargo.mass > TRACE else {})
+        if cargo.mass <= TRACE:
+            return row
+        return row | {"ci": _ci(cargo.carbon, cargo.mass)} | self._consignments(cargo, row["day"] > self.days)
+
+    def _consignments(self, cargo: Cargo, is_left_out: bool) -> Document:
+        if not self.books:
+            grade = cargo.row is not None and self.chain.arrivals[cargo.row].grade
+            return {"grade": grade} if grade else {}
+        postings = next(own for one, own in self.books.under_way if one is cargo)
+        self._late += [posting for posting in postings if is_left_out and posting.action != "arrive"]
+        return BookWriter(self.chain, self.state.day, _tidy).of_arrival(postings)
 
     def _plants(self) -> None:
         """The state follows only the plants for which yesterday matters."""

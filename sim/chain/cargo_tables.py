@@ -11,6 +11,9 @@ from sim.chain.liftings import Lifting
 
 def cargo_table(audit: Audit) -> pd.DataFrame:
     table = pd.DataFrame([_row(name, lifting) for name, lifting in audit.liftings.items()])
+    if audit.books:
+        table["book_ci"] = [one.booked.ci if one.booked else math.nan for one in audit.liftings.values()]
+        table["uncovered"] = [one.uncovered for one in audit.liftings.values()]
     return table.astype({"day": "Int64", "ci_limit": float})
 
 

@@ -16,12 +16,12 @@ COLUMNS = ["market", "month", "demand", "sold", "min", "ci", "ci_limit", "sold_s
 
 def months(audit: Audit) -> pd.DataFrame:
     """Needs a chain with a `start`."""
-    chain, rows = audit.chain, []
+    chain, rows, by_books = audit.chain, [], []
     by_month = groupby(range(chain.days), key=lambda row: f"{chain.date_of(row + 1):%Y-%m}")
     spans = {month: np.array(list(days)) for month, days in by_month}
     for name, sales in audit.sales.items():
         terms = audit.contracts.get(("sell", name))
-        contract = chain.markets[name].contract
+        contract, physical = chain.markets[name].contract, audit.cis[:, audit.column[chain.markets[name].tank]]
         monthly = contract is not None and contract.per == "month"
         owed, missed = _daily_minimum(terms, monthly, chain.days), np.full(chain.days, 0.0 if terms else math.nan)
         for shortfall in audit.shortfalls:
@@ -31,8 +31,10 @@ def months(audit: Audit) -> pd.DataFrame:
             so_far = terms.so_far if terms and monthly and days[0] == 0 else math.nan
             tonnes = sales.demand[days].sum(), sales.sold[days].sum(), round(owed[days].sum(), 9)
             judged = so_far, missed[days].sum(), bool(sales.breach[days].any())
-            rows.append((name, month, *tonnes, *_mean_ci_and_limit(sales, days), *judged))
-    return pd.DataFrame(rows, columns=COLUMNS).replace(np.inf, np.nan)
+            rows.append((name, month, *tonnes, *_mean_ci_and_limit(sales, physical, days), *judged))
+            by_books.append((_mean_ci_and_limit(sales, sales.ci, days)[0], sales.uncovered[days].sum()))
+    table = pd.DataFrame(rows, columns=COLUMNS).replace(np.inf, np.nan)
+    return table.join(pd.DataFrame(by_books, columns=["book_ci", "uncovered"])) if audit.books else table
 
 
 def _daily_minimum(terms: Terms | None, monthly: bool, days: int) -> np.ndarray:
@@ -46,10 +48,10 @@ def _daily_minimum(terms: Terms | None, monthly: bool, days: int) -> np.ndarray:
     return owed
 
 
-def _mean_ci_and_limit(sales: Sales, days: np.ndarray) -> tuple[float, float]:
+def _mean_ci_and_limit(sales: Sales, cis: np.ndarray, days: np.ndarray) -> tuple[float, float]:
     """Weighted by the tonnes sold. A month with no sale has no CI, and the plain mean of its limits."""
-    selling = days[(sales.sold[days] > EMPTY) & ~np.isnan(sales.ci[days])]
+    selling = days[(sales.sold[days] > EMPTY) & ~np.isnan(cis[days])]
     if not selling.size:
         return math.nan, float(sales.limit[days].mean())
-    ci, limit = (float(np.average(values[selling], weights=sales.sold[selling])) for values in (sales.ci, sales.limit))
+    ci, limit = (float(np.average(values[selling], weights=sales.sold[selling])) for values in (cis, sales.limit))
     return ci, limit

@@ -8,6 +8,7 @@ from scenarios.chain.energy import per_megajoule
 from scenarios.chain.plan import Plan, Step
 from sim.chain import ship_tables
 from sim.chain.audit import Audit
+from sim.chain.books.tables import book_tables
 from sim.chain.cargo_tables import cargo_table, option_table
 from sim.chain.contract_table import contract_table
 from sim.chain.ledger import Deviation
@@ -36,6 +37,8 @@ def tables(audit: Audit, plan: Plan) -> dict[str, pd.DataFrame]:
         found["cargoes"] = cargo_table(audit)
     if fixed_costs(audit.chain, optional=True):
         found["options"] = option_table(audit)
+    if audit.books:
+        found |= book_tables(audit.books.journal, audit.assignment)
     return found
 
 
@@ -63,7 +66,7 @@ def _deliveries(audit: Audit) -> pd.DataFrame:
         return np.array([getattr(sales, key) for sales in audit.sales.values()]).T
 
     tanks = [audit.column[market.tank] for market in audit.chain.markets.values()]
-    columns = {"demand": of_markets("demand"), "sold": of_markets("sold"), "ci": of_markets("ci")}
+    columns = {"demand": of_markets("demand"), "sold": of_markets("sold"), "ci": audit.cis[:, tanks]}
     columns["ci_limit"] = of_markets("limit")
     columns |= {f"ci_{origin}": part[:, tanks] for origin, part in ci_by_origin(audit).items()}
     columns |= {"excess_co2": of_markets("excess"), "breach": of_markets("breach")}
@@ -72,6 +75,12 @@ def _deliveries(audit: Audit) -> pd.DataFrame:
         columns["g_per_mj"] = per_megajoule(columns["ci"], lhv)
     if any(market.credit for market in audit.chain.markets.values()):
         columns["credit"] = of_markets("credit")
+    if audit.books:
+        columns |= {
+            "book_ci": of_markets("ci"),
+            "judged_ci": of_markets("highest"),
+            "uncovered": of_markets("uncovered"),
+        }
     return _by_day(audit, "market", list(audit.sales), columns).replace(np.inf, np.nan)
 
 

@@ -28,6 +28,8 @@ def section(result: Result) -> Section:
         "On": cargoes.get("date", cargoes["day"]),
         "Tonnes": cargoes["amount"],
         f"CI ({CI})": cargoes["ci"],
+        f"By the books ({CI})": cargoes.get("book_ci"),
+        "Uncovered (t)": cargoes.get("uncovered"),
         f"Limit ({CI})": cargoes["ci_limit"],
         "Penalties": cargoes["penalties"].where(cargoes["penalties"] > 0),
         "Cost": cargoes["cost"],

@@ -37,6 +37,7 @@ def missed(chain: Chain, result: Result, is_hard: bool) -> str:
 
 def _months(chain: Chain, months: pd.DataFrame) -> Table:
     lhv = np.array([chain.lhv(chain.markets[name].tank) for name in months["market"]], dtype=float)
+    cis, in_breach = months.get("book_ci", months["ci"]), "in breach" if chain.books else "above limit"
     is_short = months["shortfall"] > chain.tolerance
     faults = zip(is_short, months["breach"], strict=True)
     columns = {
@@ -46,13 +47,15 @@ def _months(chain: Chain, months: pd.DataFrame) -> Table:
         "Sold (t)": months["sold"],
         "Sold before day 1 (t)": months["sold_so_far"].where(months["sold_so_far"] > 0),
         "Contract's min (t)": months["min"],
-        f"CI ({CI})": months["ci"],
+        f"CI ({CI})": cis,
+        "Uncovered (t)": months.get("uncovered", np.nan),
         f"Limit ({CI})": months["ci_limit"],
-        "CI (g/MJ)": per_megajoule(months["ci"], lhv),
+        "CI (g/MJ)": per_megajoule(cis, lhv),
         "Limit (g/MJ)": per_megajoule(months["ci_limit"], lhv),
-        "Fault": [", ".join(["below min"] * short + ["above limit"] * breach) or None for short, breach in faults],
+        "Fault": [", ".join(["below min"] * short + [in_breach] * breach) or None for short, breach in faults],
     }
     note = "CI and limit are means by tonnes sold, over the month's days within the horizon."
+    note += " The CI is that of the books." * bool(chain.books)
     if any(market.contract and market.contract.per != "month" for market in chain.markets.values()):
         note += " What a longer contract still needs is spread over its days, and is judged only at its end."
     if any(market.carbon_so_far for market in chain.markets.values()):

@@ -24,7 +24,8 @@ class Market:
     average: str
     sold: np.ndarray
     short: np.ndarray
-    ci: np.ndarray
+    ci: np.ndarray  # by the books, if there are any: under a limit on each consignment, that of the dirtiest
+    physical_ci: np.ndarray
     limit: np.ndarray
     excess: np.ndarray
     breach: np.ndarray
@@ -80,7 +81,7 @@ class Market:
 
     @property
     def mean_ci(self) -> float:
-        return float(np.nansum(self.ci * self.sold) / self.sold.sum()) if self.sold.any() else math.nan
+        return float(np.nansum(self.physical_ci * self.sold) / self.sold.sum()) if self.sold.any() else math.nan
 
     def _period_mean(self, values: np.ndarray) -> np.ndarray:
         carbon = np.bincount(self.periods, np.where(self.sold > 0, values * self.sold, 0.0))[self.periods]
@@ -137,7 +138,8 @@ def _market(chain: Chain, name: str, rows: dict[str, np.ndarray]) -> Market:
         average=spec.ci_average,
         sold=sold,
         short=np.nan_to_num(rows["demand"] - rows["sold"]).clip(min=0),
-        ci=np.where(sold > 0, rows["ci"], np.nan),
+        ci=np.where(sold > 0, rows.get("judged_ci", rows["ci"]), np.nan),
+        physical_ci=np.where(sold > 0, rows["ci"], np.nan),
         limit=rows["ci_limit"],
         excess=rows["excess_co2"],
         breach=rows["breach"] > 0,

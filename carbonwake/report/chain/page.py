@@ -7,6 +7,7 @@ import pandas as pd
 from carbonwake.report import common
 from carbonwake.report.blocks import Block, Chart, Note, Page, Section, Table
 from carbonwake.report.chain import (
+    books,
     cargoes,
     changes,
     contracts,
@@ -47,6 +48,7 @@ def page(chain: Chain, result: Result) -> Page:
         surprises.section(chain, result),
         _deviations(tables["deviations"]),
         _markets(chain, ranked, tables.get("shadow_prices"), together),
+        books.section(chain, result),
         contracts.section(chain, result),
         cargoes.section(result),
         cargoes.options_section(result),
@@ -74,6 +76,11 @@ def _markets(chain: Chain, ranked: list[Market], shadow_prices: pd.DataFrame | N
     blocks: list[Block | None] = [*(_by_day(chain, ranked) if by_day else ())]
     blocks += [deliveries.limits_by_market(ranked), deliveries.origins_by_market(ranked)]
     lead = "CI is carbon intensity: tonnes of CO2e for each tonne of product."
+    if chain.books:
+        lead += (
+            " Against a limit stands the CI of the books: of the dirtiest consignment, or of their mean where the limit"
+        )
+        lead += " is an average. Mean CIs and origins are physical."
     return Section("Deliveries", [*blocks, markets.table(ranked, shadow_prices)], lead)
 
 
@@ -127,5 +134,5 @@ def _lead(region: Region, has_ports: bool) -> str:
         facts.append(
             f"{rounded_tonnes(sold)} t sold to {count(len(region.markets), 'market')} at {number(carbon / sold)} {CI}"
         )
-        facts[-1] += f"; {breached:,} above the limit." if breached else "."
+        facts[-1] += f"; {breached:,} in breach." if breached else "."
     return " ".join(facts)

@@ -1,11 +1,13 @@
 """The top of a chain's page: the verdict and the key figures."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from carbonwake.figures import doubt_and_remedy, relabelling
 from carbonwake.report import common
 from carbonwake.report.blocks import KeyFigure, Tone, Verdict
-from carbonwake.report.chain import cargoes, contracts
+from carbonwake.report.chain import books, cargoes, contracts
 from carbonwake.report.chain.markets import Market
 from carbonwake.report.words import CI, CO2, count, number
 from carbonwake.result import Result
@@ -13,7 +15,10 @@ from scenarios.chain.energy import per_megajoule
 from scenarios.chain.schema import Chain
 from scenarios.wording import rounded_tonnes
 
-CAVEAT = "“Compliant” means within this scenario's limits, by mass-averaged CI. It is no legal certificate."
+
+def caveat(summary: Mapping[str, Any]) -> str:
+    basis = "the books of each consignment" if summary.get("basis") == "books" else "mass-averaged CI"
+    return f"“Compliant” means within this scenario's limits, by {basis}. It is no legal certificate."
 
 
 def verdict(chain: Chain, result: Result, markets: list[Market]) -> Verdict:
@@ -27,7 +32,10 @@ def verdict(chain: Chain, result: Result, markets: list[Market]) -> Verdict:
     tone: Tone = (
         "bad" if breached or by_cargo or over_cap or broken or not result.ok else "warn" if flaws or doubt else "good"
     )
-    if breached:
+    compliant = "Compliant by the books" if chain.books else "Compliant"
+    if chain.books and (breached or by_cargo):
+        (headline, first), by_cargo = books.breaches(chain, result), []
+    elif breached:
         verb = "exceeds its" if len(breached) == 1 else "exceed their"
         headline = f"Not compliant: {len(breached):,} of {count(len(markets), 'market')} {verb} CI limit"
         first = _worst_breach(breached[0])
@@ -39,9 +47,9 @@ def verdict(chain: Chain, result: Result, markets: list[Market]) -> Verdict:
     elif broken:
         headline, first = "A contract is broken", "No CI limit is exceeded."
     elif flaws:
-        headline, first = f"Compliant, but {flaws.pop(0)}", "No CI limit is exceeded."
+        headline, first = f"{compliant}, but {flaws.pop(0)}", "No CI limit is exceeded."
     else:
-        headline = f"Compliant: {_kept(chain, markets)}"
+        headline = f"{compliant}: {_kept(chain, markets)}"
         first = f"The plan runs its {count(chain.days, 'day')} in simulation with no deviation and no shortage."
     if doubt:
         headline += f"; {doubt}"
@@ -49,13 +57,17 @@ def verdict(chain: Chain, result: Result, markets: list[Market]) -> Verdict:
         tone, headline, first = "bad", _sentence(stand_in)[:-1], f"{headline}. {first}"
     remarks = _optional_demand(markets), _drained(chain, result), common.proof(summary), _sentence(remedy)
     sentences = [first, *by_cargo[:1], over_cap, broken, *map(_sentence, flaws), *remarks]
-    return Verdict(tone, headline, " ".join(filter(None, sentences)), CAVEAT)
+    return Verdict(tone, headline, " ".join(filter(None, sentences)), caveat(summary))
 
 
 def key_figures(chain: Chain, result: Result, markets: list[Market]) -> list[KeyFigure]:
     summary, shortage = result.summary, sum(market.shortage for market in markets)
     figures = (
-        [] if summary["mean_ci"] is None else [KeyFigure("Mean CI", number(summary["mean_ci"]), _units(chain, markets))]
+        []
+        if summary["mean_ci"] is None
+        else [
+            KeyFigure("Physical CI" if chain.books else "Mean CI", number(summary["mean_ci"]), _units(chain, markets))
+        ]
     )
     if credits := summary["costs"]["credits"]:
         figures.append(KeyFigure("Credits earned" if credits < 0 else "Credits paid", number(abs(credits))))
@@ -65,6 +77,7 @@ def key_figures(chain: Chain, result: Result, markets: list[Market]) -> list[Key
         figures.append(KeyFigure("Shortage", rounded_tonnes(shortage), "t", "warn" if shortage else "plain"))
     if not summary["compliant"]:
         figures.append(KeyFigure("Excess carbon", rounded_tonnes(summary["excess_co2"]), CO2, "bad"))
+        figures += [KeyFigure("Uncovered", rounded_tonnes(summary["uncovered"]), "t", "bad")] if chain.books else []
     if summary["deviations"]:
         figures.append(KeyFigure("Deviations", f"{summary['deviations']:,}", tone="warn" if result.ok else "bad"))
     if chain.policy.cap is not None:
@@ -112,6 +125,8 @@ def _kept(chain: Chain, markets: list[Market]) -> str:
     averages = {market.average != "day" for market in markets if not math.isnan(market.margin)}
     averages |= {False for cargo in chain.cargoes.values() if cargo.ci_limit is not None}
     judged = " and ".join("average" if averaged else "delivery" for averaged in sorted(averages))
+    if chain.books and any(buyer.accepts for buyer in (*chain.markets.values(), *chain.cargoes.values())):
+        return "every buyer gets a grade that it accepts" + ", within its CI limit" * bool(judged)
     return f"every {judged} is within its CI limit" if judged else "no delivery has a CI limit"
 
 

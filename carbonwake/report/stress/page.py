@@ -9,7 +9,7 @@ from carbonwake.figures import as_profit, money
 from carbonwake.report import common
 from carbonwake.report.blocks import Block, KeyFigure, Note, Page, Section, Table, Tone, Verdict
 from carbonwake.report.chain.calendar import axis_title, day_and_month
-from carbonwake.report.chain.verdict import CAVEAT
+from carbonwake.report.chain.verdict import caveat
 from carbonwake.report.plots import bars, heat_map, lines
 from carbonwake.report.stress import fans
 from carbonwake.report.words import CO2, Money, count, number
@@ -47,13 +47,15 @@ def _verdict(summary: Mapping[str, Any], drivers: pd.DataFrame) -> Verdict:
         detail += f" The main driver of breaches is {drivers['source'].iloc[0]}."
     if "target" not in summary:
         tone: Tone = "good" if share >= 0.95 else "warn" if share >= 0.5 else "bad"
-        return Verdict(tone, f"The plan complies in {complying}", detail, CAVEAT)
+        return Verdict(tone, f"The plan complies in {complying}", detail, caveat(summary))
     target = f"the target of {100 * summary['target']:g}%"
     detail = f"With limits tightened by {summary['margin']:.1%}, it complies in {complying}. {detail}"
     if summary["target_reached"]:
-        return Verdict("good", f"The plan reaches {target}, for {number(summary['extra_cost'])} more", detail, CAVEAT)
+        return Verdict(
+            "good", f"The plan reaches {target}, for {number(summary['extra_cost'])} more", detail, caveat(summary)
+        )
     headline = "The search was interrupted" if summary["status"] == "interrupted" else f"No margin reaches {target}"
-    return Verdict("bad", headline, detail, CAVEAT)
+    return Verdict("bad", headline, detail, caveat(summary))
 
 
 def _key_figures(summary: Mapping[str, Any]) -> list[KeyFigure]:
@@ -104,7 +106,7 @@ def _breaches(chain: Chain, markets: pd.DataFrame, daily: pd.DataFrame, drivers:
     headers = ["Market", "Breach risk", f"Mean excess ({CO2})", "Mean shortage (t)"]
     table = markets.set_axis(headers, axis="columns")
     blocks.append(Table("Markets, worst first", table, formats={"Breach risk": ".1%"}, file="market_risk.csv"))
-    return Section("Breaches", blocks, "" if at_risk else "No rollout passes a CI limit.")
+    return Section("Breaches", blocks, "" if at_risk else "No market is in breach in any rollout.")
 
 
 def _drivers(drivers: pd.DataFrame) -> list[Block | None]:
@@ -152,7 +154,9 @@ def _spread(summary: Mapping[str, Any], runs: pd.DataFrame) -> Section:
 def _statistics(statistics: Mapping[str, Mapping[str, float]], shown: Money) -> pd.DataFrame:
     rows = []
     for key, spread in statistics.items():
-        title, as_text = (shown.title, number) if key == "cost" else (MEASURES[key], rounded_tonnes)
+        title, as_text = (
+            (shown.title, number) if key == "cost" else (MEASURES.get(key, "Uncovered (t)"), rounded_tonnes)
+        )
         rows.append([title, *(as_text(round(spread[name], 3)) for name in STATISTICS)])
     return pd.DataFrame(rows, columns=["Figure", *STATISTICS.values()])
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from carbonwake.figures import gap_amount
+from carbonwake.figures import basis, gap_amount
 from carbonwake.kinds import KINDS
 from carbonwake.report import plots
 from carbonwake.report.blocks import Chart, Section, Table
@@ -92,6 +92,7 @@ class Rows:
         frame = pd.DataFrame(columns).dropna(axis="columns", how="all")
         if "compliant" in self.summaries[int(self.planned.argmax())]:
             frame["Compliant"] = [{True: "yes", False: "no"}.get(row.get("compliant", "")) for row in self.summaries]
+            frame["Judged"] = [basis(row) if row else None for row in self.summaries]
         folder = self.result.summary["command"]
         frame["Plan in"] = [f"{folder}/{row}" if planned else "" for row, planned in enumerate(self.planned, 1)]
         faulty = [not row or row.get("compliant") is False for row in self.summaries]

@@ -4,6 +4,8 @@ A year of a large chain has millions of choices, of which an assignment uses a f
 some. Its prices show, by one pass from the buyers back to the sources, which others would gain (column generation).
 """
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -11,6 +13,7 @@ from opt.chain.assignment.aims import AIMS, Aim, Lots, averages_of, is_better
 from opt.chain.assignment.network import Network
 from opt.program import Program
 from opt.solvers import Highs, Solution
+from opt.solvers.highs import moved_basis
 from scenarios.chain.books.journal import Journal
 from scenarios.chain.books.mix import Assignment
 from scenarios.chain.books.routing import first_in_first_out
@@ -21,7 +24,8 @@ FEW_CHOICES = 30_000  # so many are all put into the LP at once
 TIE_BREAK_ROUNDS = 4  # among more, the tie-breaks on what is left in the books get no more rounds than this
 LP_TONNES = 100.0  # a typical amount, in the LP's units
 NO_LOSS = 1e-8  # share of an aim's dearest tonne: a choice that loses less is as good as the best
-OPTIONS = {"dual_feasibility_tolerance": NO_LOSS / 10}
+# Each LP starts from the last one's assignment, which is still feasible, so the primal simplex method suits it.
+OPTIONS = {"dual_feasibility_tolerance": NO_LOSS / 10, "simplex_strategy": 4}
 
 
 def best_assignment(journal: Journal) -> Assignment:
@@ -44,6 +48,7 @@ class _Chooser:
         self.count = network.choice_count
         self.is_open = np.ones(self.count + 2 * len(self.averages), dtype=bool)  # to the aims so far
         self.tonnes = self._in_order()
+        self._last: tuple[Any, np.ndarray, np.ndarray] | None = None
         self.is_offered = self.tonnes > 0 if self.count > FEW_CHOICES else np.ones(self.count, dtype=bool)
         self.above = np.array([self._carbon_above(number) for number in range(len(self.averages))])
 
@@ -99,21 +104,35 @@ class _Chooser:
     def _solve(self, costs: np.ndarray) -> np.ndarray:
         """Chooses among what is offered. Returns what each column loses against the best, at the LP's prices."""
         chosen = np.flatnonzero(self.is_offered & self.is_open[: self.count])
-        program, movements = self._program(chosen, costs)
-        found = Highs(program, options=OPTIONS).solve(Clock())
+        program, movements, nodes = self._program(chosen, costs)
+        columns = np.append(chosen, np.arange(self.count, len(costs)))
+        rows = np.concatenate([-1 - np.arange(len(self.averages)), movements + self.network.node_count, nodes])
+        found = Highs(program, self._basis_for(columns, rows), OPTIONS).solve(Clock())
+        self._last = found.basis, columns, rows
         if found.x is None or found.duals is None:
             raise CarbonwakeError(f"the LP that assigns the books ended as {found.status}; please report this as a bug")
         self.tonnes[:], self.tonnes[chosen] = 0.0, found.x[: len(chosen)]
         self.above = found.x[len(chosen) :: 2] - found.x[len(chosen) + 1 :: 2]
         return self._losses(costs, found, movements)
 
-    def _program(self, chosen: np.ndarray, costs: np.ndarray) -> tuple[Program, np.ndarray]:
-        """Its rows are the averages, then the movements that it returns, and then the nodes."""
+    def _basis_for(self, columns: np.ndarray, rows: np.ndarray) -> Any:
+        """The last LP's. Columns and rows are known by a number each."""
+        if self._last is None or self._last[0] is None:
+            return None
+        basis, *old = self._last
+        places = (dict(zip(known.tolist(), range(len(known)), strict=True)) for known in old)
+        return moved_basis(
+            basis,
+            *([place.get(one, -1) for one in new.tolist()] for place, new in zip(places, (columns, rows), strict=True)),
+        )
+
+    def _program(self, chosen: np.ndarray, costs: np.ndarray) -> tuple[Program, np.ndarray, np.ndarray]:
+        """Its rows are the averages, and then the movements and the nodes that it returns."""
         network, averages = self.network, len(self.averages)
         flows, movement = network.columns(chosen)
         movements, row = np.unique(movement, return_inverse=True)
         totals = sparse.csr_array((np.ones(len(chosen)), (row, np.arange(len(chosen)))))
-        carbon = np.zeros((averages, len(chosen))) if averages < 100 else sparse.lil_array((averages, len(chosen)))
+        carbon = sparse.lil_array((averages, len(chosen)))
         for at, average in enumerate(self.averages):
             for number in network.choices.keys() & average.weights.keys():
                 own = slice(*np.searchsorted(chosen, (network.choices[number].start, network.choices[number].stop)))
@@ -129,7 +148,7 @@ class _Chooser:
         columns = np.append(chosen, np.arange(self.count, len(costs)))
         high, whole = np.where(self.is_open[columns], np.inf, 0.0), np.zeros(len(columns), dtype=bool)
         matrix = sparse.hstack([matrix, slack], format="csr")
-        return Program(matrix, limits, limits, np.zeros(len(columns)), high, whole, costs[columns]), movements
+        return Program(matrix, limits, limits, np.zeros(len(columns)), high, whole, costs[columns]), movements, nodes
 
     def _losses(self, costs: np.ndarray, found: Solution, movements: np.ndarray) -> np.ndarray:
         assert found.duals is not None
@@ -152,7 +171,7 @@ class _Chooser:
         return losses
 
     def _offer_more(self, losses: np.ndarray) -> bool:
-        """The best way on from each node that is in use. Returns whether any is new and could gain."""
+        """Each node in use gets its best way on, and each movement its best such node. Returns whether any is new and could gain."""
         if losses[: self.count][self.tonnes > 0].max(initial=0.0) <= NO_LOSS:
             return False
         network, before = self.network, self.is_offered.sum()
@@ -160,9 +179,14 @@ class _Chooser:
         for shelf in network.shelves:
             shape = len(shelf.exits), -1
             own = np.flatnonzero(is_reached[shelf.nodes] | self.tonnes[shelf.choices].reshape(shape).any(axis=0))
-            best = losses[shelf.choices].reshape(shape)[:, own].argmin(axis=0)
-            self.is_offered[shelf.choices].reshape(shape)[best, own] = True
-            for at, number in enumerate(shelf.exits):
+            by_exit = losses[shelf.choices].reshape(shape)[:, own]
+            is_good = np.zeros(by_exit.shape, dtype=bool)
+            if len(own):
+                is_good[by_exit.argmin(axis=0), np.arange(len(own))] = True
+                is_good[np.arange(len(by_exit)), by_exit.argmin(axis=1)] = True
+            is_good &= np.isfinite(by_exit)
+            self.is_offered[shelf.choices].reshape(shape)[:, own] |= is_good
+            for number, chosen in zip(shelf.exits, is_good, strict=True):
                 for nodes, _ in network.landings[number]:
-                    is_reached[nodes[own[best == at]]] = True
+                    is_reached[nodes[own[chosen]]] = True
         return bool(self.is_offered.sum() > before)

@@ -24,7 +24,7 @@ def clashes(task: Task, tonne: float, clock: Clock) -> list[str]:
     `tonne` is the model's unit of mass, in the user's.
     """
     problem, pooling, tuning = task.problem, task.problem.posed(task.goal), task.tuning
-    program, excess = pooling.program, pooling.columns.among("excess")
+    program, excess = pooling.program, pooling.columns.among("excess", "breach")
     hard = excess & (program.high == 0)
     # A slack on a CI limit is dearest, so that it shows only where selling less would not do.
     program = replace(program, cost=np.where(hard, 5.0, 0.0), high=np.where(hard, np.inf, program.high), offset=0.0)
@@ -65,6 +65,16 @@ def _line(chain: Chain, key: Key, days: dict[int, float], tonne: float) -> str:
         remedy = "raise it, or price it with excess_cost"
         section = "cargoes" if len(key) > 2 else "markets"
         return f"{section}.{name}.ci_limit: what must be sold {when} is {_tonnes(total)} CO2e above it; {remedy}"
+    if key[0] == "breach" and key[1] == "mean":
+        found = f"what must be sold is {_tonnes(total)} CO2e above it by the books"
+        return f"markets.{key[3]}.ci_limit: {found}; raise it, or price it with excess_cost"
+    if key[0] == "breach" and key[1] == "refused":
+        found = (
+            f"the books lack {_tonnes(total)} of what it accepts within its CI limit, in the period that ends {when}"
+        )
+        return f"{key[2]}.{name}: {found}; add such a source, or give it an uncovered_cost and an excess_cost"
+    if key[0] == "breach" or key[1] in ("book", "claimed", "book limit"):
+        return f"books: they lack {_tonnes(total)} of the consignments that buyers need; add a source of those"
     if key[1] in ("lifted", "cargo min", "cargo max"):
         return f"cargoes.{name}: no ship is left to lift it in time; widen its window, or give it a missed_cost"
     if key[1] == "floor":

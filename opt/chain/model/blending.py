@@ -11,6 +11,7 @@ from pyomo.core import Objective, quicksum
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.lp_writer import LPWriter
 
+from opt.chain.model.books.outlook import Outlook
 from opt.chain.model.builder import Builder, Days
 from opt.chain.model.compiling import totals
 from opt.chain.model.goal import Goal
@@ -20,14 +21,18 @@ from opt.chain.model.series import Terms, Variable
 from opt.program import Program
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
+from scenarios.errors import InputError
 from scenarios.job import Clock
 
 LONGEST_NAME = 80  # characters; LP files allow 255
 
 
-def exact_model(chain: Chain, state: State) -> Builder:
+def exact_model(chain: Chain, state: State, outlook: Outlook | None = None) -> Builder:
     """Its `model` minimizes the cost, in the scenario's own units."""
-    problem = Problem(chain, state, Clock(), exact=True, keeps_builder=True)
+    problem = Problem(chain, state, Clock(), exact=True, keeps_builder=True, outlook=outlook)
+    if outlook and (chain.tramps or not problem.is_exact):
+        found = "these books have no exact linear model, since what a tonne bears depends on the plan"
+        raise InputError(f"books: {found}; export the physical chain with --set books=null")
     builder, pooling = problem.builder, problem.posed(Goal())
     assert builder is not None
     _write_out(builder, pooling.program)

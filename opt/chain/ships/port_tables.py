@@ -55,7 +55,7 @@ class PortTables:
             guide,
             rules,
         )
-        self.pooling = pooling.using(replace(pooling.program, cost=rules.costs))
+        self.pooling = pooling.using(replace(pooling.program, cost=rules.costs, high=rules.most))
         self.names, self.first = ports_in_order(self.chain), task.problem.state.day
         self.days = self.chain.days - self.first + 1
         self.most = 2 * sum(ship.capacity for ship in self.chain.ships.values())  # stands in for "unlimited"

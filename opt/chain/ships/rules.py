@@ -5,6 +5,9 @@ Each such row is one of three things, by the columns in it:
 - A row on one flow at a port is a *quota*, of which the search keeps a running tally.
 - A row on flows behind the ports stays in their hinterlands' LPs.
 - Any other, such as a cap, becomes a price: its dual in the plan that guides the search.
+
+The rows of the books are left out. At their prices all grades would pay alike, and the search would ship any. Instead, no
+purchase or sale may be much larger than in an ideal plan, so that a cheap grade cannot take the place of one that is needed.
 """
 
 import math
@@ -21,6 +24,8 @@ from opt.chain.model.pooling import PoolingProgram
 from opt.chain.model.problem import Problem
 from scenarios.fields import spread
 
+HEADROOM = 0.05  # share by which a flow may pass the ideal plan's, under books
+
 
 class Quota(NamedTuple):
     first: int
@@ -33,7 +38,8 @@ class Quota(NamedTuple):
 class Rules:
     """Money here is the goal's measure, with the priced rows in it."""
 
-    def __init__(self, problem: Problem, pooling: PoolingProgram, goal: Goal, guide: Guide) -> None:
+    def __init__(self, problem: Problem, pooling: PoolingProgram, goal: Goal, guide: Guide, ideal: np.ndarray) -> None:
+        """`ideal` is a plan in which ships may be fractions."""
         self.pooling, chain, rows = pooling, problem.chain, pooling.rows
         self.at_ports = _flows_at_ports(problem, pooling)
         self.quotas: dict[Key, list[Quota]] = defaultdict(list)
@@ -42,10 +48,11 @@ class Rules:
         self.taken = rows.having(Trait.TOTAL) & (
             (pooling.magnitudes @ at_ports > 0) | rows.having(Trait.WHOLE_CHAIN | Trait.BOOKS)
         )
-        duals = np.where(self.taken & ~rows.having(Trait.AT_SEA), guide.duals, 0.0)
+        duals = np.where(self.taken & ~rows.having(Trait.AT_SEA | Trait.BOOKS), guide.duals, 0.0)
         for row in np.flatnonzero(self.taken & ~rows.having(Trait.AT_SEA | Trait.BOOKS)).tolist():
             duals[row] *= not self._add_quota(row)
         self.costs = pooling.program.cost - duals @ pooling.program.matrix  # of each column
+        self.most = _near(pooling, ideal) if rows.having(Trait.BOOKS).any() else pooling.program.high
         self.money, co2 = (goal.scale * goal.tie_break, goal.scale) if goal.minimize == "co2" else (1.0, 0.0)
         self.co2 = co2 - duals[rows.among("co2 limit")].sum()
         tax = np.array(spread(chain.policy.tax, chain.days)[problem.state.day - 1 :]) + (chain.policy.trade_price or 0)
@@ -71,6 +78,15 @@ class Rules:
         least, most = (max(0.0, limit[row] / rates[0]) for limit in (program.row_low, program.row_high))
         self.quotas[key].append(Quota(first, last, least, most, cost * rates[0]))
         return True
+
+
+def _near(pooling: PoolingProgram, ideal: np.ndarray) -> np.ndarray:
+    """The limit of each column. A purchase or sale keeps the shape of its own, at the size of the ideal's."""
+    columns, high = pooling.columns, pooling.program.high
+    shape = np.where(np.isfinite(high), high, 1.0)
+    planned, allowed = (np.bincount(columns.series, amounts)[columns.series] for amounts in (ideal, shape))
+    scaled = (1 + HEADROOM) * shape * planned / np.where(allowed > 0, allowed, 1.0)
+    return np.where(columns.among("buy", "sell") & np.isfinite(high), np.minimum(high, scaled), high)
 
 
 def _flows_at_ports(problem: Problem, pooling: PoolingProgram) -> set[Key]:

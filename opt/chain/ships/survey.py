@@ -28,6 +28,7 @@ class Survey:
         problem, earlier = task.problem, task.memory.survey
         self.task, self.pooling = task, problem.posed(task.goal)
         self.guide = self._guide_of(earlier) if earlier else self._coarse_guide(clock)
+        self._ideal = self.guide.x
         self._describe(self.guide, clock, earlier.traced if earlier else None)
         fleets = self.fleets
         self.scale = Scale.of(self.sea, dearest_tonne(self.pooling), dearest_carbon(self.pooling))
@@ -56,7 +57,7 @@ class Survey:
 
     def _describe(self, guide: Guide, clock: Clock, traced: Traced | None = None) -> None:
         problem, task = self.task.problem, self.task
-        rules = Rules(problem, self.pooling, task.goal, guide)
+        rules = Rules(problem, self.pooling, task.goal, guide, self._ideal)
         ports = PortTables(task, self.pooling, guide, rules)
         places = Places(problem, ports.names, task.goal)
         fleets = self.fleets = FleetTables(problem, places, rules)

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from scenarios.chain.book_entities import Consignment, PastPosting
 from scenarios.chain.keys import ChainKeys
+
+if TYPE_CHECKING:
+    from scenarios.chain.state import Cargo
 
 NEW_CONSIGNMENTS = ("open", "carry", "arrive")
 NUMBERS = ("day", "amount", "co2", "lands", "ci_limit", "benchmark", "credit_price")
@@ -66,10 +69,22 @@ class Posting(NamedTuple):
             yield self._replace(**dict(zip(names, values, strict=True)))
 
 
+class Postings(NamedTuple):
+    """Up to some morning."""
+
+    settled: list[Posting]
+    under_way: list[tuple["Cargo", list[Posting]]]  # what is then on a link or a shuttle
+    in_loops: frozenset[str] = frozenset()  # tanks to which product will return within the period
+
+    def all(self) -> list[Posting]:
+        return [*self.settled, *(posting for _, own in self.under_way for posting in own)]
+
+
 def opening_postings(chain: ChainKeys) -> list[Posting]:
     """All that the scenario says of the time before day 1. A book with rows so far opens as those say."""
     found = [posting_of(row) for row in chain.books_so_far]
-    tanks, ships = {tank for one in found for tank, _ in changes_of(chain, one)}, {one.ship for one in found}
+    tanks = {tank for one in found for tank, tonnes in changes_of(chain, one) if tonnes < 0 or (one.lands or 0) < 1}
+    ships = {one.ship for one in found}
     for name, tank in chain.tanks.items():
         if name not in tanks:
             whole = Posting(1, "open", to=name, amount=tank.initial, co2=tank.initial * tank.initial_ci)

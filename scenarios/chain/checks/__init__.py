@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from scenarios.chain.checks.books import book_warnings
 from scenarios.chain.checks.cargo import cargoes_too_large
 from scenarios.chain.checks.cleanest import cleanest_paths, limits_out_of_reach
 from scenarios.chain.checks.delivery import shortfalls
@@ -24,6 +25,7 @@ def warnings(chain: Chain) -> Iterator[Fault]:
     cleanest = cleanest_paths(chain, ways)
     unreached = chain.tanks.keys() - cleanest.keys()
     for faults in (
+        book_warnings(chain, ways),
         odd_units(chain),
         modes_that_make_mass(chain),
         _unreached_markets(chain, unreached),

@@ -80,13 +80,19 @@ def _sources(chain: Chain, ways: list[Way], stocked: Collection[str]) -> list[tu
 
 
 def _stocks(chain: Chain) -> list[tuple[str, float, float]]:
-    stocks = [(name, tank.initial, tank.initial_ci) for name, tank in chain.tanks.items()]
-    stocks += [(row.tank, row.amount, row.ci) for row in chain.arrivals]
+    lots = [(name, tank.initial, tank.initial_ci, tank.book) for name, tank in chain.tanks.items()]
+    lots += [(row.tank, row.amount, row.ci, row.book) for row in chain.arrivals]
+    stocks = []
+    for tank, tonnes, ci, book in lots:
+        in_book = [(tank, row.amount, ci if row.ci is None else row.ci) for row in book if chain.books]
+        stocks += in_book or [(tank, tonnes, ci)]
     stocks += [(port, ship.cargo, ship.cargo_ci) for ship in chain.tramps.values() for port in ship.dropping_tanks]
     return [stock for stock in stocks if stock[1]]
 
 
 def limits_out_of_reach(chain: Chain, ways: list[Way], cleanest: dict[str, Path]) -> Iterator[Fault]:
+    if chain.books and chain.books_so_far:
+        return  # the stocks' consignments are still to be chosen
     lasting, relief = _without_opening_stocks(chain, ways)
     for name, market in chain.markets.items():
         limit = _tightest_limit(market, chain.days)

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from scenarios.chain.books.calendar import averaging_window
 from scenarios.chain.books.journal import Book, Journal, Movement
 from scenarios.chain.books.mix import Assignment, Mix
-from scenarios.chain.books.postings import NEW_CONSIGNMENTS, Posting
-from sim.chain.books.posting import Postings
+from scenarios.chain.books.postings import NEW_CONSIGNMENTS, Posting, Postings
 from sim.chain.books.proof import arriving, entering
 
 
@@ -21,7 +20,8 @@ def carried(journal: Journal, assignment: Assignment, so_far: Postings, day: int
     for ship in journal.chain.tramps:
         settled += closing.hold(ship, [posting for posting in so_far.settled if posting.ship == ship])
     under_way = [(cargo, [kept for one in own for kept in closing.still_open(one)]) for cargo, own in so_far.under_way]
-    return Postings(settled, under_way)
+    in_loops = (book.place for stage in journal.stages for book in stage if len(stage) > 1 and book.turn == period)
+    return Postings(settled, under_way, frozenset(in_loops))
 
 
 class _Closing:

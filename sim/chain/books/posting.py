@@ -1,24 +1,15 @@
 """Writes a ledger as the postings that books are kept from."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.chain.books.postings import Posting, in_consignments, opening_postings
+from scenarios.chain.books.postings import Posting, Postings, in_consignments, opening_postings
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import Cargo, State
 from sim.chain.flows import flows_of
 from sim.chain.ledger import Ledger, Leg, PortCall, amounts_by_day
 from sim.chain.sales import by_day
-
-
-class Postings(NamedTuple):
-    settled: list[Posting]
-    under_way: list[tuple[Cargo, list[Posting]]]  # what is on a link or a shuttle at the end
-
-    def all(self) -> list[Posting]:
-        return [*self.settled, *(posting for _, own in self.under_way for posting in own)]
 
 
 def postings_of(chain: Chain, ledger: Ledger, state: State) -> Postings:
