@@ -62,6 +62,7 @@ def trial(seed: int, case: Case | None = None) -> Trial:
         )
         best = planted if optimum is None else optimum
         above, bound = (summary["cost"] - best) / size, summary["bound"]
+        bound = -math.inf if bound is None and chain.books else bound  # a loop can make a CI below 0 ever lower
         fault = _fault(summary) or fault_in_windows(chain, summary)
         if not fault and above > (ABOVE_PLANTED if optimum is None else ABOVE_OPTIMUM):
             fault = f"{above:.2%} above the {'planted plan' if optimum is None else 'optimum'}"

@@ -130,7 +130,8 @@ class Pipeline:
         if progress.relaxation and self.strategy.has_whole_bound:
             shortlist.consider(progress.relaxation.result().schedule, self.clock)
         if not (self._is_first_pass and ((self._has_tried_all and progress.is_sound) or self._has_a_good_schedule)):
-            shortlist.add(*self._search(clock).run(self.effort, self._is_within, clock))
+            effort = self.effort * (self.task.tuning.ships_under_books if self.task.problem.outlook else 1.0)
+            shortlist.add(*self._search(clock).run(effort, self._is_within, clock))
         if not shortlist.has_a_sound_one:
             shortlist.consider(self.task.problem.schedule_in(()), self.clock)
         return None
@@ -231,6 +232,7 @@ class Pipeline:
             if is_in_doubt:
                 improver.without_each_voyage(clock)
             effort = self.effort * (self.task.tuning.doubt_effort if is_in_doubt else 1.0)
+            effort *= self.task.tuning.steps_under_books if self.task.problem.outlook and not is_in_doubt else 1.0
             improver.at_sea(self._rivals, effort / (1 + is_again), clock)
         if improver.best.point is not best.point:
             improver.settle_all_days(clock)

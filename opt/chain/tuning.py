@@ -27,6 +27,10 @@ class Tuning:
     hasty_effort: float = 0.1  # for one of very many plans
     hasty_gap: float = 2e-3  # such a plan needs no proof, which takes most of a MILP's time
 
+    # Under books the ship search knows the land less well, and each improving step is exact, since nothing blends.
+    ships_under_books: float = 0.25  # times the usual effort
+    steps_under_books: float = 2.0
+
     # What the ship search knows of the land
     few_periods: int = 12  # of a coarse view that only gives prices, or a bound; fewer among very many ports
     probes: int = 12  # CIs, or prices, at which a hinterland's LP is solved for one curve

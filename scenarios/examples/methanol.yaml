@@ -1,9 +1,10 @@
-# Synthetic data. Two chartered coasters lift term cargoes of four products for terminals in Rotterdam and Hamburg.
+# Synthetic data. Two chartered coasters lift certified cargoes, and grey methanol, for terminals in Rotterdam and Hamburg.
 # A third ship can be hired, and a tank leased. The tables are the sheets of methanol.xlsx.
 format: 1
 name: A methanol and HVO importer
 start: 2027-04-01
 days: 91
+books: {period: quarter}
 materials:
   grey methanol: {lhv: 19.9}
   biomethanol: {lhv: 19.9}

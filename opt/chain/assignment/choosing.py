@@ -20,12 +20,17 @@ from scenarios.chain.books.routing import first_in_first_out
 from scenarios.errors import CarbonwakeError
 from scenarios.job import Clock
 
-FEW_CHOICES = 30_000  # so many are all put into the LP at once
-TIE_BREAK_ROUNDS = 4  # among more, the tie-breaks on what is left in the books get no more rounds than this
+FEW_CHOICES = 3000  # so many are all put into the LP at once
+MANY_CHOICES, TIE_BREAK_ROUNDS = 50_000, 3  # among so many, the tie-breaks on what is left get only so many rounds
 LP_TONNES = 100.0  # a typical amount, in the LP's units
 NO_LOSS = 1e-8  # share of an aim's dearest tonne: a choice that loses less is as good as the best
 # Each LP starts from the last one's assignment, which is still feasible, so the primal simplex method suits it.
-OPTIONS = {"dual_feasibility_tolerance": NO_LOSS / 10, "simplex_strategy": 4}
+OPTIONS = {
+    "dual_feasibility_tolerance": NO_LOSS / 10,
+    "simplex_strategy": 4,
+    "presolve": "off",
+    "small_matrix_value": 1e-12,
+}
 
 
 def best_assignment(journal: Journal) -> Assignment:
@@ -48,6 +53,9 @@ class _Chooser:
         self.count = network.choice_count
         self.is_open = np.ones(self.count + 2 * len(self.averages), dtype=bool)  # to the aims so far
         self.tonnes = self._in_order()
+        self._largest_exits = [
+            max(shelf.exits, key=lambda at: self.journal.movements[at].tonnes) for shelf in network.shelves
+        ]
         self._last: tuple[Any, np.ndarray, np.ndarray] | None = None
         self.is_offered = self.tonnes > 0 if self.count > FEW_CHOICES else np.ones(self.count, dtype=bool)
         self.above = np.array([self._carbon_above(number) for number in range(len(self.averages))])
@@ -93,7 +101,7 @@ class _Chooser:
         while costs[: self.count] @ self.tonnes + costs[self.count :: 2] @ self.above.clip(min=0) > NO_LOSS:
             if losses is not None and not self._offer_more(losses):
                 break
-            if aim.is_a_tie_break and rounds == TIE_BREAK_ROUNDS:
+            if aim.is_a_tie_break and self.count > MANY_CHOICES and rounds == TIE_BREAK_ROUNDS:
                 break
             losses, rounds = self._solve(costs), rounds + 1
         else:
@@ -132,6 +140,9 @@ class _Chooser:
         flows, movement = network.columns(chosen)
         movements, row = np.unique(movement, return_inverse=True)
         totals = sparse.csr_array((np.ones(len(chosen)), (row, np.arange(len(chosen)))))
+        # A book's other movements leave just enough for its largest. A row for that too could only disagree by rounding.
+        has_row = ~np.isin(movements, self._largest_exits)
+        totals, movements = totals[has_row], movements[has_row]
         carbon = sparse.lil_array((averages, len(chosen)))
         for at, average in enumerate(self.averages):
             for number in network.choices.keys() & average.weights.keys():

@@ -9,8 +9,11 @@ from opt.chain.model.pooling import PoolingProgram
 from opt.chain.model.problem import Problem
 from opt.chain.ships.kernels import tables
 from opt.chain.ships.rules import Rules
+from scenarios.chain.schema import TermCargo
 from scenarios.chain.stops import Stop, ports_of, shared_ports, tank_stop
 from scenarios.fields import spread
+
+GRADE_STEP = 4  # times the highest CI, so that no mere CI is taken for a grade
 
 
 class Places:
@@ -28,6 +31,9 @@ class Places:
         of_tramps = (port for name in self.chain.tramps for port in ports_of(self.chain, name))
         self.harbours = list(dict.fromkeys([*(stop.port for stop in self.stops), *of_tramps]))
         self.materials = list(dict.fromkeys(stop.material for stop in self.stops))
+        self._lists = {
+            frozenset(one.accepts) for one in self.chain.cargoes.values() if one.accepts and self.chain.books
+        }
         shared = shared_ports(self.chain)
         self.with_berths = [one for one in self.harbours if one in shared and self.chain.port(one).berths is not None]
 
@@ -75,6 +81,26 @@ class Places:
         if cargo.ci_limit is not None:
             port["mixes"], row["ci_limit"] = 1, cargo.ci_limit
             row["excess"] = math.inf if cargo.excess_cost is None else rules.money * cargo.excess_cost
+        if self._lists:
+            self._show_grade(port, row, cargo, rules)
+
+    def _show_grade(self, port: tables.Record, row: tables.Record, cargo: TermCargo, rules: Rules) -> None:
+        """The search knows no grades, but it follows a hold's CI. So each list that a grade is not on counts as a
+        step of CI, and a buyer's limit lies as many steps up as the worst grade that it takes."""
+        step = GRADE_STEP * max(1.0, *(abs(one.ci_limit or one.ci) for one in self.chain.cargoes.values()))
+
+        def steps_of(grade: str) -> float:
+            return step * sum(grade not in accepted for accepted in self._lists)
+
+        port["ci"] += steps_of(cargo.grade)
+        row["ci_limit"] += max(map(steps_of, cargo.accepts or [""])) + step / 2 * (cargo.ci_limit is None)
+        if cargo.accepts and cargo.uncovered_cost is not None:
+            port["mixes"], row["excess"] = (
+                1,
+                rules.money * cargo.uncovered_cost / (step / 2 if cargo.ci_limit is None else step),
+            )
+        elif cargo.accepts:
+            port["mixes"], row["excess"] = 1, math.inf
 
     def berths(self, pooling: PoolingProgram) -> np.ndarray:
         """What the ships under way leave of them, for each harbour with several ports."""
