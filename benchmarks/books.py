@@ -36,7 +36,7 @@ def graded(source: Path) -> Scenario:
 
 
 def graded_cargoes(seed: int) -> tuple[Scenario, float]:
-    """A trade of cargoes in which most sales must have the grade that its planted plan brings. With that plan's cost."""
+    """A trade in which most sales must have the grade that its planted plan brings. With that plan's cost."""
     case, rng, aboard = cargo_book(seed, 4, 6, 24, 75), random.Random(seed), {}
     scenario = case.scenario | {"start": "2027-01-01", "books": {"period": "quarter"}}
     for step in sorted((step for step in case.plan if step.action != "leg"), key=lambda step: (step.day, step.action)):
@@ -76,9 +76,8 @@ def year(cases: Path, folder: Path) -> None:
     (folder / "global.yaml").write_text(yaml.safe_dump(overlay))
     for name, scenario in (("without books", "global"), ("with books", folder / "global.yaml")):
         ours = run(scenario)
-        print(
-            f"global {name}: {ours['wall']:.1f} s, {ours['memory']:.2f} GB, cost {ours['cost']:,.0f}, gap {ours['gap']:.1%}"
-        )
+        effort = f"{ours['wall']:.1f} s, {ours['memory']:.2f} GB"
+        print(f"global {name}: {effort}, cost {ours['cost']:,.0f}, gap {ours['gap']:.1%}", flush=True)
 
 
 def rollouts(cases: Path, folder: Path) -> None:

@@ -1,7 +1,7 @@
 """What the audit of a plan teaches the planner about its books.
 
 The model estimates some rates, and lets the plan choose even where the rules assign in proportion or in order. So
-the audit may find a breach that the model did not see. Each lesson is sterner than the last, until the audit finds none.
+the audit may find a breach that the model did not see. Each lesson is sterner than the last, until none is left.
 """
 
 from collections.abc import Iterator

@@ -54,7 +54,7 @@ class Searching:
         return Found(search, least_bad, its_draft, warnings[:1])
 
     def _until_agreed(self, first: Found, outlook: Outlook, clock: Clock) -> Found:
-        """Each round corrects the flows for what the audit has shown. If that costs much, the ships are planned anew."""
+        """Each round corrects the flows for what the audit has shown. If that costs much, ships are planned anew."""
         best = latest = promising = first
         searches, is_hasty = 1, self.planner.options.hasty
         for rounds in range(len(CAUTIONS)):

@@ -141,7 +141,11 @@ class CarryOver:
         row = {"tank": cargo.tank, "day": self._new_day(cargo.due), "amount": _tidy(cargo.mass)}
         if cargo.mass <= TRACE:
             return row
-        return row | {"ci": _ci(cargo.carbon, cargo.mass)} | self._consignments(cargo, row["day"] > self.days)
+        return (
+            row
+            | {"ci": _ci(cargo.carbon, cargo.mass)}
+            | self._consignments(cargo, self._new_day(cargo.due) > self.days)
+        )
 
     def _consignments(self, cargo: Cargo, is_left_out: bool) -> Document:
         if not self.books:

@@ -58,7 +58,8 @@ def section(chain: Chain, result: Result) -> Section:
     ):
         frame = table.rename(columns=lambda key: (in_tonnes | {"ci": f"CI ({CI})"}).get(key, key.capitalize()))
         blocks.append(Table(title, frame, file=file, folded=True))
-    lead = f"Each consignment keeps its own CI and grade. A book may be overdrawn, and must balance each {chain.books.period}."
+    lead = "Each consignment keeps its own CI and grade."
+    lead += f" A book may be overdrawn, and must balance each {chain.books.period}."
     return Section("Books", blocks, lead)
 
 
@@ -149,5 +150,6 @@ def _consignments(name: str, sold: pd.DataFrame, months: pd.DataFrame, colour_of
 
     legend = [*keys({grade: colour_of[grade] for grade in own["grade"]}, "dot"), Key("Mean", INK, "cross")]
     legend += [Key("Limit", INK, "dash")] * bool(np.isfinite(limits).any())
-    alt = f"{name} gets {some(own['grade'].unique(), 6)}, at CIs from {number(own['ci'].min())} to {number(own['ci'].max())}."
+    span = f"from {number(own['ci'].min())} to {number(own['ci'].max())}"
+    alt = f"{name} gets {some(own['grade'].unique(), 6)}, at CIs {span}."
     return chart(f"Consignments of {name}", alt, draw, legend=legend, note="A dot's area shows its tonnes.")

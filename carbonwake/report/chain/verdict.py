@@ -125,7 +125,8 @@ def _kept(chain: Chain, markets: list[Market]) -> str:
     averages = {market.average != "day" for market in markets if not math.isnan(market.margin)}
     averages |= {False for cargo in chain.cargoes.values() if cargo.ci_limit is not None}
     judged = " and ".join("average" if averaged else "delivery" for averaged in sorted(averages))
-    if chain.books and any(buyer.accepts for buyer in (*chain.markets.values(), *chain.cargoes.values())):
+    accepted = [market.accepts for market in chain.markets.values()] + [one.accepts for one in chain.cargoes.values()]
+    if chain.books and any(accepted):
         return "every buyer gets a grade that it accepts" + ", within its CI limit" * bool(judged)
     return f"every {judged} is within its CI limit" if judged else "no delivery has a CI limit"
 

@@ -140,7 +140,7 @@ class _Chooser:
         flows, movement = network.columns(chosen)
         movements, row = np.unique(movement, return_inverse=True)
         totals = sparse.csr_array((np.ones(len(chosen)), (row, np.arange(len(chosen)))))
-        # A book's other movements leave just enough for its largest. A row for that too could only disagree by rounding.
+        # A book's other movements leave just enough for its largest. Its own row could only disagree by rounding.
         has_row = ~np.isin(movements, self._largest_exits)
         totals, movements = totals[has_row], movements[has_row]
         carbon = sparse.lil_array((averages, len(chosen)))
@@ -182,7 +182,7 @@ class _Chooser:
         return losses
 
     def _offer_more(self, losses: np.ndarray) -> bool:
-        """Each node in use gets its best way on, and each movement its best such node. Returns whether any is new and could gain."""
+        """Offers each node in use its best way on, and each movement its best node. Says if any new one could gain."""
         if losses[: self.count][self.tonnes > 0].max(initial=0.0) <= NO_LOSS:
             return False
         network, before = self.network, self.is_offered.sum()

@@ -6,8 +6,9 @@ Each such row is one of three things, by the columns in it:
 - A row on flows behind the ports stays in their hinterlands' LPs.
 - Any other, such as a cap, becomes a price: its dual in the plan that guides the search.
 
-The rows of the books are left out. At their prices all grades would pay alike, and the search would ship any. Instead, no
-purchase or sale may be much larger than in an ideal plan, so that a cheap grade cannot take the place of one that is needed.
+The rows of the books are left out. At their prices all grades would pay alike, and the search would ship any. Instead,
+no purchase or sale may be much larger than in an ideal plan, so that a cheap grade cannot take the place of one that is
+needed.
 """
 
 import math

@@ -1,6 +1,7 @@
 """The month and the book period in which each day falls."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -55,4 +56,4 @@ def runs_of(*keys: np.ndarray) -> Iterator[slice]:
     """The stretches over which all of these arrays stay the same."""
     changes = np.any([key[1:] != key[:-1] for key in keys], axis=0)
     ends = [0, *(np.flatnonzero(changes) + 1).tolist(), len(keys[0])]
-    return (slice(first, last) for first, last in zip(ends, ends[1:], strict=False) if last > first)
+    return (slice(first, last) for first, last in pairwise(ends) if last > first)

@@ -184,8 +184,8 @@ class Cutter:
             days, tonnes = layers_of(self.journal, book)
             edges = np.append(0.0, np.cumsum(tonnes * (totals.withdrawn + left) / totals.entered))
             kept = np.diff(edges.clip(min=totals.withdrawn))
-            parts = {"amount": kept[kept > 0], "lands": days[kept > 0]}
-            keep = Posting(LAST + np.arange((kept > 0).sum()), "keep", to=book.place, **parts)
+            order = LAST + np.arange((kept > 0).sum())
+            keep = Posting(order, "keep", to=book.place, amount=kept[kept > 0], lands=days[kept > 0])
             self._add(keep, book, [Output(following, float(kept.sum()))])
         return max(0.0, -left)
 

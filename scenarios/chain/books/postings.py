@@ -1,4 +1,4 @@
-"""What the books are written from: each thing that happened to some tonnes, and the consignments that they open with."""
+"""What the books are written from: each thing that happened to some tonnes, and their opening consignments."""
 
 import math
 from collections.abc import Iterator
@@ -100,7 +100,7 @@ def opening_postings(chain: ChainKeys) -> list[Posting]:
 
 
 def posting_of(row: PastPosting) -> Posting:
-    return Posting(**(dict(row) | {"ci_limit": math.inf if row.ci_limit is None else row.ci_limit}))
+    return Posting(**dict(row))._replace(ci_limit=math.inf if row.ci_limit is None else row.ci_limit)
 
 
 def in_consignments(whole: Posting, book: tuple[Consignment, ...]) -> list[Posting]:

@@ -13,7 +13,7 @@ ALL_BUT = 1e-11  # share of the tonnes that may be left to go round once more
 
 
 class Parts(NamedTuple):
-    """What a movement carries. A consignment may stand for a whole unknown mix: its CI is then `slope x theirs + ci`."""
+    """What a movement carries. A consignment may stand for an unknown mix: its CI is then `slope x theirs + ci`."""
 
     label: np.ndarray  # the grade, or else the movement whose mix it stands for
     slope: np.ndarray

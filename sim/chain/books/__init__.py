@@ -1,1 +1,1 @@
-"""The books of an executed plan: its postings, the audit of an assignment, and their tables. None of it needs a solver."""
+"""The books of an executed plan: its postings, the audit of an assignment, and their tables. No solver is used."""

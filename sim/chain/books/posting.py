@@ -1,6 +1,7 @@
 """Writes a ledger as the postings that books are kept from."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,8 @@ def _flows(chain: Chain, ledger: Ledger) -> Iterator[Posting]:
             terms |= (
                 {"benchmark": market.credit.benchmark, "credit_price": market.credit.price} if market.credit else {}
             )
-            posting = posting._replace(**{name: by_day(value, chain.days)[rows] for name, value in terms.items()})
+            daily: dict[str, Any] = {name: by_day(value, chain.days)[rows] for name, value in terms.items()}
+            posting = posting._replace(**daily)
         yield posting
 
 

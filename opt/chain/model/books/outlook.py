@@ -48,7 +48,8 @@ def _rates_of(journal: Journal, movement: Movement) -> list[tuple[Key, float]]:
         return []
     before = movement.source if action == "drop" else None
     after = before._replace(turn=before.turn + 1) if before else movement.outputs[0].book
-    site, found = (movement.asset, movement.option, movement.to), []
+    site = (movement.asset, movement.option, movement.to)
+    found: list[tuple[Key, float]] = []
     if after and journal.books[after].emitted:  # how many times as much falls on a tonne as in a full ship
         found.append(
             (("thin", action, *site, day), journal.chain.ships[movement.asset].capacity / journal.books[after].entered)
