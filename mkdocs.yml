@@ -22,6 +22,7 @@ nav:
       - When there is no plan: how-to/no-plan.md
       - Plan again next week: how-to/weekly-routine.md
       - Carbon rules: how-to/carbon-rules.md
+      - Books by consignment: how-to/books.md
       - Stress tests: how-to/stress.md
       - Sweeps, fronts and comparisons: how-to/studies.md
       - What CI limits cost: how-to/worked-study.md
@@ -38,12 +39,13 @@ nav:
       - Network design: reference/network.md
       - Sourcing: reference/sourcing.md
       - Green budget: reference/green-budget.md
-  - Benchmarks: benchmarks.md
   - Internals:
+      - Benchmarks: internals/benchmarks.md
       - Architecture: internals/architecture.md
       - How a chain is planned: internals/planning.md
       - The ship search: internals/ship-search.md
       - The model: internals/model.md
+      - Books: internals/books.md
       - The other kinds: internals/other-kinds.md
       - Adding a rule: internals/adding-a-rule.md
       - Reports and docs: internals/reports.md

@@ -15,8 +15,20 @@ chain:
     tanks ports materials supplies ships cargoes: see below
     plants fleets links markets: see below
     arrivals sea_distances roads: see below
-    policy: see below
+    policy books: see below
+    books_so_far: "[the open period's movements](../how-to/books.md#plan-the-next-quarter) before day 1"
     surprises uncertainty: "[departures from the forecast](surprises.md)"
+  books:
+    period: after which each book must balance
+  tanks.book arrivals.book:
+    amount: a consignment's tonnes; they add up to the whole
+    ci: its CI; that of the whole, unless given
+    grade: its certificate
+  books_so_far:
+    day lands: when it began, and when a `move` or `sail` lands
+    action asset option to amount: as in a plan, or as explained below
+    co2 grade: its own emissions or the carbon that it brings, and its certificate
+    ci_limit benchmark credit_price: a sale's terms
   materials:
     lhv: the lower heating value
   tanks:
@@ -25,6 +37,7 @@ chain:
     minimum: the least closing stock
     initial: the opening stock
     initial_ci: its CI
+    book: its opening [consignments](#books)
     final: the least stock after the last day
     closing_value: what that stock is worth
     holding_cost: the cost of storage
@@ -46,15 +59,15 @@ chain:
     max: the most
     price: paid or earned
     material: needed by a ship with `carries`
-    ci: of a purchase
-    ci_limit excess_cost: of a sale, as a market's
+    ci grade: of a purchase
+    ci_limit excess_cost accepts uncovered_cost: of a sale, as a market's
     missed_cost: paid if it is not lifted; 0 makes it an option; without it, it must be lifted
     late_cost: paid on lifting, for each day after `last`; without it, it is lost then
     ships: the tramps that may lift it; all, unless given
   supplies:
     tank: where it delivers
     rate: the most available
-    ci: its CI
+    ci grade: its CI and certificate
     price: paid for what is taken
     unused_cost: paid for `rate` not taken; set it high if output cannot be turned down
     contract: a [contract](#contracts)
@@ -63,7 +76,8 @@ chain:
     tank: where it lands
     day: when it lands
     amount: how much; 0 if the `ship` is returning empty
-    ci: its CI
+    ci grade book: its CI, and its certificate or [consignments](#books)
+    sent sent_co2: if it left in the books' open period, the day, and its own emissions
     link: the link carrying it, whose delays it shares
     ship: the shuttle carrying it; the cargo then takes a berth and shares that ship's delays
   ships:
@@ -78,7 +92,7 @@ chain:
     loads_at drops_at: "tramp: its tanks; a hub is in both"
     at: "tramp: its port on day `available`"
     cargo: "tramp: what is aboard then"
-    cargo_ci: "tramp: that cargo's CI"
+    cargo_ci cargo_grade: "tramp: that cargo's CI and certificate"
     cargo_day: "tramp: an earlier day, if `cargo` was measured then and has boiled off since"
     hold_co2: "tramp: emissions of earlier ballast legs; they fall on the cargo aboard, or on the next if it is empty"
     carries: "tramp: its materials, one at a time; without it, anything, mixed"
@@ -109,6 +123,7 @@ chain:
   plants.modes:
     inputs: taken from each tank
     outputs: put into each tank
+    feed grade: the input whose consignments pass on, by default the heaviest; without inputs, the outputs' certificate
     shares: each output's part of the carbon, adding up to 1, or the word `energy`; without it, carbon is shared by mass
     min: the least it runs, on a day when it runs at all
     max: the most it runs
@@ -141,6 +156,8 @@ chain:
     ci_average: the period over which deliveries are averaged for that limit
     shortage_cost: paid on unmet demand
     excess_cost: paid per t CO2e above the limit; without it, the limit is hard
+    accepts: the grades that it takes; any, unless given
+    uncovered_cost: paid per tonne of another grade; without it, `accepts` is hard
     carbon_so_far: "`(CI - ci_limit) x tonnes` of sales before day 1, toward the first average; negative if there is room in hand"
     contract: a [contract](#contracts)
     sold_so_far: sold toward the contract before day 1

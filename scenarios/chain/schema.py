@@ -7,7 +7,6 @@ from typing import Any, Self
 from pydantic import ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from scenarios.chain import scale
-from scenarios.chain.books.faults import book_faults
 from scenarios.chain.consistency import faults_between_entities
 from scenarios.chain.entities import CATEGORIES, Contract, Credit, Link, Market, Mode, Plant, Supply, Tank
 from scenarios.chain.keys import MOST_DAYS, ChainKeys
@@ -97,6 +96,13 @@ class Chain(ChainKeys):
         yield from self.faults_in_part()
         if not any(too_large(self)):
             yield from faults_between_entities(self)
+            yield from self._book_faults()
+
+    def _book_faults(self) -> Iterator[Fault]:
+        """Without `books`, their keys have no effect, and so no faults."""
+        if self.books:
+            from scenarios.chain.books.faults import book_faults  # needs NumPy, which is slow to import
+
             yield from book_faults(self, self.tolerance)
 
     def faults_in_part(self) -> Iterator[Fault]:

@@ -59,8 +59,8 @@ tanks:
     holding_cost: 0.1
     port_fee: 45000
     berths: 1
-  hydrogen: {capacity: 150}
-  inland: {capacity: 0}
+  hydrogen: {material: hydrogen, capacity: 150}
+  inland: {material: hydrogen, capacity: 0}
 supplies:
   green: {tank: green-port, rate: 1000, ci: 0.33, price: 690, grade: rfnbo}
   blue: {tank: blue-port, rate: 600, ci: 0.62, price: 480, grade: low-carbon}

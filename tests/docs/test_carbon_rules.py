@@ -34,21 +34,29 @@ def recipe(write):
 @pytest.fixture
 def hydrogen_chain(recipe, write):
     """The recipe's limit, in a market that would pay almost anything."""
-    terms = recipe("The RFNBO threshold").markets["rotterdam-01"]
+    certified = recipe("The RFNBO threshold")
+    terms = certified.markets["refinery"]
     market = {"tank": "hydrogen", "demand": 1, "price": 1e6, "shortage_cost": 1e6}
-    market |= terms.model_dump(include={"ci_limit", "ci_average", "excess_cost"})
+    market |= terms.model_dump(include={"ci_limit", "ci_average", "excess_cost", "uncovered_cost"})
+    market["accepts"] = list(terms.accepts)
 
     def with_daily_ci(*ci):
+        """Each day's hydrogen is a consignment, and all are called certified."""
         chain = {"format": 1, "start": "2027-01-01", "days": len(ci), "markets": {"buyer": market}}
         chain["tanks"] = {"hydrogen": {"capacity": 0}}
-        chain["supplies"] = {"works": {"tank": "hydrogen", "ci": list(ci)}}
+        chain["books"] = certified.books.model_dump()
+        days = range(1, len(ci) + 1)
+        chain["supplies"] = {
+            f"works-{day}": {"tank": "hydrogen", "ci": own, "grade": "rfnbo", "rate": [int(d == day) for d in days]}
+            for day, own in zip(days, ci, strict=True)
+        }
         return write(chain)
 
     return with_daily_ci
 
 
 def test_the_rfnbo_limit_is_70_percent_below_the_fossil_comparator(recipe):
-    limit = recipe("The RFNBO threshold").markets["rotterdam-01"].ci_limit
+    limit = recipe("The RFNBO threshold").markets["refinery"].ci_limit
     assert limit == pytest.approx(THRESHOLD * 120 / 1000)
     assert f"{limit:.3f} t CO2e" in PAGE
 
@@ -61,7 +69,7 @@ def test_green_days_do_not_make_up_for_a_grey_one(hydrogen_chain, write):
     """The mean of these five days is 3.0, which a monthly limit would pass."""
     chain = hydrogen_chain(GREEN, GREEN, GREEN, GREEN, GREY)
     assert list(carbonwake.run(chain, jobs=1).deliveries["sold"]) == pytest.approx([1, 1, 1, 1, 0], abs=1e-3)
-    rows = "".join(f"{day},buy,works,,,1\n{day},sell,buyer,,,1\n" for day in range(1, 6))
+    rows = "".join(f"{day},buy,works-{day},,,1\n{day},sell,buyer,,,1\n" for day in range(1, 6))
     assert carbonwake.simulate(chain, write(PLAN_HEADER + rows, "plan.csv")).status == "breached"
 
 

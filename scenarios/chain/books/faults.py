@@ -1,4 +1,4 @@
-"""Faults in a chain's books. Without `books`, their keys have no effect, and so no faults."""
+"""Faults in a chain's books."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -24,8 +24,7 @@ _SECTION_OF = {
 
 
 def book_faults(chain: ChainKeys, tolerance: float) -> Iterator[Fault]:
-    if not chain.books:
-        return
+    assert chain.books
     if chain.start is None:
         yield ("books",), f"calendar {chain.books.period}s need the date of day 1; add start: 2027-01-01"
         return

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from scenarios.chain.books.stages import stages_of
 from scenarios.chain.checks.ways import Way
 from scenarios.chain.layout import pooled_tanks
 from scenarios.chain.schema import Chain
@@ -17,6 +16,8 @@ def book_warnings(chain: Chain, ways: list[Way]) -> Iterator[Fault]:
     if not chain.books:
         yield from _without_effect(chain)
         return
+    from scenarios.chain.books.stages import stages_of  # needs SciPy, which is slow to import
+
     yield from _grades_that_nothing_has(chain)
     if pooled := sorted(pooled_tanks(chain)):
         found = f"product from {some(pooled, 6)} can reach an input other than a feed"
