@@ -36,3 +36,7 @@ blender: -42010
 bigger-tank: -23733231
 singular: -1076658
 coasters: -8045836
+books-methanol: -23320700
+books-graded-trader: -76505851
+books-graded-hub: -66986987
+books-graded-cargoes: -3812796

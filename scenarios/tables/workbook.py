@@ -68,7 +68,7 @@ class Workbook:
 
     def _cells(self, name: str) -> list[list[Cell]]:
         broken, percentages = self._package.survey(name)
-        sheet = self._book.get_sheet_by_name(name)
+        sheet = self._book.get_sheet_by_name(name, load_merged_cells=True)
         cells = [list(map(_plain, row)) for row in sheet.to_python(skip_empty_area=False)]
         width = max([len(cells[0]) if cells else 0, *(column + 1 for _, column in broken)])
         cells += [[] for _ in range(len(cells), max((row + 1 for row, _ in broken), default=0))]

@@ -68,7 +68,8 @@ def test_the_terminal_and_the_report_say_on_which_basis_a_plan_complies(cli, tmp
     files = CASES / "one-tank.yaml", CASES / "one-tank-plan.csv"
     ran = cli("simulate", *files, *more, "--set", "markets.fuel.ci_limit=2", "--out", tmp_path)
     assert f"compliant {basis}" in ran.stdout
-    assert f"compliant {basis}".lower() in (tmp_path / "report.html").read_text("utf-8").lower()
+    on_the_page = "by mass-averaged CI" if more else "by the books of each consignment"
+    assert on_the_page in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_bought_cargo_is_one_consignment_and_a_sold_one_a_market(write):

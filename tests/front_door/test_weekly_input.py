@@ -67,7 +67,11 @@ def test_every_table_with_a_day_gains_its_date_after_the_other_columns(tmp_path)
     for name, table in plain.tables.items():
         assert list(dated.tables[name]) == [*table, *more.get(name, ["date"])]
     assert (tmp_path / "voyages.csv").read_text().splitlines()[-1].endswith(",2027-01-28,2027-02-03")
-    calls = CalamineWorkbook.from_path(tmp_path / "results.xlsx").get_sheet_by_name("calls").to_python()
+    calls = (
+        CalamineWorkbook.from_path(tmp_path / "results.xlsx")
+        .get_sheet_by_name("calls", load_merged_cells=False)
+        .to_python()
+    )
     assert calls[1][-1] == datetime.date(2027, 1, 27)
     for plan in ("plan.csv", "results.xlsx"):
         assert carbonwake.simulate(TWO_HOLDS, tmp_path / plan, set=DATED).cost == plain.cost

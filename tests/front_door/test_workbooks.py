@@ -43,8 +43,12 @@ def test_the_results_workbook_keeps_names_as_text_and_its_plan_reads_back(odd_na
     first = carbonwake.simulate(*odd_names, out=tmp_path / "out", excel=True)
     book = CalamineWorkbook.from_path(tmp_path / "out/results.xlsx")
     assert book.sheet_names == ["summary", *first.tables]
-    assert dict(book.get_sheet_by_name("summary").to_python())["costs.revenue"] == -4
-    assert [row[2] for row in book.get_sheet_by_name("plan").to_python()[1:]] == [NAMES[0], "''=x", *NAMES[2:]]
+    assert dict(book.get_sheet_by_name("summary", load_merged_cells=False).to_python())["costs.revenue"] == -4
+    assert [row[2] for row in book.get_sheet_by_name("plan", load_merged_cells=False).to_python()[1:]] == [
+        NAMES[0],
+        "''=x",
+        *NAMES[2:],
+    ]
     for plan in ("results.xlsx", "plan.csv"):
         assert carbonwake.simulate(odd_names[0], tmp_path / "out" / plan).plan.asset.tolist() == NAMES
 
