@@ -2,6 +2,7 @@
 
 import math
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,52 @@ def wilson(successes: int, trials: int) -> tuple[float, float]:
     centre = (successes + Z**2 / 2) / (trials + Z**2)
     half = Z * math.sqrt(successes * (trials - successes) / trials + Z**2 / 4) / (trials + Z**2)
     return centre - half if successes else 0.0, centre + half if successes < trials else 1.0
+
+
+class Difference(NamedTuple):
+    """A mean of differences between two plans in the same worlds, and its 95% interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
+def paired(one: np.ndarray, other: np.ndarray) -> Difference:
+    """Of `one - other`, by Student's t. A single world gives no interval."""
+    from scipy.special import stdtrit  # slow to import
+
+    gaps = one - other
+    mean, half = float(gaps.mean()), float(stdtrit(len(gaps) - 1, 0.975)) * standard_error(gaps)
+    return Difference(mean, mean - half, mean + half)
+
+
+def standard_error(values: np.ndarray) -> float:
+    return float(values.std(ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else math.nan
+
+
+def weighed(costs: np.ndarray, risk: float) -> np.ndarray:
+    """A figure for each world, whose mean is `(1 - risk) x mean + risk x cvar95` (Rockafellar and Uryasev)."""
+    edge = np.sort(costs)[::-1][math.ceil(TAIL * len(costs) - 1e-9) - 1]
+    return (1 - risk) * costs + risk * (edge + (costs - edge).clip(min=0) / TAIL)
+
+
+class Highest:
+    """The 95th percentile of each of several figures. Only the values that may bear on it are kept."""
+
+    def __init__(self, most: int) -> None:
+        self._needed, self._count = math.ceil(TAIL * most) + 2, 0
+        self._rows: list[np.ndarray] = []
+
+    def add(self, row: np.ndarray) -> None:
+        self._rows.append(row)
+        self._count += 1
+        if len(self._rows) > 2 * self._needed:
+            self._rows = list(np.sort(self._rows, axis=0)[-self._needed :])
+
+    def p95(self) -> np.ndarray:
+        falling, place = np.sort(self._rows, axis=0)[::-1], TAIL * (self._count - 1)
+        above, below = falling[math.floor(place)], falling[math.ceil(place)]
+        return above + (below - above) * (place - math.floor(place))
 
 
 def describe(values: np.ndarray) -> dict[str, float]:

@@ -18,6 +18,7 @@ AUDIT_TOLERANCE = 1e-4  # of a figure: a plan may pass its limits by a little, a
 SOLVER_TOLERANCE = 1e-6  # of a figure's size
 ROUNDING = 1e-9  # of a figure whose size is not known
 BACKSTOP_SECONDS = 300  # far longer than any step takes, even on a loaded machine
+USUAL_SERVICE = 0.98  # the share of each month's demand that a market must get to count as served
 SOLVER_FAILED = (
     "the solver gave up with a numerical error, which more time would not cure. "
     "Look for numbers of very different sizes, such as 1e9 typed for no limit"
@@ -26,6 +27,15 @@ SOLVER_FAILED = (
 COMPILING = "compiling the ship search, which takes about half a minute"
 NOT_KEPT = "the compiled search cannot be saved, so each run will compile it; set NUMBA_CACHE_DIR to a writable folder"
 _FALSE_BOUND = "false_bound"  # carries a warning from `proven` to the `Outcome`; no summary keeps it
+
+
+@dataclass(frozen=True)
+class Hedge:
+    """What a plan for the uncertainty is to achieve."""
+
+    target: float | None = None  # the probability of complying
+    service_target: float | None = None  # and of serving every market
+    risk: float = 0.0  # the weight of the worst 5% of the costs, beside their mean
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,8 @@ class Options:
     previous: "Plan | None" = None  # the plan in force
     change_cost: float | None = None  # what each change to one of its ship calls must gain
     freeze: int | None = None  # up to this day, its calls stay as they are
+    service: float = USUAL_SERVICE
+    hedge: Hedge | None = None
 
 
 @dataclass

@@ -24,7 +24,7 @@ from sim.chain.simulator import execute
 
 REVIEW_DAYS, MOST_REVIEWS = 7, 12  # a drawn world is looked at weekly, or this often in a long horizon
 
-Planner = Callable[[Chain, Past, Options, Clock, Plan], Planned]  # the chain as known, the past, and a plan to beat
+Planner = Callable[[Chain, Past, Options, Clock, AuditedPlan], Planned]  # the chain as known, and a plan to beat
 
 
 class Replan(NamedTuple):
@@ -95,7 +95,7 @@ class ClosedLoop:
             self.warnings.append(f"no time was left to plan again on day {day}, so the plan was kept")
         else:
             options = replace(self.options, keep=keep, previous=remaining(plan, state))
-            planned = self.planner(known, self.past, options, clock, kept.plan)
+            planned = self.planner(known, self.past, options, clock, kept)
             self.warnings += [f"planning again on day {day}: {warning}" for warning in planned.remarks]
             is_audited = planned.best.audit.chain is known
             best = planned.best if is_audited else audited(known, self.past, planned.best.plan, self.goal, keep)

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from coupling.chain.auditing import audit_of
+from coupling.chain.replay import replay_in
+from scenarios.chain.buffers import Buffers
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Prospects
 from scenarios.chain.schema import Chain
-from scenarios.job import Clock, Options
+from scenarios.job import USUAL_SERVICE, Clock, Options
 from sim.chain.audit import Audit
-from sim.chain.simulator import execute
+from sim.chain.service import unserved
 
 MOST_TRACED, MOST_TRACED_VALUES = 1000, 3_000_000  # bound the memory that fans take, however many rollouts there are
 MOST_INLAND_TANKS = 6
@@ -20,12 +21,13 @@ MOST_INLAND_TANKS = 6
 
 @dataclass(frozen=True)
 class Trial:
-    """A plan to be put to the test. With `replan`, it is made anew as the days go by, under the same margin."""
+    """A plan to be put to the test. With `replan`, it is made anew as the days go by, with the same buffers."""
 
     chain: Chain
     plan: Plan
     replan: Options | None = None
-    margin: float = 0.0
+    buffers: Buffers = ()
+    service: float = USUAL_SERVICE
 
 
 class Rollouts:
@@ -40,18 +42,18 @@ class Rollouts:
         if trial.replan:
             from coupling.chain.run import closed_loop  # an open loop never needs the solvers, which are slow to load
 
-            return closed_loop(reality, trial.replan, trial.margin).run(trial.plan, clock)
-        closing, ledger = execute(reality.chain, trial.plan, reality.opening(), upsets=reality.upsets)
-        return audit_of(reality.chain, ledger, closing)
+            return closed_loop(reality, trial.replan, trial.buffers).run(trial.plan, clock)
+        return replay_in(reality, trial.plan)
 
 
 def roll(rollouts: Rollouts, item: Sequence[Any], clock: Clock) -> dict[str, Any]:
     """An item is a seed, the sources of uncertainty to leave out, and whether to return each day's CI and stocks."""
     seed, without, traced = item
     audit = rollouts.play(seed, without, clock)
-    markets = audit.sales.values()
+    markets, missed = audit.sales.values(), unserved(audit, rollouts.trial.service) > 0
     result = {
-        "figures": figures(audit),
+        "figures": figures(audit) | {"served": not missed.any()},
+        "missed": missed,
         "costs": audit.costs,
         "emissions": audit.emissions,
         "breaches": np.array([sales.breach for sales in markets], dtype=bool).reshape(-1, audit.chain.days),

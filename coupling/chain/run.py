@@ -7,14 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from coupling.chain.audited_plan import Past
+from coupling.chain.audited_plan import AuditedPlan, Past, audited
 from coupling.chain.causes import shortfalls
 from coupling.chain.closed_loop import ClosedLoop, Replan, replan_days, time_share
 from coupling.chain.doubt import doubt, steerable_gap
+from coupling.chain.hedging.under_way import is_firm, within_reach
 from coupling.chain.planning import Planned, Planning
 from coupling.chain.replay import unseen_breaches
 from opt.chain.model.goal import Goal
-from scenarios.chain.margin import tightened
+from scenarios.chain.buffers import Buffers, buffered
 from scenarios.chain.plan import Plan
 from scenarios.chain.reality import Prospects, Reality
 from scenarios.chain.schema import Chain
@@ -53,11 +54,18 @@ def best_plan(
     return planning.best(cleanest_goal(cheapest, planning.past.state.day), clock, (cheapest.best.plan,))
 
 
-def closed_loop(reality: Reality, options: Options, margin: float = 0.0) -> ClosedLoop:
+def closed_loop(reality: Reality, options: Options, buffers: Buffers = ()) -> ClosedLoop:
     """A drawn world is planned again many times over, and each plan lasts days, so none is polished."""
 
-    def planner(chain: Chain, past: Past, options: Options, clock: Clock, kept: Plan) -> Planned:
-        return best_plan(tightened(chain, margin, past.state.day), options, clock, past, (kept,))
+    def planner(chain: Chain, past: Past, options: Options, clock: Clock, kept: AuditedPlan) -> Planned:
+        def keeping(aims: Buffers) -> Planned:
+            return best_plan(buffered(chain, aims, past.state.day), options, clock, past, (kept.plan,))
+
+        aims = within_reach(buffers, kept, past.state)
+        planned, priced = keeping(aims), tuple(aim for aim in aims if not is_firm(aim, chain))
+        if planned.best.sound or priced == aims or audited(chain, past, planned.best.plan, Goal()).sound:
+            return planned
+        return keeping(priced)  # no buffer is worth a broken rule
 
     return ClosedLoop(reality, replace(options, hasty=reality.is_drawn), planner)
 

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from coupling.chain.rollout import traced_runs, watched_tanks
-from coupling.statistics import describe, wilson
+from coupling.statistics import Highest, describe, wilson
 from scenarios.chain.reality import Prospects
 from scenarios.chain.schema import Chain
 from scenarios.fields import spread
 
 MEASURES = ("cost", "co2", "shortage", "excess_co2", "uncovered")
 PERCENTILES = (5, 25, 50, 75, 95)
+_MARKET_MEANS = ["breach_probability", "excess_co2", "shortage", "miss_probability"]
 _COLUMN_TYPES = {
     "run": int,
     "seed": int,
@@ -23,6 +24,7 @@ _COLUMN_TYPES = {
     "missed_cargoes": int,
     "over_cap": bool,
     "broke_contract": bool,
+    "served": bool,
 }
 
 
@@ -32,7 +34,8 @@ class Sample:
         self._columns: dict[str, np.ndarray] = {}
         self._totals: dict[str, Any] = {"costs": Counter(), "emissions": Counter()}
         self._breaches = np.zeros((len(chain.markets), chain.days))
-        self._markets = np.zeros((len(chain.markets), 3))  # rollouts with a breach, excess, shortage
+        self._markets = np.zeros((len(chain.markets), 4))  # rollouts with a breach, excess, shortage, misses
+        self._shortages = Highest(most)
         self._traces: list[np.ndarray] = []
 
     def add(self, run: int, seed: int, result: dict[str, Any]) -> None:
@@ -44,7 +47,8 @@ class Sample:
         for name, totals in self._totals.items():
             totals.update(result[name])
         self._breaches += result["breaches"]
-        self._markets += np.column_stack([result["breaches"].any(axis=1), result["markets"]])
+        self._markets += np.column_stack([result["breaches"].any(axis=1), result["markets"], result["missed"]])
+        self._shortages.add(result["markets"][:, 1])
         self._traces += [result["trace"]] if "trace" in result else []
 
     def __getitem__(self, column: str) -> np.ndarray:
@@ -67,6 +71,8 @@ class Sample:
             "basis": "books" if self.chain.books else "physical",
             "compliance_probability": self.probability,
             "compliance_interval": wilson(int((~self.breached).sum()), self.size),
+            "service_probability": float(self["served"].mean()),
+            "service_interval": wilson(int(self["served"].sum()), self.size),
             **{name: figures["mean"] for name, figures in statistics.items()},
             **{name: {key: total / self.size for key, total in sums.items()} for name, sums in self._totals.items()},
             "statistics": statistics,
@@ -79,10 +85,10 @@ class Sample:
         real = Prospects(chain).draw(None).chain
         limits = np.array([spread(market.ci_limit, chain.days) for market in real.markets.values()])
         risk = {"breach_probability": self._breaches / self.size, "ci_limit": np.where(limits < np.inf, limits, np.nan)}
-        means = pd.DataFrame(self._markets / self.size, columns=["breach_probability", "excess_co2", "shortage"])
+        means = pd.DataFrame(self._markets / self.size, columns=_MARKET_MEANS)
         return {
             "runs": pd.DataFrame({name: self[name] for name in self._columns}),
-            "market_risk": pd.DataFrame({"market": markets}).join(means),
+            "market_risk": pd.DataFrame({"market": markets}).join(means).assign(shortage_p95=self._shortages.p95()),
             "daily_risk": self._by_day("market", markets, risk | {f"ci_{p}": fan[: len(markets)] for p, fan in fans}),
             "stock_risk": self._by_day("tank", tanks, {f"level_{p}": fan[len(markets) :] for p, fan in fans}),
         }

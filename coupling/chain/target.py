@@ -11,6 +11,7 @@ from coupling.chain.replay import replay
 from coupling.chain.rollout import Trial, limit_used
 from coupling.chain.sample import Sample
 from coupling.chain.trials import Interrupted, Trials
+from scenarios.chain.buffers import one_margin
 from scenarios.errors import NoPlanError
 from sim.chain.audit import Audit
 
@@ -120,7 +121,7 @@ class MarginSearch:
 
     def _planned(self, steps: int) -> tuple[Trial, Audit]:
         plan = self.trials.plan(steps / STEPS)
-        return self.trials.of(plan, steps / STEPS), replay(self.chain, plan)
+        return self.trials.of(plan, one_margin(steps / STEPS)), replay(self.chain, plan)
 
     def _tested(self, steps: int, trial: Trial, planned: Audit, draw: int) -> Attempt:
         doing = f"{'confirming' if draw else 'testing'} a margin of {steps / STEPS:.1%}"

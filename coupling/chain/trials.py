@@ -8,7 +8,7 @@ from typing import Any
 from coupling.batch import Batch
 from coupling.chain.rollout import Rollouts, Trial, roll, traced_runs
 from coupling.chain.sample import Sample
-from scenarios.chain.margin import tightened
+from scenarios.chain.buffers import Buffers, buffered, one_margin
 from scenarios.chain.plan import Plan, Step
 from scenarios.chain.reality import Prospects
 from scenarios.chain.schema import Chain
@@ -39,24 +39,30 @@ class _Items(Sequence[Any]):
         return self.seeds[place], (), self.seeds[place] < self.traced_below
 
 
+def label_of(chain: Chain) -> str:
+    """Tells one scenario's runs from another's in a journal."""
+    return hashlib.sha256(chain.fingerprint().encode()).hexdigest()
+
+
 class Trials:
     def __init__(self, chain: Chain, options: Options, replan: bool, runs: int, batch: Batch, clock: Clock) -> None:
         self.chain, self.replan, self.runs, self.batch, self.clock = chain, replan, runs, batch, clock
         # The seed picks the worlds alone, so that two seeds test one plan.
         self.options = replace(options, seed=None)
         self.first_seed = int.from_bytes(hashlib.sha256(b"%d" % (options.seed or 0)).digest()) % SEED_RANGE
+        self.label = label_of(chain)
         self.warnings: list[str] = []
 
-    def of(self, plan: Plan, margin: float = 0.0) -> Trial:
+    def of(self, plan: Plan, buffers: Buffers = ()) -> Trial:
         if not self.replan:
-            return Trial(self.chain, plan)
-        return Trial(self.chain, plan, replace(self.options, jobs=1), margin)
+            return Trial(self.chain, plan, service=self.options.service)
+        return Trial(self.chain, plan, replace(self.options, jobs=1), buffers, self.options.service)
 
     def plan(self, margin: float = 0.0) -> Plan:
         """The plan that `run` would make first, with limits tightened by the margin. May raise `NoPlanError`."""
         doing = f"planning with a margin of {margin:.1%}" if margin else "planning"
-        shared = self.chain, self.options
-        for _, result in self.batch.map(_plan, shared, [margin], self.clock, series=["plan", margin], doing=doing):
+        shared, series = (self.chain, self.options), ["plan", self.label, margin]
+        for _, result in self.batch.map(_plan, shared, [margin], self.clock, series=series, doing=doing):
             if "error" in result:
                 raise NoPlanError(result["error"])
             self.warnings += result["warnings"]
@@ -75,7 +81,7 @@ class Trials:
 
     def results(self, trial: Trial, items: Sequence[Any], name: Any, doing: str) -> Iterator[tuple[int, Any]]:
         seconds = len(trial.plan) * (SECONDS_PER_REPLANNED_ROW if trial.replan else SECONDS_PER_ROW)
-        series = [trial.plan, trial.margin, name]
+        series = [self.label, trial.plan, trial.buffers, trial.service, name]
         return self.batch.map(
             roll, trial, items, self.clock, series=series, doing=doing, prepare=Rollouts, seconds=seconds
         )
@@ -86,7 +92,7 @@ def _plan(shared: tuple[Chain, Options], margin: float, clock: Clock) -> dict[st
 
     chain, options = shared
     try:
-        planned = best_plan(tightened(Prospects(chain).forecast, margin), options, clock)
+        planned = best_plan(buffered(Prospects(chain).forecast, one_margin(margin)), options, clock)
     except NoPlanError as error:
         return {"error": str(error)}
     if planned.failure:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from scenarios.chain.aims import aims
 from scenarios.chain.assets import fixed_costs
 from scenarios.chain.books.routing import first_in_first_out
 from scenarios.chain.contracts import ContractKey, Period, contracts
@@ -248,6 +249,9 @@ class Audit:
             plant = chain.plants[start.plant]
             costs["plants"] += plant.switch_cost if start.is_switch else plant.start_cost
         costs["storage"] = self.levels.clip(min=0).sum(axis=0) @ self.of_tanks("holding_cost")
+        for aim in aims(chain):
+            missed = aim.side * (self.levels[:, self.column[aim.tank]] - self._daily(aim.stock))
+            costs["storage"] += missed.clip(min=0) @ self._daily(aim.cost)
         for name, supply in chain.supplies.items():
             if supply.unused_cost:
                 unused = (self._daily(supply.rate) - self.done["buy", name, "", ""]).clip(min=0)

@@ -13,6 +13,9 @@ from sim.chain.tank import EMPTY, Tank
 # A call's turn is the day on which it first asked, and then these, in order.
 LOTS, DROPS, LOADS = range(3)
 SHUTTLES, TRAMPS = range(2)
+# Why a call is refused, before the name of the tank or the port.
+WAITS_FOR_CARGO, WAITS_FOR_ROOM = "waits for a full cargo at", "waits for room in"
+WAITS_FOR_BERTH = "waits for a berth at"
 
 
 @dataclass(eq=False)
@@ -60,7 +63,7 @@ def serve(calls: list[Call], allowed: Amounts, rationing: Rationing) -> Amounts:
             break
     for call in calls:
         if not call.refusal and call not in served:
-            call.served, call.refusal = 0.0, f"waits for a berth at {call.port}"
+            call.served, call.refusal = 0.0, f"{WAITS_FOR_BERTH} {call.port}"
         call.answered.succeed()
     return amounts
 
@@ -89,7 +92,7 @@ def _turn_away_latest(served: list[Call], closing: Levels, rationing: Rationing,
         for call in (call for call in tied if call.tank):
             tank = rationing.tanks[call.tank]
             if call.served < 0 and closing[call.tank] < tank.minimum - rationing.tolerance:
-                call.served, call.refusal = 0.0, f"waits for a full cargo at {call.tank}"
+                call.served, call.refusal = 0.0, f"{WAITS_FOR_CARGO} {call.tank}"
                 return True
             if call.served > 0 and closing[call.tank] > tank.room + rationing.tolerance:
                 too_much.append(call)
@@ -108,4 +111,4 @@ def _wait_for_room(calls: list[Call], closing: Levels, rationing: Rationing, in_
         room = offered[call.tank] - (closing[call.tank] - rationing.tanks[call.tank].room)
         lands = in_part and not call.ship and room > EMPTY
         call.served = call.served / offered[call.tank] * room if lands else 0.0
-        call.refusal = f"waits for room in {call.tank}"
+        call.refusal = f"{WAITS_FOR_ROOM} {call.tank}"

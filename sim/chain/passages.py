@@ -11,6 +11,7 @@ from sim.chain.ledger import Deviation
 from sim.chain.world import World
 
 DELAYED = "delayed"
+ARRIVAL = "day of arrival at"  # begins the cause of a leg that takes more or fewer days
 
 
 class Passages:
@@ -42,4 +43,4 @@ class Passages:
         return min(ship.speeds.values(), key=lambda speed: abs(leg_days(ship, speed, miles) - days))
 
     def record(self, day: int, ship: str, to: str, due: int, days: int, cause: str) -> None:
-        self.world.ledger.deviations.append(Deviation(day, ship, due, due + days, f"day of arrival at {to}: {cause}"))
+        self.world.ledger.deviations.append(Deviation(day, ship, due, due + days, f"{ARRIVAL} {to}: {cause}"))

@@ -9,6 +9,7 @@ from sim.chain.tank import EMPTY, Tank
 
 MOST_ROUNDS = 200
 MOST_TOP_UPS = 10
+NO_ROOM, NOT_ENOUGH = "no room in", "not enough in"  # causes of a cut, before the tank's name
 _SO_IN_LOTS = ", and it carries whole lots"
 
 Levels = dict[str, float]  # tonnes by tank
@@ -92,11 +93,11 @@ class Rationing:
             gentle, cut = attempt < MOST_ROUNDS, False
             for layer in reversed(self.layers):
                 over = [(tank.name, t) for tank in layer if (t := closing[tank.name] - tank.room) > self.tolerance]
-                if over and _cut_in_proportion(over, self.inflows, amounts, "no room in", gentle):
+                if over and _cut_in_proportion(over, self.inflows, amounts, NO_ROOM, gentle):
                     closing, cut = self.after(amounts, stocks), True
             for layer in self.layers:
                 lack = [(tank.name, t) for tank in layer if (t := tank.minimum - closing[tank.name]) > self.tolerance]
-                if lack and _cut_in_proportion(lack, self.outflows, amounts, "not enough in", gentle):
+                if lack and _cut_in_proportion(lack, self.outflows, amounts, NOT_ENOUGH, gentle):
                     closing, cut = self.after(amounts, stocks), True
             if not cut:
                 return

@@ -5,7 +5,7 @@ from scenarios.chain.sea import whole_days
 from scenarios.chain.state import Cargo, State
 from sim.chain.harbour import LOTS
 from sim.chain.ledger import Deviation
-from sim.chain.passages import DELAYED
+from sim.chain.passages import ARRIVAL, DELAYED
 from sim.chain.world import INFLOW, OPEN, Process, World
 
 
@@ -37,7 +37,7 @@ class Transit:
                 self._record(day, self.under_way[ticket], late[cargo.carrier], DELAYED)
 
     def _record(self, day: int, cargo: Cargo, days: int, cause: str) -> None:
-        row = Deviation(day, cargo.carrier, cargo.due - days, cargo.due, f"day of arrival at {cargo.tank}: {cause}")
+        row = Deviation(day, cargo.carrier, cargo.due - days, cargo.due, f"{ARRIVAL} {cargo.tank}: {cause}")
         self.world.ledger.deviations.append(row)
 
     def _follow(self, cargo: Cargo) -> None:

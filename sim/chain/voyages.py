@@ -2,6 +2,7 @@
 
 from itertools import accumulate, pairwise
 
+from scenarios.chain.aims import rest_days
 from scenarios.chain.schema import Chain, Ship
 from scenarios.chain.sea import SeaChart, leg_days
 from scenarios.chain.state import Cargo, Sailing
@@ -45,7 +46,7 @@ def book(chain: Chain, chart: SeaChart, sailing: Sailing, cargo_carbon: float) -
     by_leg = [*(speed.laden_co2 * miles for miles in laden), speed.ballast_co2 * ballast]
     ends = pairwise((ship.home, *sailing.stops, ship.home))
     covered = sum(emitted * chain.policy.covered_at_sea(*leg) for emitted, leg in zip(by_leg, ends, strict=True))
-    return Departure(sailing, tuple(drops), sailing.day + to_home, cost, co2, covered)
+    return Departure(sailing, tuple(drops), sailing.day + to_home + rest_days(ship), cost, co2, covered)
 
 
 def _emission_shares(chain: Chain, chart: SeaChart, sailing: Sailing) -> list[float]:

@@ -51,6 +51,8 @@ _BOOKS = Trait.BOOKS | Trait.TOTAL
 FAMILIES = {
     # Tanks, trucks and links
     "stock": Family(_TONNES, given_by="mass", limit="the capacity of {}"),
+    "stock aim": Family(_TONNES),
+    "off aim": Family(_TONNES, Trait.ABOVE_LIMIT),
     "at the gate": Family(_TONNES),
     "truck": Family(_TONNES, Trait.ACTION, limit="the truck hours of {}"),
     "move": Family(_TONNES, Trait.ACTION, limit="the link max of {}"),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise, product
 from typing import NamedTuple
 
+from scenarios.chain.aims import rest_days
 from scenarios.chain.assets import Asset
 from scenarios.chain.schema import Chain, Ship
 from scenarios.chain.sea import SeaChart, leg_days
@@ -182,11 +183,10 @@ def ship_groups(chain: Chain, apart: frozenset[str]) -> dict[str, list[str]]:
     groups: dict[object, list[str]] = {}
     for name, ship in chain.shuttles.items():
         alike = ship.home, ship.capacity, ship.day_cost, ship.port_days, ship.min_drop, frozenset(ship.routes)
+        by_speed = frozenset(ship.speeds.items()), rest_days(ship)
         # Two such voyages on one day are not the same as twice their average, so these ships stay apart.
         alone = chain.voyage_allocation == "tonne_mile" and any(len(route) > 1 for route in ship.routes)
-        groups.setdefault(
-            name if alone or ship.optional or name in apart else (alike, frozenset(ship.speeds.items())), []
-        ).append(name)
+        groups.setdefault(name if alone or ship.optional or name in apart else (alike, by_speed), []).append(name)
     return {names[0]: names for names in groups.values()}
 
 
@@ -222,7 +222,7 @@ def _passage(chain: Chain, chart: SeaChart, group: str, route: tuple[str, ...], 
         by_weight = [sum(by_leg) * weight / sum(weights) for weight in weights]
         burdens.append(tuple(by_leg if chain.voyage_allocation == "leg" else by_weight))
     drops = (Call(day, tank_stop(chain, "drop", stop)) for day, stop in zip(drop_days, route, strict=True))
-    schedule = route, (Call(0, tank_stop(chain, "load", ship.home)), *drops), days
+    schedule = route, (Call(0, tank_stop(chain, "load", ship.home)), *drops), days + rest_days(ship)
     totals = cost, sum(by_leg), sum(leg.covered for leg in legs)
     return Passage(group, ship.home, label, *schedule, *totals, splits, tuple(burdens), miles if by_distance else None)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from statistics import median_low
 from typing import Any
 
+from scenarios.chain import aims
 from scenarios.chain.books.postings import Posting
 from scenarios.chain.plan import Plan, Step
 from scenarios.chain.schema import Chain, Plant
@@ -64,7 +65,7 @@ class Units:
 
     def _standard(self, value: Any, path: str) -> Any:
         """`path` has the keys that lead to the value, without the names of entities."""
-        mass, money = dimensions(KEY_UNITS["chain"].get(path, ""))
+        mass, money = dimensions(KEY_UNITS["chain"].get(path) or aims.UNITS.get(path, ""))
         if mass or money:
             return _divided(value, self.mass**mass * self.money**money)
         if isinstance(value, Record):

@@ -19,6 +19,7 @@ from opt.chain.ships.kernels import tables
 from opt.chain.ships.rules import Rules
 from opt.chain.task import Task
 from opt.solvers import SolverThreads
+from scenarios.chain.aims import aims
 from scenarios.chain.days import MONTHS_IN, calendar_period
 from scenarios.chain.schema import Chain
 from scenarios.chain.stops import shared_ports
@@ -140,10 +141,18 @@ class PortTables:
 
     def _describe(self, row: tables.Record, name: str) -> None:
         tank, stocks = self.chain.tanks[name], self.rules.costs[self.pooling.columns.named(("stock", name))]
-        row["floor"], row["final"], row["room"] = tank.minimum, max(tank.minimum, tank.final), tank.room
+        floor, room = self._usual_bounds(name)
+        row["floor"], row["final"], row["room"] = floor, max(floor, tank.final), max(room, floor, tank.final)
         row["holding"] = stocks[:-1].mean() if len(stocks) > 1 else stocks[0]
         row["closing"] = row["holding"] - stocks[-1]
         row["holding_co2"], row["worth"], row["ci"] = tank.holding_co2, self.usual[name].worth, self.usual[name].ci
+
+    def _usual_bounds(self, name: str) -> tuple[float, float]:
+        """The search knows no soft aims, so it takes those as limits, as far as the opening stock keeps them."""
+        tank, stock = self.chain.tanks[name], self.problem.state.stocks[name].mass * (1 - self.chain.tanks[name].loss)
+        usual = {aim.side: float(np.median(self._by_day(aim.stock))) for aim in aims(self.chain) if aim.tank == name}
+        floor, room = usual.get(-1, tank.minimum), usual.get(1, tank.room)
+        return max(tank.minimum, min(floor, stock)), min(tank.room, max(room, stock))
 
     def _quays(self, name: str, offers: list[Offer]) -> np.ndarray:
         """With a row more than there are days, for `left`."""

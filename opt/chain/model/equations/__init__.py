@@ -22,6 +22,7 @@ def build(builder: Builder, tramps: Callable[[Builder], None]) -> Builder:
         commitments.kept_rows,
         commitments.cargo_sizes,
     )
-    for family in (*families, *promises, inland.waiting_cargo, inland.balances, trade.carbon_cap, books.claims):
+    in_tanks = inland.stock_aims, inland.waiting_cargo, inland.balances
+    for family in (*families, *promises, *in_tanks, trade.carbon_cap, books.claims):
         family(builder)
     return builder

@@ -1,6 +1,7 @@
 """Tanks, trucks and links."""
 
 from opt.chain.model.builder import Builder
+from scenarios.chain.aims import aims
 
 
 def stocks(b: Builder) -> None:
@@ -16,6 +17,17 @@ def stocks(b: Builder) -> None:
         b.take(("stock", name), name, stock, 1.0, {("carbon", name): 1.0}, delay=1)
         b.give(name, stock, 1 - tank.loss, tank.holding_co2, delay=1)
         b.emit(stock.next_morning(), tank.holding_co2, "storage")
+
+
+def stock_aims(b: Builder) -> None:
+    """Safety stock and free room, which a plan may use up at a price."""
+    for aim in aims(b.chain):
+        key = aim.tank, "over" if aim.side > 0 else "under"
+        missed = b.variable(("off aim", *key), b.days)
+        b.pay(missed, aim.cost)
+        b.add(("stock aim", *key), b.columns["stock", aim.tank], aim.side)
+        b.add(("stock aim", *key), missed, -1.0)
+        b.hold_sums(("stock aim", *key), None, tuple(aim.side * stock for stock in b.daily(aim.stock)[1:]))
 
 
 def waiting_cargo(b: Builder) -> None:
