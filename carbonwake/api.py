@@ -11,10 +11,11 @@ from carbonwake.examples import example_files
 from carbonwake.leftovers import is_among
 from carbonwake.output import check_folder
 from carbonwake.public_result import Result
+from carbonwake.risk_flags import RiskFlags
 from carbonwake.staging import write_files
 from scenarios import bundled
 from scenarios.errors import InputError, suggest
-from scenarios.job import Outcome
+from scenarios.job import Clock, Options, Outcome
 
 _LP_SUFFIXES = (".lp", ".txt", "")  # a solver takes any other for another format
 _LP_READERS = "solvers of non-convex quadratic constraints, such as SCIP and Gurobi, but not HiGHS"
@@ -38,6 +39,12 @@ def run(
     previous: Source | None = None,
     change_cost: float | None = None,
     freeze: int | None = None,
+    hedge: bool = False,
+    target: float | None = None,
+    service_target: float | None = None,
+    risk: float | None = None,
+    service: float | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
 ) -> Result:
     """Plans a scenario, executes the plan and audits it. Raises `NoPlanError` if no plan meets the hard rules.
@@ -45,21 +52,35 @@ def run(
     `scenario` is a file or the name of a bundled example. `set` changes its keys, as `["days=30"]` or `{"days": 30}`.
     `keep` is a file of plan rows to carry out. `previous` is the plan in force, with which the table `changes` compares
     the new one. Each change to a ship call must gain `change_cost`, and those up to the day `freeze` stay as they are.
+    With `hedge` the plan is for the scenario's `uncertainty`, and the result is not `ok` if it misses a target.
     """
     command = Command("run", scenario, set, out, excel)
     if freeze is not None and previous is None:
         raise InputError("--freeze: keeps the first days of the plan in force; name that plan with --previous PLAN")
     flags: dict[str, Any] = {"method": method, "minimize": minimize, "gap": gap, "window": window, "commit": commit}
     options = command.options(jobs, seed=seed, change_cost=change_cost, freeze=freeze, **flags)
+    options = RiskFlags(hedge, target, service_target, risk, service).applied(options, command)
+    if scheduler is not None and not options.hedge:
+        raise InputError("--scheduler: one plan is made on this machine; leave it out, or add --hedge")
     if keep is not None:
         options = replace(options, keep=command.plan_for("--keep", "read_kept", keep))
     if previous is not None:
         options = replace(options, previous=command.plan_for("--previous", "read_plan", previous))
     with command.clock(time_limit, progress) as clock:
-        outcome = command.part("run")(command.scenario, options, clock)
+        outcome = _planned(command, options, scheduler, clock)
     if previous is not None and "failure" not in outcome.summary:
         outcome.tables["changes"] = command.part("changes")(command.scenario, options.previous, outcome.tables["plan"])
     return command.finish(outcome, seed)
+
+
+def _planned(command: Command, options: Options, scheduler: str | None, clock: Clock) -> Outcome:
+    if not options.hedge:
+        return command.part("run")(command.scenario, options, clock)
+    from coupling.batch import Batch
+
+    with Batch(options.jobs, scheduler) as batch:
+        batch.warm_ups.append(command.warm_up)
+        return command.part("hedge")(command.scenario, options, batch, clock)
 
 
 def simulate(

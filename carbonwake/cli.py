@@ -45,6 +45,12 @@ Jobs = Annotated[int | None, _option("Cores to use; all by default.", "N")]
 Scheduler = Annotated[str | None, _option("Work on this Dask cluster, such as tcp://host:8786.", "ADDRESS")]
 Vary = Annotated[list[str] | None, _option("A key and its values; repeat for a grid.", "KEY=A:B:STEP|KEY=V1,V2")]
 Objectives = Annotated[str | None, _option("What to trade off; for most kinds cost,co2 by default.", "A,B[,C]")]
+Replan = Annotated[bool, typer.Option("--replan", help="Plan again as each rollout unfolds.")]
+Hedging = Annotated[bool, typer.Option("--hedge", help="Plan for the least mean cost under the uncertainty.")]
+Target = Annotated[float | None, _option("Find the cheapest plan that complies this often: 0.95.", "P")]
+ServiceTarget = Annotated[float | None, _option("Hedge, so as to serve every market this often.", "P")]
+Risk = Annotated[float | None, _option("With --hedge, the weight of the worst 5% of the costs.", "W")]
+Service = Annotated[float | None, _option("The share of a month's demand that counts as served: 0.98.", "S")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 
 
@@ -80,11 +86,18 @@ def run(
     previous: Annotated[Path | None, _option("The plan in force; changes.csv lists what changes.", "PLAN")] = None,
     change_cost: ChangeCost = None,
     freeze: Annotated[int | None, _option("Keep the ship calls of the first N days of --previous.", "N")] = None,
+    hedge: Hedging = False,
+    target: Target = None,
+    service_target: ServiceTarget = None,
+    risk: Risk = None,
+    service: Service = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Plan a scenario, execute the plan and audit it."""
     flags: dict[str, Any] = {"method": method, "minimize": minimize, "time_limit": time_limit, "gap": gap}
     flags |= {"window": window, "commit": commit, "seed": seed, "jobs": jobs, "keep": keep, "previous": previous}
-    flags |= {"change_cost": change_cost, "freeze": freeze}
+    flags |= {"change_cost": change_cost, "freeze": freeze, "scheduler": scheduler}
+    flags |= {"hedge": hedge, "target": target, "service_target": service_target, "risk": risk, "service": service}
     _show(carbonwake.run(scenario, set=set or (), out=out, excel=excel, progress=True, **flags), out)
 
 
@@ -120,8 +133,12 @@ def stress(
     scenario: ScenarioName,
     runs: Annotated[int | None, _option("How many rollouts; 1,000 by default, or 20 with --replan.", "N")] = None,
     plan: Annotated[Path | None, _option("The plan to test; by default, the one that run would make.", "FILE")] = None,
-    replan: Annotated[bool, typer.Option("--replan", help="Plan again as each rollout unfolds.")] = False,
-    target: Annotated[float | None, _option("Find the cheapest plan that complies this often: 0.95.", "P")] = None,
+    replan: Replan = False,
+    hedge: Hedging = False,
+    target: Target = None,
+    service_target: ServiceTarget = None,
+    risk: Risk = None,
+    service: Service = None,
     set: Set = None,
     out: Out = None,
     excel: Excel = False,
@@ -132,7 +149,8 @@ def stress(
     change_cost: ChangeCost = None,
 ) -> None:
     """Test a plan in many random worlds, or find one that is safe enough."""
-    flags: dict[str, Any] = {"runs": runs, "plan": plan, "replan": replan, "target": target, "commit": commit}
+    flags: dict[str, Any] = {"runs": runs, "plan": plan, "replan": replan, "commit": commit}
+    flags |= {"hedge": hedge, "target": target, "service_target": service_target, "risk": risk, "service": service}
     flags |= {"seed": seed, "jobs": jobs, "scheduler": scheduler, "change_cost": change_cost}
     _show(carbonwake.stress(scenario, set=set or (), out=out, excel=excel, progress=True, **flags), out)
 
@@ -198,10 +216,19 @@ def compare(
     seed: Seed = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    runs: Annotated[int | None, _option("Also meet every plan with the same N random worlds.", "N")] = None,
+    replan: Replan = False,
+    hedge: Hedging = False,
+    target: Target = None,
+    service_target: ServiceTarget = None,
+    risk: Risk = None,
+    service: Service = None,
 ) -> None:
     """Run scenarios, and set each against the first."""
     flags: dict[str, Any] = {"method": method, "minimize": minimize, "time_limit": time_limit, "gap": gap}
     flags |= {"window": window, "commit": commit, "seed": seed, "jobs": jobs, "scheduler": scheduler}
+    flags |= {"runs": runs, "replan": replan}
+    flags |= {"hedge": hedge, "target": target, "service_target": service_target, "risk": risk, "service": service}
     _show(carbonwake.compare(*scenarios, set=set or (), out=out, excel=excel, progress=True, **flags), out)
 
 

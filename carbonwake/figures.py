@@ -121,6 +121,18 @@ def basis(summary: Summary) -> str:
     return "by the books" if summary.get("basis") == "books" else "by physical CI"
 
 
+def hedge_verdict(hedge: Summary) -> list[str]:
+    """Which plan this is, and whether it meets the targets."""
+    if hedge["plan"] == "hedged":
+        words = ["hedged"]
+    else:
+        words = ["this is the forecast's plan" + ", since no hedged one was clearly better" * bool(hedge["worlds"])]
+    if hedge["target_reached"] is not None:
+        missed = "NOT reached" if hedge["fresh"] else "NOT confirmed"
+        words.append(f"target {'reached' if hedge['target_reached'] else missed}")
+    return words
+
+
 def relabelling(summary: Summary) -> str:
     """Empty unless product ends up under the name of another material."""
     tonnes = summary.get("relabelled") or 0.0

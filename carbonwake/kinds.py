@@ -25,6 +25,8 @@ class Kind:
     figures: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # for the terminal; summary key: label, unit
     wholes: Mapping[str, str] = field(default_factory=dict)  # summary key: the key beside which it may be mere noise
     stress: str | None = None  # (scenario, plan's path, runs, replan, target, Options, Batch, Clock) -> Outcome
+    hedge: str | None = None  # (scenario, Options, Batch, Clock) -> Outcome
+    rollouts: str | None = None  # for `compare --runs`: (scenario, its Outcome, runs, replan, Options, Batch, Clock)
     rolling: bool = False  # takes --window and --commit
     pages: Mapping[str, str] = field(default_factory=dict)  # command: like `report`, where the kind has its own page
 
@@ -55,6 +57,8 @@ KINDS = {
         run="coupling.chain.run:run",
         simulate="coupling.chain.replay:simulate",
         stress="coupling.chain.stress:stress",
+        hedge="coupling.chain.hedging.run:run",
+        rollouts="coupling.chain.compared:met_with_worlds",
         report="carbonwake.report.chain.page:page",
         pages={"stress": "carbonwake.report.stress.page:page"},
         methods=("auto", "decomposition", "exact"),

@@ -17,6 +17,7 @@ def listing(result: Result) -> Iterator[str]:
     table = result.tables[summary["command"]]
     figures = summary.get("objectives") or KINDS[summary["kind"]].front_objectives
     wanted = ["scenario", *summary.get("vary", ()), "status", *figures, "cost_change", "co2_change", "abatement_cost"]
+    wanted += ["mean_cost", "difference", "difference_low", "difference_high"]
     shown = table[[name for name in dict.fromkeys(wanted) if name in table and table[name].notna().any()]]
     plans = [without_noise(plan.summary) if plan else {} for plan in result.plans]
     shown = shown.assign(**{key: [plan.get(key, math.nan) for plan in plans] for key in figures if key in shown})

@@ -17,6 +17,7 @@ from carbonwake.figures import (
     figure,
     figure_in,
     gap_text,
+    hedge_verdict,
     money,
     name_and_unit,
     relabelling,
@@ -78,6 +79,9 @@ def summary_parts(summary: dict[str, Any]) -> tuple[str, dict[str, str]]:
         rows = {}
     else:
         rows = _risk_rows(summary) if "compliance_probability" in summary else _figure_rows(summary)
+    if "hedge" in summary:
+        rows |= _hedge_rows(summary["hedge"])
+        states += "".join(f"; {words}" for words in hedge_verdict(summary["hedge"]))
     if summary.get("command") == "advance":
         rows = {"starts": summary["start"] or f"on what was day {summary['to']}", "days": str(summary["days"])}
     if "read_by" in summary:
@@ -121,6 +125,9 @@ def _risk_rows(summary: dict[str, Any]) -> dict[str, str]:
     low, high = summary["compliance_interval"]
     share = f"{summary['compliance_probability']:.1%} of {summary['runs']:,} rollouts"
     rows = {"compliance": f"{share} (95% interval {low:.1%} to {high:.1%}), {basis(summary)}"}
+    if "service_probability" in summary:
+        low, high = summary["service_interval"]
+        rows["service"] = f"{summary['service_probability']:.1%} (95% interval {low:.1%} to {high:.1%})"
     if "target" in summary:
         rows["target"] = f"{summary['target']:g}, {'reached' if summary['target_reached'] else 'NOT reached'}"
         rows["margin"] = f"{summary['margin']:.1%}, at an extra cost of {figure(summary['extra_cost'])}"
@@ -130,6 +137,27 @@ def _risk_rows(summary: dict[str, Any]) -> dict[str, str]:
             label, spread = "profit", as_profit(spread)
         mean, p5, p95 = (figure_in(spread[name], unit) for name in ("mean", "p5", "p95"))
         rows[label] = f"mean {mean}{unit}, P5 {p5}, P95 {p95}"
+    return rows
+
+
+def _hedge_rows(hedge: dict[str, Any]) -> dict[str, str]:
+    if not hedge["worlds"]:
+        return {}
+    name, mean = money(hedge["mean_cost"])
+    sign, worlds = (
+        -1 if name == "profit" else 1,
+        f"{hedge['worlds']:,} {'fresh' if hedge['fresh'] else 'tuning'} worlds",
+    )
+    rows = {f"mean {name}": f"{figure(mean)} in {worlds}"}
+    rows |= {
+        "complies in": f"{hedge['compliance_probability']:.1%}",
+        "serves in": f"{hedge['service_probability']:.1%}",
+    }
+    if hedge["plan"] == "hedged":
+        others = [figure(sign * hedge["forecast_plan_mean_cost"])]
+        others += [f"{hedge[f'forecast_plan_{key}_probability']:.1%}" for key in ("compliance", "service")]
+        rows = {label: f"{own}; unhedged {other}" for (label, own), other in zip(rows.items(), others, strict=True)}
+        rows["buffers"] = f"cost {figure(hedge['buffer_cost'])} if the forecast holds"
     return rows
 
 

@@ -72,6 +72,12 @@ class Outcome:
             self.summary = dict(self.summary)
             self.warnings = [*self.warnings, self.summary.pop(_FALSE_BOUND)]
 
+    def joined(self, more: "Outcome | None") -> "Outcome":
+        if more is None:
+            return self
+        warnings, failed = self.warnings + more.warnings, self.failed or more.failed
+        return Outcome(self.summary | more.summary, self.tables | more.tables, warnings, failed)
+
 
 def our_fault(what: str) -> str:
     """The warning for something that should never happen. In the tests it is an error."""

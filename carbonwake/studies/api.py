@@ -6,6 +6,7 @@ from typing import Any
 
 from carbonwake.command import Command, Settings, Source, as_settings
 from carbonwake.public_result import Result
+from carbonwake.risk_flags import RiskFlags
 from carbonwake.studies.vary import Variations, read_axes
 
 
@@ -78,14 +79,26 @@ def compare(
     seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    runs: int | None = None,
+    replan: bool = False,
+    hedge: bool = False,
+    target: float | None = None,
+    service_target: float | None = None,
+    risk: float | None = None,
+    service: float | None = None,
     progress: bool = False,
 ) -> Result:
-    """Runs each scenario, and sets it against the first in the table `compare`. `set` changes them all."""
+    """Runs each scenario, and sets it against the first in the table `compare`. `set` changes them all.
+
+    With `runs`, each plan also meets that many worlds, the same for all, as in `stress`.
+    """
+    from carbonwake.studies.chance import Chance
     from carbonwake.studies.compare import compare
 
     sources = [one for given in scenarios for one in ([given] if isinstance(given, str | os.PathLike) else given)]
     flags = _flags(method, gap, window, commit, seed, jobs) | {"minimize": minimize}
-    return compare(sources, as_settings(set), out, excel, flags, time_limit, scheduler, progress)
+    chance = Chance(runs, replan, RiskFlags(hedge, target, service_target, risk, service))
+    return compare(sources, as_settings(set), out, excel, flags, chance, time_limit, scheduler, progress)
 
 
 def _flags(*values: Any) -> dict[str, Any]:

@@ -3,12 +3,14 @@
 import datetime
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from carbonwake.command import Command, Source, joint_hash
 from carbonwake.public_result import Result
+from carbonwake.studies.chance import Chance
 from carbonwake.studies.study import Study, plan_result, run_warnings, runs_table
 from coupling.front import same
 from coupling.variants import packed, plan_each, try_neighbours
@@ -16,6 +18,7 @@ from scenarios.errors import InputError, some
 from scenarios.job import Outcome
 
 MOST_SCENARIOS = 100
+PLANNING_TIME = 0.4  # share of a time limit, where the plans then meet many worlds
 
 
 class Span(NamedTuple):
@@ -36,26 +39,31 @@ def compare(
     out: Source | None,
     excel: bool,
     flags: dict[str, Any],
+    chance: Chance,
     time_limit: float | None,
     scheduler: str | None,
     progress: bool,
 ) -> Result:
     commands, labels = _read_all(sources, settings, out, excel), [str(source) for source in sources]
     whole = _as_one(commands)
-    options = whole.options(**flags)
-    study = Study(whole, options, time_limit, len(commands))
-    with study.working(progress) as clock, study.batch(scheduler) as batch:
+    options = chance.applied(whole.options(**flags), commands)
+    # With worlds to meet, the seed picks those, and each scenario is planned for its forecast.
+    study = Study(whole, replace(options, seed=None) if chance.runs else options, time_limit, len(commands))
+    with study.working(progress) as clock, study.batch(scheduler, chance.replan) as batch:
         scenarios = [packed(command.scenario) for command in commands]
         batch.warm_ups += [command.warm_up for command in commands[1:]]
         planner = study.planner()
-        outcomes = plan_each(planner, scenarios, batch, clock, study.seconds_each)
-        try_neighbours(planner, scenarios, outcomes, lambda _: list(range(len(scenarios))), batch, clock)
+        planning = clock.share(PLANNING_TIME) if chance.runs else clock
+        outcomes = plan_each(planner, scenarios, batch, planning, study.seconds_each)
+        try_neighbours(planner, scenarios, outcomes, lambda _: list(range(len(scenarios))), batch, planning)
+        by_chance = chance.columns(commands, outcomes, options, batch, clock) if chance.runs else None
     plans = [plan_result(*row, options.seed) for row in zip(commands, outcomes, strict=True)]
     table = runs_table({"scenario": labels, "name": [command.scenario.name for command in commands]}, outcomes)
     spans = [_span(command) for command in commands]
     alike = [_same_days(span, spans[0]) for span in spans]
     for place, (name, column) in enumerate(changes(table, alike).items(), table.columns.get_loc("co2") + 1):
         table.insert(place, name, column)
+    table = table if by_chance is None else table.join(by_chance)
     summary = {"name": f"Comparison of {some(labels)}", "scenarios": labels}
     warnings = [
         f"{label} covers {span}, but {labels[0]} covers {spans[0]}, so their totals are not like for like, "
@@ -64,7 +72,11 @@ def compare(
         if not same_days
     ]
     warnings += run_warnings(labels, outcomes)
-    return study.finish(Outcome(summary, {"compare": table}, warnings), outcomes, plans)
+    if chance.runs and not any(getattr(command.scenario, "uncertainty", ()) for command in commands):
+        warnings.append("no scenario has uncertainty, so every world is the same; add an uncertainty list")
+    is_missed = any(outcome.summary.get("hedge", {}).get("target_reached") is False for outcome in outcomes)
+    study.options = replace(study.options, seed=options.seed)
+    return study.finish(Outcome(summary, {"compare": table}, warnings, is_missed), outcomes, plans)
 
 
 def changes(table: pd.DataFrame, same_days: Sequence[bool]) -> dict[str, pd.Series]:

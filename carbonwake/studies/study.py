@@ -74,7 +74,7 @@ class Study:
             resume = "; the same command with the same --out goes on from here" if self.command.out else ""
             warnings.append(f"the study ended before all of its runs were made{resume}")
         tables = whole.tables | ({"levers": _levers(outcomes)} if self.kind.levers else {})
-        outcome = Outcome(summary | whole.summary, tables, warnings, failed=not planned)
+        outcome = Outcome(summary | whole.summary, tables, warnings, failed=whole.failed or not planned)
         result = self.command.finish(outcome, self.options.seed, plans=tuple(plans), _plan_pages=self.pages)
         self._batch.finished()
         return result

@@ -39,6 +39,7 @@ class Planned:
     unavoidable: float = 0.0  # penalties that every plan is proven to pay
     stand_in: str | None = None  # why the search has no plan to show, where `best` is the plan in force
     change_cost: float = 0.0
+    is_hedged: bool = False  # it is dearer than need be under the forecast, on purpose
 
     @property
     def remarks(self) -> list[str]:

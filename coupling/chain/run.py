@@ -1,9 +1,9 @@
 """`run` for a chain."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -29,17 +29,36 @@ MOST_EXPLAINING_SECONDS = 15  # after which they are left out
 TIE_BREAK = 1e-5  # the weight of the cheapest plan's costs beside its emissions, when emissions are minimized
 
 
+class FirstPlan(NamedTuple):
+    planned: Planned
+    buffers: Buffers = ()  # that later plans keep too
+    results: Outcome | None = None  # to add to the run's own
+
+
 def run(chain: Chain, options: Options, clock: Clock) -> Outcome:
-    """Plans for the forecast. If the world then departs from it, the plan is executed and made anew on the way."""
+    def for_the_forecast(forecast: Chain, options: Options, share: float) -> FirstPlan:
+        return FirstPlan(best_plan(forecast, options, clock.share(share)))
+
+    return steered(chain, options, clock, for_the_forecast)
+
+
+def steered(
+    chain: Chain, options: Options, clock: Clock, first_plan: Callable[[Chain, Options, float], FirstPlan]
+) -> Outcome:
+    """If the world departs from the forecast, the first plan is executed and made anew on the way.
+
+    `first_plan` is given the forecast, and its share of the time.
+    """
     reality = Prospects(chain).draw(options.seed)
     if reality.is_drawn:
         options = replace(options, seed=None)  # the seed picks the world, and every world meets one first plan
     if not (reality.surprises or reality.is_drawn):
-        return outcome(best_plan(reality.forecast, options, clock), options, clock)
-    share = time_share(0, chain.days, replan_days(reality, options))
-    planned = best_plan(reality.forecast, options, clock.share(share))
-    loop = closed_loop(reality, options)
-    return _steered_outcome(planned, loop, loop.run(planned.best.plan, clock), options, clock)
+        first = first_plan(reality.forecast, options, 1.0)
+        return outcome(first.planned, options, clock).joined(first.results)
+    first = first_plan(reality.forecast, options, time_share(0, chain.days, replan_days(reality, options)))
+    loop = closed_loop(reality, options, first.buffers)
+    audit = loop.run(first.planned.best.plan, clock)
+    return _steered_outcome(first.planned, loop, audit, options, clock).joined(first.results)
 
 
 def best_plan(
@@ -87,7 +106,8 @@ def outcome(planned: Planned, options: Options, clock: Clock) -> Outcome:
     summary |= proven(best.value, planned.bound)
     summary["steerable_gap"] = steerable_gap(best.value, summary["bound"], planned.unavoidable)
     summary["unavoidable_penalties"] = planned.unavoidable
-    summary["doubt"] = None if planned.failure else doubt(best.audit, status, summary["steerable_gap"])
+    is_judged = not (planned.failure or planned.is_hedged)
+    summary["doubt"] = doubt(best.audit, status, summary["steerable_gap"]) if is_judged else None
     summary |= {"stages": planned.search.stages if planned.search else [], "backstops": clock.backstops}
     if options.previous is not None:
         summary["change_cost"] = planned.change_cost
@@ -104,7 +124,7 @@ def outcome(planned: Planned, options: Options, clock: Clock) -> Outcome:
         rows = [(name, prices[name]) for name in best.audit.chain.markets if name in prices]
         results["shadow_prices"] = pd.DataFrame(rows, columns=["market", "shadow_price"])
     summary["backstops"] = list(dict.fromkeys(summary["backstops"]))
-    return Outcome(summary, results, planned.warnings + causes)
+    return Outcome(summary, results, planned.warnings + causes * (not planned.is_hedged))
 
 
 def _status(planned: Planned, minimize: str, clock: Clock) -> str:

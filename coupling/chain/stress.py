@@ -1,6 +1,7 @@
 """`stress` for a chain."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from coupling.batch import Batch
@@ -17,6 +18,8 @@ from scenarios.wording import rounded_tonnes
 from sim.chain.tables import plan_table
 
 FAIR_DOUBT = 0.03  # how far below the target the interval may reach without a warning
+# Ctrl-C during a hedge leaves its best plan with no rollouts to show, so some are still made.
+AFTER_INTERRUPT = 3.0  # seconds
 
 
 def stress(
@@ -30,6 +33,8 @@ def stress(
     clock: Clock,
 ) -> Outcome:
     trials = Trials(chain, options, replan, runs, batch, clock)
+    if options.hedge:
+        return _hedged(trials)
     if target is not None:
         return _safe_enough(trials, target)
     trial = trials.of(read_plan(plan_file, chain) if plan_file else trials.plan())
@@ -38,7 +43,7 @@ def stress(
 
 def _outcome(trials: Trials, trial: Trial, sample: Sample) -> Outcome:
     chain, planned = trial.chain, replay(trial.chain, trial.plan)
-    tables = sample.tables() | {"drivers": drivers(trials, trial, sample)}
+    tables = sample.tables() | {"drivers": drivers(trials, trial, sample, planned.cost)}
     tables["plan"] = plan_table(trial.plan)
     summary = {
         "status": "simulated" if trials.batch.complete else "interrupted",
@@ -60,6 +65,29 @@ def _outcome(trials: Trials, trial: Trial, sample: Sample) -> Outcome:
         partial = f", with {sample.size:,} of {trials.runs:,} rollouts" * (sample.size < trials.runs)
         warnings.append(f"interrupted{partial}; the same --out resumes")
     return Outcome(summary, tables, warnings)
+
+
+def _hedged(trials: Trials) -> Outcome:
+    """The plan is that of `run --hedge`. It misses a target, too, if these rollouts rule out that it is met."""
+    from coupling.chain.hedging.hedge import hedged
+
+    found = hedged(trials.chain, trials.plan(), trials.options, trials.batch, trials.clock)
+    trial = trials.of(found.plan, found.buffers)
+    if trials.clock.interrupted:
+        trials.clock = Clock(AFTER_INTERRUPT)
+        trial = replace(trial, replan=None, buffers=())
+    outcome = _outcome(trials, trial, trials.sample(trial)).joined(found.results)
+    hedge = outcome.summary["hedge"]
+    for key, figure in (("target", "compliance"), ("service_target", "service")):
+        if hedge["target_reached"] and hedge[key] and (high := outcome.summary[f"{figure}_interval"][1]) < hedge[key]:
+            why = "surprises or new plans on the way" if trial.replan or trials.chain.surprises else "luck"
+            found_here = f"these rollouts put {figure} at {high:.1%} at the most, through {why}"
+            hedge |= {"target_reached": False, "obstacles": [found_here]}
+            outcome.warnings.append(f"the target of {hedge[key]:g} was reached in the hedge's worlds, but {found_here}")
+            outcome.failed = True
+    if hedge["target_reached"] is not None:
+        outcome.summary |= {key: hedge[key] for key in ("target_reached", "obstacles")}
+    return outcome
 
 
 def _safe_enough(trials: Trials, target: float) -> Outcome:

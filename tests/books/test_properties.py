@@ -30,7 +30,9 @@ def test_tonnes_balance_and_the_best_assignment_is_no_worse_than_first_in_first_
     audit = replay(Chain.model_validate(case.scenario), case.plan)
     found, near = tables(audit, case.plan), {"rel": 1e-6, "abs": 1e-2}
     sheet = found["books"]
-    assert list(sheet.opening + sheet.received - sheet.lost - sheet.withdrawn) == pytest.approx(list(sheet.closing), **near)
+    assert list(sheet.opening + sheet.received - sheet.lost - sheet.withdrawn) == pytest.approx(
+        list(sheet.closing), **near
+    )
     closing = sheet[sheet.period == sheet.period.max()].groupby("tank").closing.sum()
     for tank, level in zip(audit.chain.tanks, audit.levels[-1], strict=True):
         assert closing.get(tank, 0.0) == pytest.approx(level, **near)

@@ -109,7 +109,7 @@ def test_more_runs_add_to_the_same_rollouts_and_another_seed_shares_none(stress)
 def test_the_source_that_causes_the_breaches_ranks_first(stress):
     uncertainty = [{"key": "supplies.s.price", "sd": 0.9}, {"key": "supplies.s.ci", "sd": 0.2}]
     drivers = stress({"uncertainty": uncertainty}, runs=200).drivers
-    assert drivers.values.tolist() == [["supplies.s.ci", 20, 1, 1], ["supplies.s.price", 20, 0, 0]]
+    assert drivers.iloc[:, :4].values.tolist() == [["supplies.s.ci", 20, 1, 1], ["supplies.s.price", 20, 0, 0]]
 
 
 def test_simulate_repeats_a_rollout_and_the_report_shows_the_risks(cli, tmp_path):

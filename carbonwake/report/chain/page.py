@@ -12,6 +12,7 @@ from carbonwake.report.chain import (
     changes,
     contracts,
     deliveries,
+    hedge,
     markets,
     movements,
     ships,
@@ -44,6 +45,7 @@ def page(chain: Chain, result: Result) -> Page:
     # Where one region has all the markets, their charts by day lead the page.
     together = sum(bool(region.markets) for region in places) == 1
     sections = [
+        hedge.section(result),
         changes.section(tables.get("changes")),
         surprises.section(chain, result),
         _deviations(tables["deviations"]),
@@ -59,7 +61,8 @@ def page(chain: Chain, result: Result) -> Page:
     if chain.tanks:
         title = "Every tank and plant" if chain.plants else "Every tank"
         sections.append(Section(title, [stocks.table(), production.table()]))
-    return Page(verdict.verdict(chain, result, ranked), verdict.key_figures(chain, result, ranked), sections)
+    headline = hedge.told(verdict.verdict(chain, result, ranked), result.summary)
+    return Page(headline, verdict.key_figures(chain, result, ranked), sections)
 
 
 def _deviations(deviations: pd.DataFrame) -> Section:

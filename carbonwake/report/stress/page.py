@@ -8,6 +8,7 @@ import pandas as pd
 from carbonwake.figures import as_profit, money
 from carbonwake.report import common
 from carbonwake.report.blocks import Block, KeyFigure, Note, Page, Section, Table, Tone, Verdict
+from carbonwake.report.chain import hedge
 from carbonwake.report.chain.calendar import axis_title, day_and_month
 from carbonwake.report.chain.verdict import caveat
 from carbonwake.report.plots import bars, heat_map, lines
@@ -27,15 +28,17 @@ def page(chain: Chain, result: Result) -> Page:
     markets = tables["market_risk"].sort_values(["breach_probability", "excess_co2", "shortage"], ascending=False)
     totals = common.totals(summary)
     sections = [
+        hedge.section(result),
         _margin(summary, tables.get("margins")),
         _breaches(chain, markets, tables["daily_risk"], tables["drivers"]),
+        _service(summary, markets, tables["drivers"]),
         _ci(chain, summary, list(markets["market"]), tables["daily_risk"]),
         _spread(summary, tables["runs"]),
         _stocks(chain, tables["stock_risk"]),
         Section("Mean cost and emissions", totals.blocks),
         _worst_runs(summary, tables["runs"]),
     ]
-    return Page(_verdict(summary, tables["drivers"]), _key_figures(summary), sections)
+    return Page(hedge.told(_verdict(summary, tables["drivers"]), summary), _key_figures(summary), sections)
 
 
 def _verdict(summary: Mapping[str, Any], drivers: pd.DataFrame) -> Verdict:
@@ -60,6 +63,7 @@ def _verdict(summary: Mapping[str, Any], drivers: pd.DataFrame) -> Verdict:
 
 def _key_figures(summary: Mapping[str, Any]) -> list[KeyFigure]:
     figures = [KeyFigure("Compliance", f"{summary['compliance_probability']:.1%}")]
+    figures.append(KeyFigure("All markets served", f"{summary['service_probability']:.1%}"))
     figures += [KeyFigure("Margin", f"{summary['margin']:.1%}")] if "target" in summary else []
     for which, key in (("Planned", "planned_cost"), ("Mean", "cost")):
         name, amount = money(summary[key])
@@ -96,7 +100,7 @@ def _margin(summary: Mapping[str, Any], margins: pd.DataFrame | None) -> Section
 
 def _breaches(chain: Chain, markets: pd.DataFrame, daily: pd.DataFrame, drivers: pd.DataFrame) -> Section:
     at_risk = list(markets["market"][markets["breach_probability"] > 0])
-    blocks = _drivers(drivers) if len(drivers) else []
+    blocks = _drivers(drivers) if drivers["rollouts"].any() else []
     if at_risk and chain.days > 1:
         risk = 100 * daily.pivot(index="market", columns="day", values="breach_probability").loc[at_risk]
         shown, title = risk.head(MOST_RISK_ROWS), "Breach risk by market and day"
@@ -104,9 +108,30 @@ def _breaches(chain: Chain, markets: pd.DataFrame, daily: pd.DataFrame, drivers:
         days = [day_and_month(date) if (date := chain.date_of(int(day))) else day for day in shown.columns]
         blocks.append(heat_map(title, shown, list(shown.index), days, axis_title(chain.start), "%", wide=True))
     headers = ["Market", "Breach risk", f"Mean excess ({CO2})", "Mean shortage (t)"]
-    table = markets.set_axis(headers, axis="columns")
+    table = markets.iloc[:, : len(headers)].set_axis(headers, axis="columns")
     blocks.append(Table("Markets, worst first", table, formats={"Breach risk": ".1%"}, file="market_risk.csv"))
     return Section("Breaches", blocks, "" if at_risk else "No market is in breach in any rollout.")
+
+
+def _service(summary: Mapping[str, Any], markets: pd.DataFrame, drivers: pd.DataFrame) -> Section:
+    low, high = summary["service_interval"]
+    lead = f"The chance that every market is served is {low:.1%} to {high:.1%}, with 95% confidence."
+    missed = markets[markets["miss_probability"] > 0].sort_values("miss_probability", ascending=False)
+    headers = ["Market", "Chance of being missed", "Mean shortage (t)", "P95 shortage (t)"]
+    by_market = missed[["market", "miss_probability", "shortage", "shortage_p95"]].set_axis(headers, axis="columns")
+    shares = {"shortage_removed": "Shortage removed", "cost_removed": "Cost of chance removed"}
+    by_source = drivers[["source", *shares]].dropna(how="all", subset=list(shares)).dropna(how="all", axis="columns")
+    note = "Some rollouts, played again without each source in turn. The cost of chance is what lies above the planned."
+    blocks = [
+        Table("Markets that may be missed", by_market, formats={headers[1]: ".1%"}, file="market_risk.csv"),
+        Table(
+            "What drives shortage and cost",
+            by_source.rename(columns={"source": "Source", **shares}),
+            note,
+            dict.fromkeys(shares.values(), "z.1%"),
+        ),
+    ]
+    return Section("Service", blocks, lead)
 
 
 def _drivers(drivers: pd.DataFrame) -> list[Block | None]:
@@ -115,7 +140,7 @@ def _drivers(drivers: pd.DataFrame) -> list[Block | None]:
     labels = (f"{rank}. {source}" for rank, source in enumerate(drivers["source"], 1))
     shares = dict(zip(labels, (100 * drivers["excess_removed"]).fillna(0.0).round(1), strict=True))
     headers = ["Source", "Excess carbon removed", "Rollouts made compliant"]
-    table = drivers.drop(columns="rollouts").set_axis(headers, axis="columns")
+    table = drivers[["source", "excess_removed", "breaches_removed"]].set_axis(headers, axis="columns")
     return [
         bars("What drives the breaches", shares, "% of the excess carbon that goes with the source", wide=True),
         Table("Without each source", table, note, dict.fromkeys(headers[1:], "z.1%"), file="drivers.csv"),

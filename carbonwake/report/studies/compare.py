@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from carbonwake.report import plots
-from carbonwake.report.blocks import Block, KeyFigure, Page, Section, Verdict
+from carbonwake.report.blocks import Block, KeyFigure, Page, Section, Table, Verdict
 from carbonwake.report.charts import BLUE, GREEN
 from carbonwake.report.studies import levers
 from carbonwake.report.studies.rows import MONEY, Rows
@@ -33,10 +33,26 @@ def page(scenario: Any, result: Result) -> Page:
         named = {name: value for name, value in zip(rows.names, rows.values(key), strict=True) if np.isfinite(value)}
         unit = rows.unit(key) or (f"{key}, {MONEY}" if key in ("cost", "profit") else "")
         blocks.append(plots.bars(rows.title(key), named, unit, colour=GREEN if key == "co2" else BLUE))
-    sections = [Section("Side by side", blocks), *rows.own_sections(scenario)]
+    sections = [_by_chance(rows), Section("Side by side", blocks), *rows.own_sections(scenario)]
     if rows.planned.any():
         sections += [levers.section(rows, "Which decisions changed", list(range(len(table)))), rows.categories()]
     return Page(_verdict(rows), _key_figures(rows), sections)
+
+
+def _by_chance(rows: Rows) -> Section:
+    table = rows.result.tables["compare"]
+    if "mean_cost" not in table:
+        return Section("In the same worlds", [])
+    headers = {"mean_cost": "Mean cost", "difference": "Difference", "difference_low": "Low", "difference_high": "High"}
+    shares = {"compliance_probability": "Complies", "service_probability": "Serves every market"}
+    frame = table[[*headers, *shares]].rename(columns=headers | shares)
+    frame.insert(0, "Scenario", rows.names)
+    note = (
+        "A difference is from the first row, world by world. Where its 95% interval takes in 0, chance may explain it."
+    )
+    return Section(
+        "In the same worlds", [Table("With chance counted", frame, note, dict.fromkeys(shares.values(), ".1%"))]
+    )
 
 
 def _names(sources: list[str]) -> list[str]:
@@ -49,7 +65,7 @@ def _names(sources: list[str]) -> list[str]:
 def _verdict(rows: Rows) -> Verdict:
     if not rows.planned[0]:
         return Verdict("bad", f"{rows.names[0]} has no plan to compare with", "The table gives the reason.")
-    told = [_against_first(rows, run) for run in range(1, len(rows.names))]
+    told = [_against_first(rows, run) + _with_chance(rows, run) for run in range(1, len(rows.names))]
     tone: Any = "plain" if rows.planned.all() else "warn"
     if len(told) == 1:
         detail = f"Against {rows.names[0]}. {levers.main_changes(rows, 1) if rows.planned[1] else ''}"
@@ -66,6 +82,15 @@ def _against_first(rows: Rows, run: int) -> str:
     if np.isfinite(row["cost_change"]):
         facts.append(f"costs {_more_or_less(row['cost_change'], rows.values('cost')[0])}")
     return f"{rows.names[run]} {' and '.join(facts)}"
+
+
+def _with_chance(rows: Rows, run: int) -> str:
+    row = rows.result.tables["compare"].iloc[run]
+    if not np.isfinite(row.get("difference", np.nan)):
+        return ""
+    if row["difference"] and not (row["difference_low"] > 0 or row["difference_high"] < 0):
+        return "; with chance counted, no difference in cost is clear"
+    return f"; with chance counted, it costs {_more_or_less(row['difference'], 0.0)} on average"
 
 
 def _more_or_less(change: float, base: float, unit: str = "") -> str:

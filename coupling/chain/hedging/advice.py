@@ -32,7 +32,8 @@ class Advice(NamedTuple):
 class Adviser:
     def __init__(self, calm: Audit, seen: Arrays, buffers: Buffers, hedge: Hedge) -> None:
         """`calm` is the plan under the forecast, and `seen` has its figures and symptoms in many worlds."""
-        self.chain, self.calm, self.planned, self.seen, self.hedge = calm.chain, calm, symptoms(calm), seen, hedge
+        self.chain, self.calm, self.seen, self.hedge = calm.chain, calm, seen, hedge
+        self.planned = symptoms(calm, calm.chain)
         self.sizes = {buffer.place: np.asarray(buffer.size) for buffer in buffers}
         self.worth = worth_by_tank(self.chain)
         self.dearest = max([*self.worth.values(), *(abs(one.price) for one in self.chain.cargoes.values())], default=1)
@@ -58,7 +59,7 @@ class Adviser:
             stake = (self.seen["excess"][:, row].mean() - self.planned["excess"][row]) * (market.excess_cost or 0.0)
             stake += self._for_the_target(worse.any(axis=1).mean(), sold * self.worth[market.tank])
             spread = np.sqrt(2 * np.nan_to_num(np.nanmean((over - planned).clip(min=0) ** 2, axis=0)))
-            spread = _usual(spread) if market.ci_average == "day" else spread
+            spread = without_peaks(spread) if market.ci_average == "day" else spread
             yield Advice(place, self._size(place), spread / (1 + (place in self.sizes)), stake)
             days = worse.mean(axis=0) >= min(OFTEN, worse.mean(axis=0).max())
             base = np.where(days, np.fmax(self._size(place), -planned), self._size(place))
@@ -95,7 +96,8 @@ class Adviser:
             closing = (lacking * at_the_end).sum(axis=1) + self.seen["below_final"][:, row]
             if (missed := closing[closing > self.chain.tolerance]).size:
                 place, left = Place(Guard.CLOSING, "tanks", name), levels[-1] - max(tank.minimum, tank.final)
-                yield Advice(place, np.fmax(self._size(place), left), missed.mean(), closing.mean() * self.worth[name])
+                stake = closing.mean() * self.worth[name]
+                yield Advice(place, np.fmax(self._size(place), left), np.median(missed), stake)
 
     def _kept_free(self, guard: Guard, row: int, name: str, lacking: np.ndarray, spare: np.ndarray) -> Iterator[Advice]:
         """As much more stock or room as a usual spell of trouble lacked, from shortly before the first such spell."""
@@ -131,7 +133,7 @@ class Adviser:
                 yield Advice(place, self._size(place), 2 * np.fmax(self._size(place), worth), stake)
 
 
-def _usual(values: np.ndarray) -> np.ndarray:
+def without_peaks(values: np.ndarray) -> np.ndarray:
     """The median of the days around each. A peak where a cargo may be late would move with the cargo."""
     return np.median(sliding_window_view(np.pad(values, WEEK // 2 + 1, "edge"), WEEK + 2), axis=1)
 

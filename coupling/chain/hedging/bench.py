@@ -33,7 +33,8 @@ class Bench:
     def symptoms(self, plans: list[Plan], seeds: range, doing: str, clock: Clock) -> list[Arrays]:
         """Each plan's figures and symptoms. Raises `OutOfTime` unless all have met all worlds."""
         tasks = _split(seeds, self.effort.worlds_of_a_task)
-        found = self._played([([plan], task, True) for plan in plans for task in tasks], [plans, seeds[0]], doing, clock)
+        items = [([plan], task, (), True) for plan in plans for task in tasks]
+        found = self._played(items, [plans, seeds[0], len(seeds)], doing, clock)
         if len(found) < len(plans) * len(tasks):
             raise OutOfTime
         self.work += len(plans) * len(seeds) * self.effort.rollout
@@ -42,12 +43,19 @@ class Bench:
     def side_by_side(self, plans: list[Plan], seeds: range, doing: str, clock: Clock) -> list[Arrays]:
         """Each plan's figures in as many of the worlds as time allows, which are the same for all."""
         tasks = _split(seeds, max(1, self.effort.worlds_of_a_task // len(plans)))
-        found = self._played([(plans, task, False) for task in tasks], ["side by side", plans, seeds[0]], doing, clock)
+        items = [(plans, task, (), False) for task in tasks]
+        found = self._played(items, ["side by side", plans, seeds[0], len(seeds)], doing, clock)
         return [joined([own[number] for own in found]) for number in range(len(plans))]
+
+    def without_each_source(self, plan: Plan, seeds: list[int], clock: Clock) -> list[Arrays]:
+        """For each row of `uncertainty`; none at all if time runs out."""
+        items = [([plan], seeds, (source,), False) for source in range(len(self.chain.uncertainty))]
+        found = self._played(items, items, "tracing what stands in the way", clock)
+        return [one for (one,) in found] if len(found) == len(items) else []
 
     def _played(self, items: Sequence[tuple], series: object, doing: str, clock: Clock) -> list[list[Arrays]]:
         shared, each = (self.chain, self.options.service), self.effort.worlds_of_a_task * self.effort.rollout
-        series = [self._label, series, len(items)]
+        series = [self._label, series]
         results = self.batch.map(play, shared, items, clock, series=series, doing=doing, prepare=Worlds, seconds=each)
         return [result for _, result in results]
 

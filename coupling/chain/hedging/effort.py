@@ -11,13 +11,13 @@ from scenarios.chain.schema import Chain
 from scenarios.job import Hedge
 
 # All work is in seconds of one core, roughly.
-SEARCH_WORK = 105.0
+SEARCH_WORK = 115.0
 TUNING_WORK, CHECKING_WORK = 1.7, 11.0  # for one plan's rollouts
 TUNING_WORLDS, CHECKING_WORLDS = (36, 400), (120, 1000)  # the least and the most
 FAILURES_SEEN = 5  # among the tuning worlds, of a plan that just meets a target
 ROLLOUT_WORK, ROW_WORK, UNDER_BOOKS = 1e-3, 3e-5, 2.3  # for a rollout, for each row of its plan, and a factor on both
-DRAFT_WORK = {Depth.FLOWS: (0.1, 4e-4), Depth.NEARBY: (0.2, 5e-4), Depth.AFRESH: (0.5, 4e-3)}  # likewise
-SHIP_SEARCH_WORK = {Depth.FLOWS: 0.0, Depth.NEARBY: 0.7, Depth.AFRESH: 2.0}
+DRAFT_WORK = {Depth.FLOWS: (0.1, 4e-4), Depth.NEARBY: (0.2, 5e-4), Depth.AFRESH: (0.3, 3e-3)}  # likewise
+SHIP_SEARCH_WORK = {Depth.FLOWS: 0.0, Depth.NEARBY: 0.5, Depth.AFRESH: 1.3}
 TASK_WORK = 0.15  # of the rollouts that a worker is given at a time
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coupling.chain.hedging.advice import Advice
+from coupling.chain.hedging.advice import Advice, without_peaks
 from scenarios.chain.buffers import Buffer, Buffers, Guard, Place
 from scenarios.chain.plan import Plan, Step, in_working_order, ships_rows
 from scenarios.fields import Series
@@ -61,7 +61,8 @@ def buffer_moves(advice: list[Advice], buffers: Buffers, failures: Counter[Name]
     """Broad moves first, since the first plan sits on many limits at once. Then place by place, up and down."""
     broad = [one for one in advice if not one.is_pointed]
     on_land = [one for one in broad if one.place.guard not in (Guard.SLACK, Guard.ROOM)]
-    groups = {("grow", "all"): on_land}
+    at_sea = [one for one in broad if one.place.guard == Guard.SLACK]
+    groups = {("grow", "all"): on_land + at_sea, ("grow", "on land"): on_land}
     for one in advice:
         groups.setdefault(("grow", f"{one.place.guard}{' here' * one.is_pointed}"), []).append(one)
     for name, group in groups.items():
@@ -93,6 +94,13 @@ def _size(place: Place, values: np.ndarray) -> Series:
     values = np.floor(values) if place.guard == Guard.SLACK else np.maximum(values, 0.0)
     rounded = tuple(float(f"{value:.4g}") for value in np.atleast_1d(values))
     return rounded if values.ndim else rounded[0]
+
+
+def for_any_schedule(buffers: Buffers, factor: float) -> Buffers:
+    """Scaled, and without what only guards certain days of the present schedule."""
+    sizes = {place: np.asarray(size) for place, size in buffers}
+    smooth = {place: without_peaks(without_peaks(size)) if size.ndim else size for place, size in sizes.items()}
+    return Move((), {place: _size(place, factor * size) for place, size in smooth.items()}).buffers(())
 
 
 def shift_moves(plan: Plan, last_day: int, failures: Counter[Name]) -> Iterator[Move]:

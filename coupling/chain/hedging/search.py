@@ -1,14 +1,18 @@
-"""Tunes the buffers in rounds. Each makes a few plans, races them over the same worlds, and keeps the best."""
+"""Tunes the buffers in rounds. Each makes a few plans, races them over the same worlds, and keeps the best.
 
-import math
+Schedules of like cost can fare very differently by chance, and small steps do not lead from one to another. So once the
+buffers are about right, many schedules are made afresh, and the best of those is tuned too.
+"""
+
 from collections import Counter
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import count, cycle, islice, pairwise
 
 from coupling.chain.hedging.advice import Adviser
 from coupling.chain.hedging.bench import Bench
 from coupling.chain.hedging.drafts import Depth, Proposal
-from coupling.chain.hedging.moves import Move, Name, Shift, buffer_moves, shift_moves, together
+from coupling.chain.hedging.moves import Move, Name, Shift, buffer_moves, for_any_schedule, shift_moves, together
 from coupling.chain.hedging.standing import Judge
 from coupling.chain.hedging.symptoms import Arrays
 from coupling.chain.hedging.worlds import joined
@@ -20,10 +24,10 @@ from scenarios.chain.state import opening_state
 from scenarios.job import Clock
 
 FIRST_SEED = 95 * 10**9  # above every seed of a stress test
-MOVES_OF_A_ROUND = {Depth.NEARBY: 4, Depth.FLOWS: 6}  # however many cores there are
-SCHEDULING_SHARE = 0.6  # of the work, in which the ship search may change the schedule
-AFRESH_ROUNDS = (3, 6)  # in which two searches from nothing also try the buffers found so far
-LEAST_ROUNDS = 3  # however large the chain
+PLANS_OF_A_ROUND = {Depth.NEARBY: 4, Depth.FLOWS: 6, Depth.AFRESH: 4}  # however many cores there are
+# Shares of the work that is left, for each stage but the last.
+FIRST_TUNING, AFRESH, SECOND_TUNING, LAST_TUNING = 0.2, 0.42, 0.45, 0.45
+AFRESH_FACTORS = (1.0, 1.4, 0.7, 1.0)  # on the buffers
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,10 @@ class Candidate:
     plan: Plan
     buffers: Buffers = ()
     shifts: tuple[Shift, ...] = ()  # of voyages, since the ship search last had a say; each with its new day
-    seen: Arrays | None = None  # in the tuning worlds
+    seen: Arrays = field(default_factory=dict)  # in the tuning worlds
+
+
+Try = tuple[Move, Proposal]
 
 
 class Search:
@@ -39,116 +46,131 @@ class Search:
 
     def __init__(self, bench: Bench, judge: Judge, first: Plan) -> None:
         self.bench, self.judge, self.forecast = bench, judge, bench.forecast
-        self.best = Candidate(first)
-        self.first: Arrays = {}  # the first plan's figures in the tuning worlds
-        self.rounds = self.plans = 0
+        self.first = self.best = Candidate(first)
+        self.plans = 0
+        self._end = 0.0  # the work after which to stop
         self._met: set[Plan] = {first}
         self._tried: set[int] = set()  # hashes of proposals
+        self._seeds = count()
 
     def run(self, work: float, clock: Clock) -> None:
-        """A plan in force is what every draft starts from, so its voyages are not shifted one by one."""
-        if self.best.seen is None:
-            seeds = range(FIRST_SEED, FIRST_SEED + self.judge.worlds)
-            (self.first,) = self.bench.symptoms([self.best.plan], seeds, "finding where chance hurts", clock)
-            self.best = replace(self.best, seen=self.first)
-        end = self.bench.work + work
-        if not ships_rows(self.best.plan) or self.bench.options.previous is not None:
-            return self._stage(Depth.NEARBY, end, clock)
-        self._stage(Depth.NEARBY, self.bench.work + SCHEDULING_SHARE * work, clock, SCHEDULING_SHARE)
-        return self._stage(Depth.FLOWS, end, clock)
+        """May be called again, to go on with more worlds. A plan in force is the start of every draft."""
+        plans = list(dict.fromkeys((self.first.plan, self.best.plan)))
+        seeds = range(FIRST_SEED, FIRST_SEED + self.judge.worlds)
+        seen = self.bench.symptoms(plans, seeds, "finding where chance hurts", clock)
+        self.first, self.best = replace(self.first, seen=seen[0]), replace(self.best, seen=seen[-1])
+        self._end = self.bench.work + work
+        if self.bench.options.previous is not None or not self.forecast.ships:
+            self._tuned(self.best, Depth.NEARBY, 1.0, clock)
+            return
+        self._tuned(self.best, Depth.NEARBY, FIRST_TUNING, clock)
+        if rival := self._afresh(clock):
+            self._tuned(rival, Depth.NEARBY, SECOND_TUNING, clock)
+        self._tuned(self.best, Depth.NEARBY, LAST_TUNING, clock)
+        self._tuned(self.best, Depth.FLOWS, 1.0, clock)
 
-    def _stage(self, depth: Depth, end: float, clock: Clock, share: float = 1.0) -> None:
-        """Under a time limit, it ends after that `share` of the time."""
+    def _rounds(self, share: float, clock: Clock) -> Iterator[None]:
+        """At least one, and then as many as fit in that share of the work and of the time."""
+        end, own_time = self.bench.work + share * (self._end - self.bench.work), clock.share(share)
+        yield
+        while self.bench.work < end and (share == 1 or not own_time.expired):
+            yield
+
+    def _afresh(self, clock: Clock) -> Candidate | None:
+        """The best of the new schedules. The search for them ends early if they are far behind."""
+        leader, buffers, factors = self.first, self.best.buffers, cycle(AFRESH_FACTORS)
+        for _ in self._rounds(AFRESH, clock) if buffers else ():
+            sized = (for_any_schedule(buffers, factor) for factor in islice(factors, PLANS_OF_A_ROUND[Depth.AFRESH]))
+            tries = [(Move(("afresh",)), Proposal(own, (), Depth.AFRESH, next(self._seeds))) for own in sized]
+            leader, _ = self._round(leader, tries, clock)
+            if self._is_far_behind(leader):
+                return None
+        return leader if buffers else None
+
+    def _is_far_behind(self, rival: Candidate) -> bool:
+        """By more than half of what tuning has gained so far."""
+        first, own, best = (self.judge.rank(one.seen) for one in (self.first, rival, self.best))
+        return rival is self.first or (own[0] >= best[0] and own[1] - best[1] > abs(first[1] - best[1]) / 2)
+
+    def _tuned(self, leader: Candidate, depth: Depth, share: float, clock: Clock) -> None:
         failures: Counter[Name] = Counter()
         winners: list[Move] = []
-        own_time = clock.share(share)
-        while (self.bench.work < end or self.rounds < LEAST_ROUNDS) and (share == 1 or not own_time.expired):
-            tries = self._tries(depth, failures, winners)
-            if not tries:
+        for _ in self._rounds(share, clock):
+            if not (tries := self._tries(leader, depth, failures, winners)):
                 return
-            self.rounds += 1
-            winners = self._round(tries, clock)
+            leader, winners = self._round(leader, tries, clock)
             failures.update(move.name for move, _ in tries if move not in winners)
 
-    def _tries(self, depth: Depth, failures: Counter[Name], winners: list[Move]) -> list[tuple[Move, Proposal]]:
-        """After the best of the last round's winners, the others are tried on top of it. Then the least tried."""
-        tries: list[tuple[Move, Proposal]] = []
-        if depth == Depth.NEARBY and self.rounds in AFRESH_ROUNDS and self._may_start_afresh:
-            seeds = (self.rounds, self.rounds + 1)
-            tries = [(Move(("afresh",)), Proposal(self.best.buffers, (), Depth.AFRESH, seed)) for seed in seeds]
-        wanted, before = MOVES_OF_A_ROUND[depth], None
-        while len(tries) < wanted and failures != before:
+    def _tries(self, leader: Candidate, depth: Depth, failures: Counter[Name], winners: list[Move]) -> list[Try]:
+        """First the last round's other winners, on top of its best. Then the moves that have failed least."""
+        tries: dict[Name, Try] = {}
+        offered, before = [together(winners[1:])] * (len(winners) > 1), None
+        while len(tries) < PLANS_OF_A_ROUND[depth] and failures != before:
             before = failures.copy()
-            for move in [together(winners[1:])] * (len(winners) > 1) + self._moves(depth, failures):
-                if len(tries) < wanted and all(move.name != other.name for other, _ in tries):
-                    if proposal := self._proposal(move, depth):
-                        tries.append((move, proposal))
+            for move in [*offered, *self._moves(leader, depth, failures)]:
+                if len(tries) < PLANS_OF_A_ROUND[depth] and move.name not in tries:
+                    if proposal := self._proposal(leader, move, depth):
+                        tries[move.name] = move, proposal
                     else:
                         failures[move.name] += 1
-            winners = []
-        return tries
+            offered = []
+        return list(tries.values())
 
-    @property
-    def _may_start_afresh(self) -> bool:
-        return bool(self.best.buffers) and self.bench.options.previous is None
-
-    def _moves(self, depth: Depth, failures: Counter[Name]) -> list[Move]:
-        best, options = self.best, self.bench.options
-        assert best.seen
-        advice = Adviser(replay(self.forecast, best.plan), best.seen, best.buffers, self.judge.hedge).advice()
-        if options.freeze or depth == Depth.FLOWS:  # slack would put off calls that are to stay
+    def _moves(self, leader: Candidate, depth: Depth, failures: Counter[Name]) -> list[Move]:
+        advice = Adviser(replay(self.forecast, leader.plan), leader.seen, leader.buffers, self.judge.hedge).advice()
+        if self.bench.options.freeze or depth == Depth.FLOWS:  # slack would put off calls that are to stay
             advice = [one for one in advice if one.place.guard != Guard.SLACK]
-        moves = list(buffer_moves(advice, best.buffers, failures))
+        moves = list(buffer_moves(advice, leader.buffers, failures))
         if depth == Depth.FLOWS:
-            moves = _in_turn(list(shift_moves(best.plan, self.forecast.days, failures)), moves)
+            moves = _in_turn(list(shift_moves(leader.plan, self.forecast.days, failures)), moves)
         return sorted(moves, key=lambda move: failures[move.name])
 
-    def _proposal(self, move: Move, depth: Depth) -> Proposal | None:
+    def _proposal(self, leader: Candidate, move: Move, depth: Depth) -> Proposal | None:
         """None if it changes nothing, or has been tried."""
-        buffers, start = move.buffers(self.best.buffers), move.plan(self.best.plan)
+        buffers, start = move.buffers(leader.buffers), move.plan(leader.plan)
         if move.shifts:
             chain = buffered(self.forecast, buffers)
             start = resumable(chain, opening_state(chain), start)
-            if set(ships_rows(start)) == set(ships_rows(self.best.plan)):
-                return None
-        elif buffers == self.best.buffers:
-            return None
-        if (key := hash((buffers, start, depth))) in self._tried:
+        is_the_same = buffers == leader.buffers and set(ships_rows(start)) == set(ships_rows(leader.plan))
+        if is_the_same or (key := hash((buffers, start, depth))) in self._tried:
             return None
         self._tried.add(key)
-        return Proposal(buffers, start, depth, self.rounds)
+        return Proposal(buffers, start, depth, next(self._seeds))
 
-    def _round(self, tries: list[tuple[Move, Proposal]], clock: Clock) -> list[Move]:
-        """Returns the moves that beat the plan in hand, the best first."""
+    def _round(self, leader: Candidate, tries: list[Try], clock: Clock) -> tuple[Candidate, list[Move]]:
+        """The new leader, and the moves that beat the old one, the best first."""
         plans = self.bench.drafts([proposal for _, proposal in tries], self._doing, clock)
-        field: list[tuple[Move, Candidate]] = []
+        starters: list[tuple[Move, Candidate]] = []
         for (move, proposal), plan in zip(tries, plans, strict=True):
             if plan is not None and plan not in self._met:
                 self._met.add(plan)
-                shifts = _after(self.best.shifts, move.shifts) if proposal.depth == Depth.FLOWS else ()
-                field.append((move, Candidate(plan, proposal.buffers, shifts)))
-        self.plans += len(field)
-        winners = sorted(self._race(field, clock), key=lambda entry: self.judge.rank(entry[1].seen or {}))
-        self.best = winners[0][1] if winners else self.best
-        return [move for move, _ in winners]
+                shifts = _after(leader.shifts, move.shifts) if proposal.depth == Depth.FLOWS else ()
+                starters.append((move, Candidate(plan, proposal.buffers, shifts)))
+        self.plans += len(starters)
+        winners = sorted(self._race(leader, starters, clock), key=lambda entry: self.judge.rank(entry[1].seen))
+        if winners and self.judge.beats(winners[0][1].seen, self.best.seen):
+            self.best = winners[0][1]
+        return winners[0][1] if winners else leader, [move for move, _ in winners]
 
-    def _race(self, field: list[tuple[Move, Candidate]], clock: Clock) -> list[tuple[Move, Candidate]]:
-        rival = self.best.seen
-        assert rival
+    def _race(
+        self, leader: Candidate, running: list[tuple[Move, Candidate]], clock: Clock
+    ) -> list[tuple[Move, Candidate]]:
         for done, until in pairwise([0, *self.bench.effort.heats]):
-            if not field:
-                break
             seeds = range(FIRST_SEED + done, FIRST_SEED + until)
-            more = self.bench.symptoms([one.plan for _, one in field], seeds, self._doing, clock)
+            more = self.bench.symptoms([one.plan for _, one in running], seeds, self._doing, clock)
             stays = self.judge.beats if until == self.judge.worlds else self.judge.may_beat
-            seen = [joined([one.seen or {}, new]) for (_, one), new in zip(field, more, strict=True)]
-            field = [(move, replace(one, seen=own)) for (move, one), own in zip(field, seen, strict=True) if stays(own, rival)]
-        return field
+            running = [
+                (move, replace(one, seen=seen))
+                for (move, one), new in zip(running, more, strict=True)
+                if stays(seen := joined([one.seen, new]), leader.seen)
+            ]
+        return running
 
     @property
     def _doing(self) -> str:
-        mean = self.best.seen["cost"].mean() if self.best.seen else math.nan
-        return f"hedging, round {self.rounds}; the best mean {'profit' if mean < 0 else 'cost'} is {abs(mean):,.0f}"
+        mean = self.best.seen["cost"].mean()
+        figure = f"{'profit' if mean < 0 else 'cost'} of {abs(mean):,.0f}"
+        return f"hedging: the best of {self.plans + 1} plans has a mean {figure}"
 
 
 def _in_turn(many: list[Move], few: list[Move]) -> list[Move]:

@@ -17,6 +17,7 @@ PATIENCE = 0.5  # standard errors by which a plan may trail after some of the wo
 class Demand(NamedTuple):
     """One target, and how each world fares against it."""
 
+    is_service: bool  # or else compliance
     probability: float
     failed: np.ndarray
     depth: np.ndarray  # by how much; it tells plans apart that fail in all worlds
@@ -33,9 +34,10 @@ class Judge:
 
     def demands(self, seen: Arrays) -> Iterator[Demand]:
         if self.hedge.target:
-            yield Demand(self.hedge.target, seen["breached"] > 0, (seen["limit_used"] - 1).clip(0, 1))
+            yield Demand(False, self.hedge.target, seen["breached"] > 0, (seen["limit_used"] - 1).clip(0, 1))
         if self.hedge.service_target:
-            yield Demand(self.hedge.service_target, seen["unserved"].any(axis=1), seen["unserved"].sum(axis=1))
+            missed = seen["unserved"]
+            yield Demand(True, self.hedge.service_target, missed.sum(axis=1) > 0, missed.sum(axis=1))
 
     def meets_the_targets(self, seen: Arrays) -> bool:
         return not self.distance(seen, caution=0.0)

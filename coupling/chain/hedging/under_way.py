@@ -30,7 +30,7 @@ def within_reach(buffers: Buffers, kept: AuditedPlan, state: State) -> Buffers:
     chain = kept.audit.chain
     if not any(is_firm(buffer, chain) for buffer in buffers):
         return buffers
-    found, hurried = symptoms(kept.audit), _without_their_slack(buffers, kept, state)
+    found, hurried = symptoms(kept.audit, chain), _without_their_slack(buffers, kept, state)
     reached = []
     for buffer in buffers:
         guard, section, name = buffer.place

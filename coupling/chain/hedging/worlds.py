@@ -47,14 +47,17 @@ class Worlds:
 
 
 def play(worlds: Worlds, item: Sequence[Any], clock: Clock) -> list[Arrays]:
-    """An item is some plans, their seeds, and whether to add the symptoms. Each array has a row for each seed."""
-    plans, seeds, with_symptoms = item
+    """An item is some plans, their seeds, the sources of chance to leave out, and whether to add the symptoms.
+
+    Each array has a row for each seed.
+    """
+    plans, seeds, without, with_symptoms = item
     rows: list[list[Arrays]] = [[] for _ in plans]
     for seed in seeds:
-        reality = worlds.prospects.draw(seed, (SURPRISES,))
+        reality = worlds.prospects.draw(seed, (SURPRISES, *without))
         for plan, own in zip(plans, rows, strict=True):
             audit = replay_in(reality, plan)
-            own.append(worlds.figures(audit) | (symptoms(audit) if with_symptoms else {}))
+            own.append(worlds.figures(audit) | (symptoms(audit, worlds.prospects.forecast) if with_symptoms else {}))
     return [{name: np.array([row[name] for row in own]) for name in own[0]} for own in rows]
 
 
