@@ -1,5 +1,6 @@
 """Gives a generated chain some uncertainty, hedges it, and checks the result in worlds of its own."""
 
+import copy
 import os
 import random
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from coupling.chain.run import best_plan
 from coupling.statistics import paired
 from scenarios.chain.reality import Prospects
 from scenarios.chain.schema import Chain
+from scenarios.chain.worth import worth_by_tank
 from scenarios.job import STRICT, USUAL_SERVICE, Clock, Hedge, Options
 
 
@@ -42,14 +44,30 @@ def uncertain(case: Case, seed: int) -> dict[str, Any]:
     return scenario | {"uncertainty": [row for row in rows if rng.random() < 1 / 2] or [rng.choice(rows)]}
 
 
-def gain(case: Case, seed: int, worlds: int) -> Gain:
+def priced(scenario: dict[str, Any], price: float) -> dict[str, Any]:
+    """With a price on every limit, so that no target applies."""
+    scenario = copy.deepcopy(scenario)
+    for buyer in (*scenario["markets"].values(), *scenario.get("cargoes", {}).values()):
+        buyer |= {"excess_cost": buyer.get("excess_cost", price)} if "ci_limit" in buyer else {}
+        buyer |= {"uncovered_cost": buyer.get("uncovered_cost", price)} if "accepts" in buyer else {}
+    if list(scenario.get("policy", ())) == ["cap"]:
+        scenario["policy"]["offset_price"] = price
+    return scenario
+
+
+def gain(case: Case, seed: int, worlds: int, from_planted: bool = False) -> Gain:
+    """Odd seeds have only priced limits. It is quicker to start `from_planted`, in place of the forecast's plan."""
     os.environ[STRICT] = "1"
-    chain = Chain.model_validate(uncertain(case, seed))
+    scenario = uncertain(case, seed)
+    dearest = max(worth_by_tank(Chain.model_validate(scenario)).values())
+    chain = Chain.model_validate(priced(scenario, dearest) if seed % 2 else scenario)
     forecast = Prospects(chain).forecast
-    first = best_plan(forecast, Options(), Clock()).best
+    first = case.plan if from_planted else best_plan(forecast, Options(), Clock()).best.plan
     with Batch() as batch:
-        found = hedged(chain, first.plan, Options(hedge=Hedge()), batch, Clock())
-    seen = play(Worlds((chain, USUAL_SERVICE)), ([first.plan, found.plan], range(worlds), (), False), Clock())
-    saved = np.array(paired(*(one["cost"] + one["charge"] for one in seen))) / size_of(first.audit.summary())
+        found = hedged(chain, first, Options(hedge=Hedge()), batch, Clock())
+    seen = play(Worlds((chain, USUAL_SERVICE)), ([first, found.plan], range(worlds), (), False), Clock())
+    saved = np.array(paired(*(one["cost"] + one["charge"] for one in seen))) / size_of(
+        replay(forecast, first).summary()
+    )
     has_target = found.results.summary["hedge"]["target"] is not None
     return Gain(saved[0], saved[2], has_target, len(replay(forecast, found.plan).ledger.deviations))

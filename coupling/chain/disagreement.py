@@ -20,8 +20,9 @@ def disagreement(draft: Draft, proof: AuditedPlan, past: Past) -> str | None:
         return f"the audit refused the optimizer's plan, in which {faults[0]}"
     figures = [("emissions", co2 + past.state.co2, audit.co2, audit.emissions)]
     if not (past.under_way or is_estimate):  # the model does not know what earlier days and delays have cost
-        # The audit's assignment is the best, which the model's need not be.
-        figures.append(("cost", min(cost, audit.cost) if audit.books else cost, audit.cost, audit.costs))
+        # The audit's assignment and its claims of floored credits are the best, which the model's need not be.
+        has_claims = audit.books or any(one.credit and one.credit.floor for one in audit.chain.markets.values())
+        figures.append(("cost", min(cost, audit.cost) if has_claims else cost, audit.cost, audit.costs))
     for name, modelled, audited, parts in figures:
         if abs(modelled - audited) > ROUNDING * sum(map(abs, parts.values())) + audit.chain.tolerance:
             return f"the audit puts the plan's {name} at {audited:,.10g}, and the optimizer at {modelled:,.10g}"

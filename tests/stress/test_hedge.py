@@ -221,11 +221,11 @@ def test_the_statistics_agree_with_their_definitions(count):
     assert weighed(costs, 0.3).mean() == pytest.approx(0.7 * costs.mean() + 0.3 * describe(costs)["cvar95"])
 
 
-@pytest.mark.parametrize(("seed", "keys"), [(1, {}), (2, {"cargoes": True}), (3, {"booked": True})])
+@pytest.mark.parametrize(("seed", "keys"), [(1, {}), (2, {"ships": False, "booked": True}), (3, {"cargoes": True})])
 def test_on_a_generated_chain_the_hedged_plan_is_sound_and_never_clearly_worse(seed, keys, monkeypatch):
     monkeypatch.setattr("coupling.chain.hedging.hedge.SEARCH_WORK", 4)
     monkeypatch.setattr("coupling.chain.hedging.effort.TUNING_WORK", 0.1)
     monkeypatch.setattr("coupling.chain.hedging.effort.CHECKING_WORK", 0.1)
-    found = gain(generate(seed, SMALL, **keys), seed, 100)
+    found = gain(generate(seed, SMALL, **keys), seed, 100, from_planted=True)
     assert found.deviations == 0
     assert found.has_target or found.at_most >= 0

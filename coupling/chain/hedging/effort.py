@@ -14,7 +14,7 @@ from scenarios.job import Hedge
 SEARCH_WORK = 115.0
 TUNING_WORK, CHECKING_WORK = 1.7, 11.0  # for one plan's rollouts
 TUNING_WORLDS, CHECKING_WORLDS = (36, 400), (120, 1000)  # the least and the most
-FAILURES_SEEN = 5  # among the tuning worlds, of a plan that just meets a target
+FAILURES_SEEN = 7  # among the tuning worlds, of a plan that just meets a target
 ROLLOUT_WORK, ROW_WORK, UNDER_BOOKS = 1e-3, 3e-5, 2.3  # for a rollout, for each row of its plan, and a factor on both
 DRAFT_WORK = {Depth.FLOWS: (0.1, 4e-4), Depth.NEARBY: (0.2, 5e-4), Depth.AFRESH: (0.3, 3e-3)}  # likewise
 SHIP_SEARCH_WORK = {Depth.FLOWS: 0.0, Depth.NEARBY: 0.5, Depth.AFRESH: 1.3}

@@ -20,7 +20,8 @@ from scenarios.job import Clock, Hedge, Options, Outcome, OutOfTime
 USUAL_TARGET = 0.95
 SEEDS_OF_A_DRAW = 10**6
 MOST_DRAWS = 3  # of fresh worlds, where the tuning worlds were too kind to a plan
-FURTHER_WORK = 0.35  # share of the usual, for each draw after the first
+WITHIN_REACH = 0.2  # of a target, in probability
+FURTHER_WORK = 0.5  # share of the usual, for each draw after the first
 SEARCH_TIME = 0.75  # share of a time limit, at least; the rest is for the fresh worlds
 LEAST_FRESH = 20  # worlds; fewer, as a time limit may leave, tell less than the tuning worlds do
 
@@ -57,7 +58,7 @@ def _with_usual_target(wish: Hedge, chain: Chain) -> Hedge:
 
 
 def _tuned_and_checked(search: Search, clock: Clock) -> tuple[Comparison, range]:
-    """A plan that meets its targets only in the tuning worlds is tuned on, with twice as many of those."""
+    """A plan that nearly meets its targets in fresh worlds is tuned on, with twice as many of those."""
     bench, judge = search.bench, search.judge
     for draw in range(1, MOST_DRAWS + 1):
         checking = 2 * bench.effort.checking_worlds * bench.effort.rollout / bench.options.jobs
@@ -67,8 +68,7 @@ def _tuned_and_checked(search: Search, clock: Clock) -> tuple[Comparison, range]
         first_seed = FIRST_SEED + draw * SEEDS_OF_A_DRAW
         seeds = range(first_seed, first_seed + bench.effort.checking_worlds)
         found = _in_fresh_worlds(search, seeds, clock)
-        was_lucky = found.is_fresh and not judge.meets_the_targets(found.own)
-        if clock.limited or not (was_lucky and judge.meets_the_targets(search.best.seen)):
+        if clock.limited or not (found.is_fresh and 0 < judge.distance(found.own, caution=0.0) < WITHIN_REACH):
             break
         judge.worlds = min(2 * judge.worlds, 2 * TUNING_WORLDS[1])
         judge.caution += 1

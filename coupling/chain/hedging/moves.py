@@ -14,7 +14,9 @@ from scenarios.chain.plan import Plan, Step, in_working_order, ships_rows
 from scenarios.fields import Series
 
 Name = tuple[object, ...]  # the same for a move that is offered again later
+BROAD = ("grow", "all"), ("grow", "on land")
 STEPS = (1.0, 0.4, 2.5, 0.15)  # times the advised step: at the first try, and after each failure
+BOLD_STEPS = (1.0, 2.5, 6.0, 0.4)  # likewise, while a target is missed
 KEPT_SHARES = (0.55, 0.8, 0.0)  # of a buffer that is cut, likewise
 
 
@@ -31,6 +33,10 @@ class Move:
     name: Name
     sizes: dict[Place, Series] = field(default_factory=dict)
     shifts: tuple[Shift, ...] = ()
+
+    @property
+    def is_broad(self) -> bool:
+        return self.name in BROAD
 
     def buffers(self, before: Buffers) -> Buffers:
         sizes = dict(before) | self.sizes
@@ -57,16 +63,20 @@ def together(moves: list[Move]) -> Move:
     return Move(("together", *(move.name for move in moves)), sizes, tuple(shifts.values()))
 
 
-def buffer_moves(advice: list[Advice], buffers: Buffers, failures: Counter[Name]) -> Iterator[Move]:
-    """Broad moves first, since the first plan sits on many limits at once. Then place by place, up and down."""
+def buffer_moves(advice: list[Advice], buffers: Buffers, failures: Counter[Name], is_bold: bool) -> Iterator[Move]:
+    """Broad moves first, since the first plan sits on many limits at once. Then place by place, up and down.
+
+    A search that `is_bold`, because it misses a target, takes longer steps and cuts nothing.
+    """
+    steps, buffers = (BOLD_STEPS, ()) if is_bold else (STEPS, buffers)
     broad = [one for one in advice if not one.is_pointed]
     on_land = [one for one in broad if one.place.guard not in (Guard.SLACK, Guard.ROOM)]
     at_sea = [one for one in broad if one.place.guard == Guard.SLACK]
-    groups = {("grow", "all"): on_land + at_sea, ("grow", "on land"): on_land}
+    groups = dict(zip(BROAD, (on_land + at_sea, on_land), strict=True))
     for one in advice:
         groups.setdefault(("grow", f"{one.place.guard}{' here' * one.is_pointed}"), []).append(one)
     for name, group in groups.items():
-        yield from _grown(name, group, failures[name])
+        yield from _grown(name, group, steps[failures[name] :])
     for guard in dict.fromkeys(buffer.place.guard for buffer in buffers):
         name = "cut", guard
         yield from _cut(name, [buffer for buffer in buffers if buffer.place.guard == guard], failures[name])
@@ -74,14 +84,15 @@ def buffer_moves(advice: list[Advice], buffers: Buffers, failures: Counter[Name]
     calmest_first = sorted(buffers, key=lambda buffer: at_stake.get(buffer.place, 0.0))
     for one, buffer in zip_longest(advice, calmest_first):
         if one:
-            yield from _grown(("grow", one.place, one.is_pointed), [one], failures["grow", one.place, one.is_pointed])
+            own: Name = "grow", one.place, one.is_pointed
+            yield from _grown(own, [one], steps[failures[own] :])
         if buffer:
             yield from _cut(("cut", buffer.place), [buffer], failures["cut", buffer.place])
 
 
-def _grown(name: Name, advice: list[Advice], failures: int) -> Iterator[Move]:
-    if advice and failures < len(STEPS):
-        yield Move(name, {one.place: _size(one.place, one.base + STEPS[failures] * one.step) for one in advice})
+def _grown(name: Name, advice: list[Advice], steps_left: tuple[float, ...]) -> Iterator[Move]:
+    if advice and steps_left:
+        yield Move(name, {one.place: _size(one.place, one.base + steps_left[0] * one.step) for one in advice})
 
 
 def _cut(name: Name, buffers: list[Buffer], failures: int) -> Iterator[Move]:

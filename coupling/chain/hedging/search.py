@@ -64,6 +64,8 @@ class Search:
             self._tuned(self.best, Depth.NEARBY, 1.0, clock)
             return
         self._tuned(self.best, Depth.NEARBY, FIRST_TUNING, clock)
+        if self.judge.distance(self.best.seen):
+            self._tuned(self.best, Depth.NEARBY, FIRST_TUNING, clock)
         if rival := self._afresh(clock):
             self._tuned(rival, Depth.NEARBY, SECOND_TUNING, clock)
         self._tuned(self.best, Depth.NEARBY, LAST_TUNING, clock)
@@ -120,10 +122,12 @@ class Search:
         advice = Adviser(replay(self.forecast, leader.plan), leader.seen, leader.buffers, self.judge.hedge).advice()
         if self.bench.options.freeze or depth == Depth.FLOWS:  # slack would put off calls that are to stay
             advice = [one for one in advice if one.place.guard != Guard.SLACK]
-        moves = list(buffer_moves(advice, leader.buffers, failures))
+        is_bold = self.judge.distance(leader.seen) > 0
+        moves = list(buffer_moves(advice, leader.buffers, failures, is_bold))
         if depth == Depth.FLOWS:
             moves = _in_turn(list(shift_moves(leader.plan, self.forecast.days, failures)), moves)
-        return sorted(moves, key=lambda move: failures[move.name])
+        # A target is reached by broad moves, so a bold search tries those at every length first.
+        return sorted(moves, key=lambda move: 0 if is_bold and move.is_broad else failures[move.name])
 
     def _proposal(self, leader: Candidate, move: Move, depth: Depth) -> Proposal | None:
         """None if it changes nothing, or has been tried."""

@@ -11,6 +11,7 @@ from coupling.statistics import standard_error, weighed
 from scenarios.job import SOLVER_TOLERANCE, Hedge
 
 NEARER = 0.004  # by which a plan must come nearer to the targets, to win whatever it costs
+LEAST_GAIN = 0.003  # share of the spread of the costs; to chase smaller gains would waste rounds
 PATIENCE = 0.5  # standard errors by which a plan may trail after some of the worlds, and still meet the others
 
 
@@ -60,7 +61,8 @@ class Judge:
         (own, cost), (other, rival_cost) = self.rank(seen), self.rank(rival)
         if own < other - NEARER or (other and not own):
             return True
-        return own <= other and cost < rival_cost - SOLVER_TOLERANCE * abs(rival_cost)
+        least_gain = LEAST_GAIN * float(rival["cost"].std()) + SOLVER_TOLERANCE * abs(rival_cost)
+        return own <= other and cost < rival_cost - least_gain
 
     def may_beat(self, seen: Arrays, rival: Arrays) -> bool:
         """`seen` has only the first of the rival's worlds."""
