@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from distributed import LocalCluster
 
 import carbonwake
 from benchmarks.unlike_chains.chance import gain
@@ -83,6 +84,24 @@ def test_the_slack_is_the_newsvendors(file_of):
     result = carbonwake.run(file_of(FERRY), hedge=True, jobs=1)
     slack = math.ceil(10 * factor_at(0.9, 0.2)) - 10
     assert (slack, list(result.plan.query("action == 'sail'").day)) == (3, [11 - slack])
+
+
+def test_a_kept_or_frozen_call_stays_though_slack_would_pay(file_of, tmp_path):
+    ferry = file_of(FERRY)
+    plain = carbonwake.run(ferry, out=tmp_path / "plain")
+    plain.plan.query("asset == 'ferry'").to_csv(tmp_path / "orders.csv", index=False)
+    for flags in ({"keep": tmp_path / "orders.csv"}, {"previous": tmp_path / "plain" / "plan.csv", "freeze": 12}):
+        hedged = carbonwake.run(ferry, hedge=True, jobs=1, **flags)
+        assert list(hedged.plan.query("action == 'sail'").day) == [11]
+
+
+def test_a_pool_and_a_cluster_find_the_plan_of_one_core(file_of):
+    kiosk = file_of(KIOSK)
+    ours = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **ours) as running:
+        elsewhere = carbonwake.run(kiosk, hedge=True, scheduler=running.scheduler_address)
+    alone, pooled = (carbonwake.run(kiosk, hedge=True, jobs=jobs) for jobs in (1, 2))
+    assert alone.hedge == pooled.hedge == elsewhere.hedge
 
 
 def test_the_margin_of_a_priced_limit_is_the_newsvendors(file_of):
