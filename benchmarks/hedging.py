@@ -38,8 +38,8 @@ def plans(cases: Path, folder: Path) -> None:
         scenario, crude = cases / f"{name}.yaml", cases / f"{name}-buffered.csv"
         seconds = run(scenario, "--hedge", out=folder / name)["wall"]
         hedged, plain = tested(scenario, plan=folder / name / "plan.csv"), tested(scenario)
-        same = f"{-tested(scenario, plan=crude).cost / 1e6:.2f}" if crude.exists() else ""
-        means = f"{-plain.planned_cost / 1e6:.2f} | {-plain.cost / 1e6:.2f} | {same} | {-hedged.cost / 1e6:.2f}"
+        same = f"{-tested(scenario, plan=crude).cost / 1e6:.3f}" if crude.exists() else ""
+        means = f"{-plain.planned_cost / 1e6:.2f} | {-plain.cost / 1e6:.2f} | {same} | {-hedged.cost / 1e6:.3f}"
         print(f"| {name} | {seconds:.0f} | {means} | {gained(hedged, plain)} |", flush=True)
 
 

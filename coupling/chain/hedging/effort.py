@@ -11,9 +11,10 @@ from scenarios.chain.schema import Chain
 from scenarios.job import Hedge
 
 # All work is in seconds of one core, roughly.
-SEARCH_WORK = 115.0
-TUNING_WORK, CHECKING_WORK = 1.7, 11.0  # for one plan's rollouts
+SEARCH_WORK = 200.0
+TUNING_WORK, CHECKING_WORK = 4.0, 11.0  # for one plan's rollouts
 TUNING_WORLDS, CHECKING_WORLDS = (36, 400), (120, 1000)  # the least and the most
+FIRST_HEAT = 8  # worlds, at the least
 FAILURES_SEEN = 7  # among the tuning worlds, of a plan that just meets a target
 ROLLOUT_WORK, ROW_WORK, UNDER_BOOKS = 1e-3, 3e-5, 2.3  # for a rollout, for each row of its plan, and a factor on both
 DRAFT_WORK = {Depth.FLOWS: (0.1, 4e-4), Depth.NEARBY: (0.2, 5e-4), Depth.AFRESH: (0.3, 3e-3)}  # likewise
@@ -46,7 +47,7 @@ class Effort:
     @property
     def heats(self) -> list[int]:
         """The numbers of worlds after which poor plans are dropped, and then all."""
-        return [math.ceil(self.tuning_worlds * share) for share in (1 / 6, 2 / 5, 1)]
+        return sorted({max(FIRST_HEAT, math.ceil(self.tuning_worlds * share)) for share in (1 / 14, 1 / 6, 2 / 5, 1)})
 
     @property
     def worlds_of_a_task(self) -> int:

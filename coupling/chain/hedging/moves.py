@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import cycle, product, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ Name = tuple[object, ...]  # the same for a move that is offered again later
 BROAD = ("grow", "all"), ("grow", "on land")
 STEPS = (1.0, 0.4, 2.5, 0.15)  # times the advised step: at the first try, and after each failure
 BOLD_STEPS = (1.0, 2.5, 6.0, 0.4)  # likewise, while a target is missed
+AFRESH_FACTORS = (1.0, 0.7, 1.4, 1.0, 0.5)  # on the buffers of new schedules
 KEPT_SHARES = (0.55, 0.8, 0.0)  # of a buffer that is cut, likewise
 
 
@@ -107,16 +108,30 @@ def _size(place: Place, values: np.ndarray) -> Series:
     return rounded if values.ndim else rounded[0]
 
 
-def for_any_schedule(buffers: Buffers, factor: float) -> Buffers:
-    """Scaled, and without what only guards certain days of the present schedule."""
+def for_any_schedule(buffers: Buffers) -> Iterator[Buffers]:
+    """Variations without end, and without what only guards certain days of the present schedule.
+
+    Every other one does without one kind of buffer, since an aim that is out of reach only distorts a schedule.
+    """
     sizes = {place: np.asarray(size) for place, size in buffers}
     smooth = {place: without_peaks(without_peaks(size)) if size.ndim else size for place, size in sizes.items()}
-    return Move((), {place: _size(place, factor * size) for place, size in smooth.items()}).buffers(())
+    guards = sorted({place.guard for place in sizes})
+    for factor, guard in zip(cycle(AFRESH_FACTORS), cycle(guards)):
+        scaled = Move((), {place: _size(place, factor * size) for place, size in smooth.items()}).buffers(())
+        yield scaled
+        yield tuple(buffer for buffer in scaled if buffer.place.guard != guard)
 
 
 def shift_moves(plan: Plan, last_day: int, failures: Counter[Name]) -> Iterator[Move]:
-    """Each voyage a day earlier or later, and then two. What delays and swaps cost, only the simulator knows."""
+    """All voyages of a ship a day earlier or later, then each alone, and then by two days.
+
+    What delays and swaps cost, only the simulator knows.
+    """
     loads = list(dict.fromkeys((step.asset, step.day) for step in plan if _is_a_load(step)))
+    for days, ship in product((-1, 1), dict.fromkeys(ship for ship, _ in loads)):
+        shifts = tuple(Shift(ship, day, days) for own, day in loads if own == ship and 1 <= day + days <= last_day)
+        if len(shifts) > 1 and not failures[whole := ("shift all", ship, days)]:
+            yield Move(whole, shifts=shifts)
     for days in (-1, 1, -2, 2):
         for ship, day in loads:
             if 1 <= day + days <= last_day and not failures[name := ("shift", ship, day, days)]:

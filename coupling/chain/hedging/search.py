@@ -7,7 +7,7 @@ buffers are about right, many schedules are made afresh, and the best of those i
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import count, cycle, islice, pairwise
+from itertools import count, islice, pairwise
 
 from coupling.chain.hedging.advice import Adviser
 from coupling.chain.hedging.bench import Bench
@@ -26,8 +26,8 @@ from scenarios.job import Clock
 FIRST_SEED = 95 * 10**9  # above every seed of a stress test
 PLANS_OF_A_ROUND = {Depth.NEARBY: 4, Depth.FLOWS: 6, Depth.AFRESH: 4}  # however many cores there are
 # Shares of the work that is left, for each stage but the last.
-FIRST_TUNING, AFRESH, SECOND_TUNING, LAST_TUNING = 0.2, 0.42, 0.45, 0.45
-AFRESH_FACTORS = (1.0, 1.4, 0.7, 1.0)  # on the buffers
+FIRST_TUNING, AFRESH, SECOND_TUNING, MORE_AFRESH = 0.13, 0.33, 0.2, 0.36
+IDLE_ROUNDS = 2  # in a row with no gain, after which a stage leaves its work to the next
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,11 @@ class Search:
         self._tuned(self.best, Depth.NEARBY, FIRST_TUNING, clock)
         if self.judge.distance(self.best.seen):
             self._tuned(self.best, Depth.NEARBY, FIRST_TUNING, clock)
-        if rival := self._afresh(clock):
+        if rival := self._afresh(self.first, AFRESH, clock):
             self._tuned(rival, Depth.NEARBY, SECOND_TUNING, clock)
-        self._tuned(self.best, Depth.NEARBY, LAST_TUNING, clock)
+            self._afresh(self.best, MORE_AFRESH, clock)
+        else:
+            self._tuned(self.best, Depth.NEARBY, AFRESH, clock)
         self._tuned(self.best, Depth.FLOWS, 1.0, clock)
 
     def _rounds(self, share: float, clock: Clock) -> Iterator[None]:
@@ -78,11 +80,12 @@ class Search:
         while self.bench.work < end and (share == 1 or not own_time.expired):
             yield
 
-    def _afresh(self, clock: Clock) -> Candidate | None:
+    def _afresh(self, leader: Candidate, share: float, clock: Clock) -> Candidate | None:
         """The best of the new schedules. The search for them ends early if they are far behind."""
-        leader, buffers, factors = self.first, self.best.buffers, cycle(AFRESH_FACTORS)
-        for _ in self._rounds(AFRESH, clock) if buffers else ():
-            sized = (for_any_schedule(buffers, factor) for factor in islice(factors, PLANS_OF_A_ROUND[Depth.AFRESH]))
+        buffers = self.best.buffers
+        recipes = for_any_schedule(buffers)
+        for _ in self._rounds(share, clock) if buffers else ():
+            sized = islice(recipes, PLANS_OF_A_ROUND[Depth.AFRESH])
             tries = [(Move(("afresh",)), Proposal(own, (), Depth.AFRESH, next(self._seeds))) for own in sized]
             leader, _ = self._round(leader, tries, clock)
             if self._is_far_behind(leader):
@@ -97,11 +100,14 @@ class Search:
     def _tuned(self, leader: Candidate, depth: Depth, share: float, clock: Clock) -> None:
         failures: Counter[Name] = Counter()
         winners: list[Move] = []
+        idle_rounds = 0
         for _ in self._rounds(share, clock):
-            if not (tries := self._tries(leader, depth, failures, winners)):
+            is_stale = idle_rounds >= IDLE_ROUNDS and share < 1 and not self.judge.distance(leader.seen)
+            if is_stale or not (tries := self._tries(leader, depth, failures, winners)):
                 return
             leader, winners = self._round(leader, tries, clock)
             failures.update(move.name for move, _ in tries if move not in winners)
+            idle_rounds = 0 if winners else idle_rounds + 1
 
     def _tries(self, leader: Candidate, depth: Depth, failures: Counter[Name], winners: list[Move]) -> list[Try]:
         """First the last round's other winners, on top of its best. Then the moves that have failed least."""
