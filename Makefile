@@ -1,10 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo docs reference test test-lowest lint benchmark schemas
+.PHONY: demo serve docs reference test test-lowest lint benchmark schemas
 
 demo: .venv/installed
 	$(BIN)/carbonwake run one-port --out out/demo
+
+serve: .venv/installed
+	mkdir -p out
+	$(BIN)/carbonwake serve one-port-uncertain --folder out
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4

@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from carbonwake.command import Command, Settings, Source
+from carbonwake.command import Command, ScenarioSource, Settings, Source
 from carbonwake.examples import example_files
 from carbonwake.leftovers import is_among
 from carbonwake.output import check_folder
+from carbonwake.watch import Follower, Stop, Watch
 from carbonwake.public_result import Result
 from carbonwake.risk_flags import RiskFlags
 from carbonwake.staging import write_files
@@ -22,7 +23,7 @@ _LP_READERS = "solvers of non-convex quadratic constraints, such as SCIP and Gur
 
 
 def run(
-    scenario: Source,
+    scenario: ScenarioSource,
     *,
     set: Settings = (),
     out: Source | None = None,
@@ -45,11 +46,13 @@ def run(
     risk: float | None = None,
     service: float | None = None,
     scheduler: str | None = None,
-    progress: bool = False,
+    progress: Follower = False,
+    stop: Stop = None,
 ) -> Result:
     """Plans a scenario, executes the plan and audits it. Raises `NoPlanError` if no plan meets the hard rules.
 
-    `scenario` is a file or the name of a bundled example. `set` changes its keys, as `["days=30"]` or `{"days": 30}`.
+    `scenario` is a file, the name of a bundled example, or a mapping with the keys of a file. `set` changes its keys,
+    as `["days=30"]` or `{"days": 30}`. `progress` may be a function, and setting the event `stop` acts like Ctrl-C.
     `keep` is a file of plan rows to carry out. `previous` is the plan in force, with which the table `changes` compares
     the new one. Each change to a ship call must gain `change_cost`, and those up to the day `freeze` stay as they are.
     With `hedge` the plan is for the scenario's `uncertainty`, and the result is not `ok` if it misses a target.
@@ -66,7 +69,7 @@ def run(
         options = replace(options, keep=command.plan_for("--keep", "read_kept", keep))
     if previous is not None:
         options = replace(options, previous=command.plan_for("--previous", "read_plan", previous))
-    with command.clock(time_limit, progress) as clock:
+    with command.clock(time_limit, Watch(progress, stop)) as clock:
         outcome = _planned(command, options, scheduler, clock)
     if previous is not None and "failure" not in outcome.summary:
         outcome.tables["changes"] = command.part("changes")(command.scenario, options.previous, outcome.tables["plan"])
@@ -84,7 +87,7 @@ def _planned(command: Command, options: Options, scheduler: str | None, clock: C
 
 
 def simulate(
-    scenario: Source,
+    scenario: ScenarioSource,
     plan: Source,
     *,
     set: Settings = (),
@@ -98,12 +101,12 @@ def simulate(
     return command.finish(command.part("simulate")(command.scenario, Path(plan), command.options(seed=seed)), seed)
 
 
-def check(scenario: Source, *, set: Settings = (), out: Source | None = None) -> Result:
+def check(scenario: ScenarioSource, *, set: Settings = (), out: Source | None = None) -> Result:
     """Validates a scenario without solving it. The result's `warnings` say what cannot work."""
     return Command("check", scenario, set, out).finish(Outcome({"status": "valid"}, {}))
 
 
-def export(scenario: Source, out: Source, *, set: Settings = ()) -> Result:
+def export(scenario: ScenarioSource, out: Source, *, set: Settings = ()) -> Result:
     """Writes a chain's exact model to the file `out`, such as `model.lp`, for another solver.
 
     It is LP text with non-convex quadratic constraints, which SCIP and Gurobi take, and HiGHS does not.

@@ -11,7 +11,8 @@ import typer
 import carbonwake
 from carbonwake.kinds import KINDS
 from carbonwake.public_result import Result
-from carbonwake.terminal import result_text, say, warn
+from carbonwake.serving import USUAL_PORT
+from carbonwake.terminal import error_text, result_text, say, warn
 from scenarios.errors import CarbonwakeError, InputError
 
 app = typer.Typer(
@@ -249,6 +250,18 @@ def export(
 
 
 @app.command()
+def serve(
+    scenario: Annotated[str | None, typer.Argument(help="The scenario to open; none lets you pick one.")] = None,
+    plan: Annotated[Path | None, typer.Argument(help="Its plan; without one, it is planned.")] = None,
+    port: Annotated[int, _option(f"Listen here, or on the next free port; {USUAL_PORT} by default.", "N")] = USUAL_PORT,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
+    folder: Annotated[Path, _option("Read and write only here; by default the current folder.", "DIR")] = Path(),
+) -> None:
+    """Open the workbench in a browser."""
+    carbonwake.serve(scenario, plan, port=port, no_browser=no_browser, folder=folder)
+
+
+@app.command()
 def example(
     name: Annotated[str | None, typer.Argument(help="The example to copy; none lists them.")] = None,
     directory: Annotated[Path, typer.Argument(help="Where to copy it.")] = Path(),
@@ -295,5 +308,5 @@ def main() -> None:
         if "--debug" in sys.argv:
             raise
         expected = isinstance(error, CarbonwakeError)
-        say(f"error: {error}" if expected else f"internal error: {error!r}; please report it with --debug", error=True)
+        say(error_text(error), error=True)
         sys.exit(2 if isinstance(error, InputError) else 1 if expected else 3)

@@ -2,14 +2,13 @@
 
 import datetime
 import hashlib
-import json
 import math
 import os
 import signal
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -20,8 +19,9 @@ from carbonwake.dated import with_dates
 from carbonwake.leftovers import is_among, leftovers
 from carbonwake.output import check_folder, file_names
 from carbonwake.public_result import Result
-from carbonwake.terminal import progress_display
+from carbonwake.watch import Watch
 from coupling.versions import installed
+from scenarios.document import python_as_yaml
 from scenarios.errors import InputError, NoPlanError, suggest
 from scenarios.fields import FORMAT, LARGEST
 from scenarios.job import Clock, Options, Outcome
@@ -29,6 +29,7 @@ from scenarios.letter_case import word_among
 from scenarios.reader import load
 
 Source = str | Path
+ScenarioSource = Source | Mapping[str, Any]
 Settings = Mapping[str, Any] | Iterable[str]
 _PACKAGES = ("carbonwake", "pyomo", "highspy", "pyscipopt", "simpy", "numpy", "pandas")
 
@@ -37,7 +38,7 @@ class Command:
     """One call of a command on one scenario."""
 
     def __init__(
-        self, name: str, scenario: Source, settings: Settings, out: Source | None, excel: bool = False
+        self, name: str, scenario: ScenarioSource, settings: Settings, out: Source | None, excel: bool = False
     ) -> None:
         self.name, self.started, self.excel = name, time.monotonic(), excel
         self._clock = Clock()  # of the work, once that has begun
@@ -80,18 +81,18 @@ class Command:
         return replace(options, jobs=int(options.jobs))
 
     @contextmanager
-    def clock(self, time_limit: float | None, progress: bool) -> Iterator[Clock]:
+    def clock(self, time_limit: float | None, watch: Watch) -> Iterator[Clock]:
         """The time left for the work itself. The first Ctrl-C ends it early, and the second at once."""
         if time_limit is not None and not 0 < time_limit < math.inf:
             raise InputError(f"--time-limit: must be a number of seconds above 0, but is {time_limit}")
         seconds = None if time_limit is None else self._working_seconds(time_limit)
-        with progress_display(self.warnings, seconds) if progress else nullcontext() as listener:
-            clock = self._clock = Clock(seconds, listener)
+        with watch.clock(seconds, self.warnings) as clock:
+            self._clock = clock
             try:
                 with _interruptible(clock):
                     yield clock
             except NoPlanError as error:
-                raise NoPlanError(f"{self.loaded.files[0]}: {error}") from error
+                raise NoPlanError(f"{self.loaded.source}: {error}") from error
 
     def finish(self, outcome: Outcome, seed: int | None = None, **parts: Any) -> Result:
         files = file_names(outcome.tables, self.excel)
@@ -122,18 +123,12 @@ class Command:
 def as_settings(settings: Settings) -> list[str]:
     """`key=value` texts, from such texts or from a mapping of Python values."""
     if isinstance(settings, Mapping):
-        return [
-            f"{key}={json.dumps(value, default=_json_default, ensure_ascii=False)}" for key, value in settings.items()
-        ]
+        return [f"{key}={python_as_yaml(value)}" for key, value in settings.items()]
     return [settings] if isinstance(settings, str) else list(settings)
 
 
 def joint_hash(hashes: Iterable[str]) -> str:
     return hashlib.sha256("".join(hashes).encode()).hexdigest()
-
-
-def _json_default(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def _words_of_flags(kind: str, own_methods: tuple[str, ...]) -> dict[str, tuple[str, ...]]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from carbonwake import kinds
-from carbonwake.command import Command, Settings, Source, as_settings
+from carbonwake.command import Command, ScenarioSource, Settings, Source, as_settings
 from carbonwake.leftovers import is_among
 from carbonwake.output import csv_bytes
 from carbonwake.public_result import Result
@@ -31,7 +31,7 @@ _HEADING = "# Written by carbonwake advance. Correct it with what really happene
 
 
 def advance(
-    scenario: Source,
+    scenario: ScenarioSource,
     plan: Source,
     to: int | str | datetime.date,
     out: Source,
@@ -95,7 +95,7 @@ def _checked_days(days: int) -> int:
     return int(days)
 
 
-def _with_all_daily_values(loaded: Loaded, source: Source, settings: list[str]) -> tuple[dict[str, Any], int]:
+def _with_all_daily_values(loaded: Loaded, source: ScenarioSource, settings: list[str]) -> tuple[dict[str, Any], int]:
     """A plain document with as many days as its tables have values for, so that later weeks can look further still."""
     from scenarios.chain.carry_over import daily_values
 

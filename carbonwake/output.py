@@ -59,7 +59,7 @@ def _files_of(result: Result, page: bool, whole: Result, excel: bool = False) ->
     """`whole` is the command's own result, which is told of a report that could not be drawn."""
     files = {f"{name}.csv": csv_bytes(table) for name, table in result.tables.items()}
     if excel:
-        files[WORKBOOK] = workbook_bytes(_sheets(result))
+        files[WORKBOOK] = result_workbook(result)
     if page:
         files["report.html"] = _report(result, whole).encode()
     summary = result.summary | {"files": [*files, "summary.json"]}
@@ -83,12 +83,12 @@ def _report(result: Result, whole: Result) -> str:
         return f'<!DOCTYPE html>\n<meta charset="utf-8">\n<title>No report</title>\n<p>Sorry: {escape(warning)}</p>\n'
 
 
-def _sheets(result: Result) -> dict[str, Sheet]:
+def result_workbook(result: Result) -> bytes:
     sheets: dict[str, Sheet] = {"summary": (["key", "value"], _flat(result.summary))}
     for name, table in result.tables.items():
         cells = table.astype(object).where(table.notna(), None)
         sheets[name] = list(map(str, table.columns)), cells.to_numpy().tolist()
-    return sheets
+    return workbook_bytes(sheets)
 
 
 def _flat(entries: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:

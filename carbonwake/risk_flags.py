@@ -53,7 +53,7 @@ class RiskFlags:
             yield f"{flag} minimizes the mean cost, so it cannot take --minimize co2; leave one of them out"
         for command in (command for command in commands if not getattr(command.scenario, "uncertainty", ())):
             remedy = "add an uncertainty list, with rows such as {key: markets.*.demand, sd: 0.1}"
-            yield f"{command.loaded.files[0]}: {flag} plans for the uncertainty, but there is none; {remedy}"
+            yield f"{command.loaded.source}: {flag} plans for the uncertainty, but there is none; {remedy}"
 
 
 def check_runs(runs: float) -> int:

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from carbonwake.command import Command, Settings, Source
+from carbonwake.command import Command, ScenarioSource, Settings, Source
+from carbonwake.watch import Follower, Stop, Watch
 from carbonwake.public_result import Result
 from carbonwake.risk_flags import RiskFlags, check_runs
 from scenarios.errors import InputError
@@ -11,7 +12,7 @@ RUNS, REPLANNED_RUNS = 1000, 20
 
 
 def stress(
-    scenario: Source,
+    scenario: ScenarioSource,
     *,
     runs: int | None = None,
     plan: Source | None = None,
@@ -29,7 +30,8 @@ def stress(
     service_target: float | None = None,
     risk: float | None = None,
     service: float | None = None,
-    progress: bool = False,
+    progress: Follower = False,
+    stop: Stop = None,
 ) -> Result:
     """Executes a plan in many worlds drawn from the scenario's `uncertainty`; the table `runs` has a row for each.
 
@@ -48,7 +50,7 @@ def stress(
     plan_file = None if plan is None else Path(plan)
     command.inputs += (plan_file,) if plan_file else ()
     same_input = ["stress", command.loaded.input_hash, replan, commit, change_cost]
-    with command.clock(None, progress) as clock, Batch(options.jobs, scheduler, command.out, same_input) as batch:
+    with command.clock(None, Watch(progress, stop)) as clock, Batch(options.jobs, scheduler, command.out, same_input) as batch:
         batch.warm_ups += [command.warm_up] * bool(replan or options.hedge)
         outcome = study(command.scenario, plan_file, runs, replan, target, options, batch, clock)
     result = command.finish(outcome, seed or 0)

@@ -26,6 +26,7 @@ from carbonwake.figures import (
 from carbonwake.kinds import KINDS
 from carbonwake.listing import listing
 from carbonwake.result import Result
+from scenarios.errors import CarbonwakeError
 from scenarios.job import COMPILING, NOT_KEPT
 from scenarios.wording import tonnes
 
@@ -40,6 +41,12 @@ def say(text: str, error: bool = False) -> None:
     safe = _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
     encoding = stream.encoding or "utf-8"
     print(safe.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def error_text(error: Exception) -> str:
+    if isinstance(error, CarbonwakeError):
+        return f"error: {error}"
+    return f"internal error: {error!r}; please report it with --debug"
 
 
 def warn(warnings: Iterable[str]) -> None:

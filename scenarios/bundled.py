@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from scenarios.errors import InputError, suggest
+from scenarios.fence import refuse_if_outside
 
 FOLDER = Path(__file__).parent / "examples"
 FORMER_NAMES = {"two_plants": "resin", "value_chain": "value-chain", "two-plants": "quarry"}  # these still work
@@ -22,6 +23,7 @@ def find(name: str) -> Path | None:
 def locate(source: str | Path, beside: Path = Path()) -> Path:
     """The file of that name, or else the bundled example."""
     path, known = beside / source, examples()
+    refuse_if_outside(path)
     if os.path.isfile(path):
         return path
     if example := find(str(source)):

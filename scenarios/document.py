@@ -3,7 +3,8 @@
 Scalars stay text until the schema says what they are, so that `NO` and `007` can be names.
 """
 
-from collections.abc import Iterator, Sequence
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -116,6 +117,15 @@ def place_of(node: Any, path: Sequence[str | int], default: Place) -> Place:
             break
         place, node = node.places[key], node[key]
     return place
+
+
+def python_as_yaml(value: Any) -> str:
+    """A Python value, which may hold dates, NumPy arrays and pandas Series, as text for `parse_yaml`."""
+
+    def plainer(part: Any) -> Any:
+        return dict(part) if isinstance(part, Mapping) else part.tolist() if hasattr(part, "tolist") else str(part)
+
+    return json.dumps(value, default=plainer, ensure_ascii=False)
 
 
 def parse_yaml(text: str, where: Place, faults: list[str], allowance: Allowance) -> Any:

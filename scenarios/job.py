@@ -113,7 +113,8 @@ class Clock:
     def __init__(self, seconds: float | None = None, listener: Callable[[str, float | None], None] | None = None):
         self.deadline = math.inf if seconds is None else time.monotonic() + seconds
         self._listener = listener
-        self._interrupts: list[bool] = []  # shared with every clock made from this one
+        self.on_plan: Callable[[float], None] | None = None  # is told the cost of each better plan
+        self._interrupts: list[Callable[[], bool]] = []  # shared with every clock made from this one
         self._pauses: list[float] = []  # likewise; their seconds
         self.backstops: list[str] = []  # likewise; the steps that a backstop has ended
 
@@ -123,11 +124,11 @@ class Clock:
 
     @property
     def interrupted(self) -> bool:
-        return bool(self._interrupts)
+        return any(is_asked() for is_asked in self._interrupts)
 
     @property
     def left(self) -> float:
-        return 0.0 if self._interrupts else max(0.0, self.deadline - self._now())
+        return 0.0 if self.interrupted else max(0.0, self.deadline - self._now())
 
     @property
     def expired(self) -> bool:
@@ -159,11 +160,15 @@ class Clock:
             raise OutOfTime
 
     def interrupt(self) -> None:
-        self._interrupts.append(True)
+        self.interrupt_when(lambda: True)
+
+    def interrupt_when(self, is_asked: Callable[[], bool]) -> None:
+        self._interrupts.append(is_asked)
 
     def within(self, seconds: float) -> "Clock":
         """A clock for one step, which ends no later than this one."""
         step = Clock(None, self._listener)
+        step.on_plan = self.on_plan
         step.deadline, step._interrupts = min(self.deadline, self._now() + seconds), self._interrupts
         step._pauses, step.backstops = self._pauses, self.backstops
         return step

@@ -5,9 +5,12 @@ from typing import Any
 
 from scenarios.document import KeyPath, Map, Place, Seq, clone, parse_yaml
 from scenarios.errors import InputError, suggest
+from scenarios.fields import length_in
 from scenarios.letter_case import Spellings
 from scenarios.shapes import Shape
-from scenarios.tables.references import KEYS, Tables, is_reference
+from scenarios.tables.references import KEYS, MOST_STEPS, Tables, is_reference
+
+HORIZON = ("days", "periods", "start")  # the keys that say which rows of a table are read
 
 
 class Editor:
@@ -22,7 +25,7 @@ class Editor:
 
     def _merge(self, base: Map, top: Map, path: KeyPath) -> None:
         shape = self.shape.at(*path)
-        for key, value in top.items():
+        for key, value in sorted(top.items(), key=lambda entry: not (entry[0] in HORIZON and not path)):
             below, part = base.get(key), shape.at(key)
             if value is None and key in base:
                 del base[key]
@@ -30,6 +33,8 @@ class Editor:
                 where = ".".join(map(str, path))
                 remedy = f"{suggest(key, base)} (write {{}} to add one)"
                 self.tables.faults.append(f"{top.places[key]}: {where} has no '{key}' to remove; {remedy}")
+            elif part.each and below is not None and _is_by_day(value):
+                self._change_days(base, value, top.places[key], (*path, key))
             elif not (isinstance(value, Map) and isinstance(below, Map)):
                 base.put(key, value, top.places[key])
             elif not is_reference(value, part):
@@ -38,6 +43,23 @@ class Editor:
                 self._redirect(below, value)
             else:
                 base.put(key, value, top.places[key])
+
+    def _change_days(self, base: Map, changes: Map, place: Place, path: KeyPath) -> None:
+        """A map such as `{17: 400}` changes those days or periods, and leaves the others."""
+        length_key, values = str(self.shape.at(*path).each), self.open(base, path)
+        if not isinstance(values, Seq):
+            same, values = values, Seq()
+            length = min(length_in(self.document, length_key) or 0, MOST_STEPS)
+            self.tables.allowance.spend(length, place)
+            for _ in range(length):
+                values.add(same, base.places[str(path[-1])])
+            base[str(path[-1])] = values
+        for step, value in changes.items():
+            if 1 <= (number := int(step[:12])) <= len(values):
+                values[number - 1], values.places[number - 1] = value, changes.places[step]
+            else:
+                found = f"{'.'.join(map(str, path))} has no {length_key.removesuffix('s')} {step}"
+                self.tables.faults.append(f"{changes.places[step]}: {found}; use one from 1 to {len(values)}")
 
     def _lay_into(self, base: Map, key: str, value: Map, place: Place, path: KeyPath) -> None:
         if isinstance(opened := self.open(base, path), Map):
@@ -78,6 +100,10 @@ class Editor:
         allowance.spend(size * (len(targets) - 1), place)
         for node, name in reversed(targets):
             _assign(node, name, clone(value), place)
+
+
+def _is_by_day(value: Any) -> bool:
+    return isinstance(value, Map) and bool(value) and all(key.isdecimal() for key in value)
 
 
 def _assign(node: Any, key: Any, value: Any, place: Place) -> None:

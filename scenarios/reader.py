@@ -1,12 +1,13 @@
 """Reads a scenario file of any kind."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from scenarios import bundled
-from scenarios.document import Allowance, Map, Place, parse_yaml, place_of
+from scenarios.document import Allowance, Map, Place, clone, parse_yaml, place_of, python_as_yaml
 from scenarios.errors import InputError
 from scenarios.fields import FORMAT, Fault, Scenario
 from scenarios.gc_pause import collector_paused
@@ -17,6 +18,7 @@ from scenarios.text import narrow, read_text
 from scenarios.validation import describe, validate
 
 MOST_EXTENDS = 20
+MAPPING = Path("the scenario")  # stands where a file's name would; so its paths start from the current folder
 
 
 @dataclass(frozen=True)
@@ -29,22 +31,32 @@ class Loaded:
     warnings: tuple[str, ...] = ()  # about the files, rather than what they mean
 
     @property
+    def source(self) -> str:
+        """What a message calls it."""
+        return str(self.files[0] if self.files else MAPPING)
+
+    @property
     def input_hash(self) -> str:
         """The same for two inputs that mean the same, however they were laid out."""
         return hashlib.sha256(self.scenario.fingerprint().encode()).hexdigest()
 
     def describe(self, fault: Fault) -> str:
-        return describe(self.document, str(self.files[0]), fault)
+        return describe(self.document, self.source, fault)
 
 
 @collector_paused()
-def load(source: str | Path, settings: Iterable[str], schema_of: Callable[[str], type[Scenario]]) -> Loaded:
-    """Reads a file or bundled example, with what it extends and each `key=value` setting."""
-    path = bundled.locate(source)
+def load(
+    source: str | Path | Mapping[str, Any], settings: Iterable[str], schema_of: Callable[[str], type[Scenario]]
+) -> Loaded:
+    """Reads a file, bundled example or mapping, with what it extends and each `key=value` setting."""
+    path = MAPPING if isinstance(source, Mapping) else bundled.locate(source)
     faults: list[str] = []
     files: list[Path] = []
     allowance = Allowance()
-    document, *layers = reversed(list(_read_layers(path, files, faults, allowance)))
+    if isinstance(source, Mapping):
+        document, *layers = reversed(list(_mapping_layers(source, files, faults, allowance)))
+    else:
+        document, *layers = reversed(list(_read_layers(path, files, faults, allowance)))
     schema = _schema([document, *layers], path, schema_of)
     shape, tables = shape_of(schema), Tables(path.parent, files, faults, allowance)
     editor = Editor(document, shape, tables)
@@ -70,6 +82,32 @@ def _read_layers(path: Path, files: list[Path], faults: list[str], allowance: Al
     if not isinstance(document, Map):
         found = "is empty" if document is None else "is not a map of keys and values"
         raise InputError(f"{path}: {found}; a scenario starts with 'format: {FORMAT}' (see 'carbonwake example')")
+    yield from _with_its_bases(document, path, files, faults, allowance)
+
+
+def _mapping_layers(
+    mapping: Mapping[str, Any], files: list[Path], faults: list[str], allowance: Allowance
+) -> Iterator[Map]:
+    """A mapping may also extend another mapping. One that was read from files keeps its lines and cells."""
+    for _ in range(MOST_EXTENDS):
+        if not isinstance(base := mapping.get("extends"), Mapping):
+            break
+        yield _tree_of({key: value for key, value in mapping.items() if key != "extends"}, faults, allowance)
+        mapping = base
+    yield from _with_its_bases(_tree_of(mapping, faults, allowance), MAPPING, files, faults, allowance)
+
+
+def _tree_of(mapping: Mapping[str, Any], faults: list[str], allowance: Allowance) -> Map:
+    if isinstance(mapping, Map):
+        return clone(mapping)
+    try:
+        text = python_as_yaml(mapping)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{MAPPING}: {error}; use text as keys, and no value that holds itself") from error
+    return parse_yaml(text, Place(str(MAPPING)), faults, allowance)
+
+
+def _with_its_bases(document: Map, path: Path, files: list[Path], faults: list[str], allowance: Allowance) -> Iterator[Map]:
     _check_format(document, path)
     base = None if document.get("extends") is None else _base_of(document, path, files)
     document.pop("extends", None)

@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from scenarios.errors import InputError
+from scenarios.fence import refuse_if_outside
 
 MOST_BYTES = 50_000_000
 _MARKS = {
@@ -23,6 +24,7 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000:
 
 
 def read_bytes(path: Path) -> bytes:
+    refuse_if_outside(path)
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)

@@ -61,7 +61,7 @@ def validate(document: Map, schema: type[Scenario], source: str, earlier: list[s
     if faults or earlier or scenario is None:
         known = set(unread)
         faults = [fault for fault in faults if fault[0] not in known] or ([] if earlier else faults)
-        raise InputError(*dict.fromkeys([*earlier, *(describe(document, source, fault) for fault in faults)]))
+        raise InputError(*dict.fromkeys([*earlier, *(_described(document, source, fault) for fault in faults)]))
     return scenario
 
 
@@ -77,11 +77,23 @@ def _attempt(document: Map, schema: type[Scenario]) -> tuple[Scenario | None, li
         return None, [detail | {"input": value_at(document, key_path(detail))} for detail in first]
 
 
+class Described(str):
+    """A fault in words, which still knows its key."""
+
+    fault: Fault
+
+
 def describe(document: Map, source: str, fault: Fault) -> str:
     """One line with the file, the line, the key and the message."""
     path, message = fault
     key = ".".join(map(str, path))
     return f"{place_of(document, path, Place(source))}: {key + ': ' if key else ''}{message}"
+
+
+def _described(document: Map, source: str, fault: Fault) -> Described:
+    line = Described(describe(document, source, fault))
+    line.fault = fault
+    return line
 
 
 def _explain(detail: Any, schema: type[Scenario]) -> Fault:

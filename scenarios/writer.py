@@ -42,13 +42,13 @@ def _lines(node: dict[str, Any], shape: Shape) -> Iterator[str]:
     for key, value in node.items():
         part = shape.at(key)
         if isinstance(value, list) and value and part.row:
-            yield f"{_one_line(key)}:"
-            yield from (f"  - {_one_line(row)}" for row in value)
+            yield f"{one_line(key)}:"
+            yield from (f"  - {one_line(row)}" for row in value)
         elif isinstance(value, dict) and value and (part.row or any(part.at(name).row for name in value)):
-            yield f"{_one_line(key)}:"
+            yield f"{one_line(key)}:"
             yield from (f"  {line}" for line in _lines(value, part))
         else:
-            yield f"{_one_line(key)}: {_one_line(value)}"
+            yield f"{one_line(key)}: {one_line(value)}"
 
 
 class _Dumper(yaml.SafeDumper):
@@ -61,6 +61,6 @@ class _Dumper(yaml.SafeDumper):
         return '"' if style == "'" else style
 
 
-def _one_line(value: Any) -> str:
+def one_line(value: Any) -> str:
     text = yaml.dump([value], None, _Dumper, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**9)
     return text.strip()[1:-1]

@@ -1,17 +1,18 @@
 """The studies as Python functions. They import their machinery only when called."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from carbonwake.command import Command, Settings, Source, as_settings
+from carbonwake.command import Command, ScenarioSource, Settings, Source, as_settings
+from carbonwake.watch import Follower, Stop, Watch
 from carbonwake.public_result import Result
 from carbonwake.risk_flags import RiskFlags
 from carbonwake.studies.vary import Variations, read_axes
 
 
 def sweep(
-    scenario: Source,
+    scenario: ScenarioSource,
     vary: Variations = (),
     *,
     set: Settings = (),
@@ -26,7 +27,8 @@ def sweep(
     seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: bool = False,
+    progress: Follower = False,
+    stop: Stop = None,
 ) -> Result:
     """One run for each value of a key, or each point of a grid of keys. The table `sweep` has a row for each.
 
@@ -36,11 +38,11 @@ def sweep(
     from carbonwake.studies.sweep import sweep
 
     flags = _flags(method, gap, window, commit, seed, jobs) | {"minimize": minimize}
-    return sweep(scenario, axes, as_settings(set), out, excel, flags, time_limit, scheduler, progress)
+    return sweep(scenario, axes, as_settings(set), out, excel, flags, time_limit, scheduler, Watch(progress, stop))
 
 
 def front(
-    scenario: Source,
+    scenario: ScenarioSource,
     points: int = 8,
     *,
     objectives: str | Iterable[str] | None = None,
@@ -55,18 +57,19 @@ def front(
     seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: bool = False,
+    progress: Follower = False,
+    stop: Stop = None,
 ) -> Result:
     """The Pareto front, by default of cost against CO2. `plans` has the audited plan of each row of `front`."""
     command = Command("front", scenario, set, out, excel)
     from carbonwake.studies.front import front
 
     flags = _flags(method, gap, window, commit, seed, jobs)
-    return front(command, points, objectives, flags, time_limit, scheduler, progress)
+    return front(command, points, objectives, flags, time_limit, scheduler, Watch(progress, stop))
 
 
 def compare(
-    *scenarios: Source | Iterable[Source],
+    *scenarios: ScenarioSource | Iterable[ScenarioSource],
     set: Settings = (),
     out: Source | None = None,
     excel: bool = False,
@@ -86,7 +89,8 @@ def compare(
     service_target: float | None = None,
     risk: float | None = None,
     service: float | None = None,
-    progress: bool = False,
+    progress: Follower = False,
+    stop: Stop = None,
 ) -> Result:
     """Runs each scenario, and sets it against the first in the table `compare`. `set` changes them all.
 
@@ -95,10 +99,10 @@ def compare(
     from carbonwake.studies.chance import Chance
     from carbonwake.studies.compare import compare
 
-    sources = [one for given in scenarios for one in ([given] if isinstance(given, str | os.PathLike) else given)]
+    sources = [one for given in scenarios for one in ([given] if isinstance(given, str | os.PathLike | Mapping) else given)]
     flags = _flags(method, gap, window, commit, seed, jobs) | {"minimize": minimize}
     chance = Chance(runs, replan, RiskFlags(hedge, target, service_target, risk, service))
-    return compare(sources, as_settings(set), out, excel, flags, chance, time_limit, scheduler, progress)
+    return compare(sources, as_settings(set), out, excel, flags, chance, time_limit, scheduler, Watch(progress, stop))
 
 
 def _flags(*values: Any) -> dict[str, Any]:

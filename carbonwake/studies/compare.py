@@ -1,14 +1,15 @@
 """Scenarios side by side, each against the first."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from carbonwake.command import Command, Source, joint_hash
+from carbonwake.command import Command, ScenarioSource, Source, joint_hash
+from carbonwake.watch import Watch
 from carbonwake.public_result import Result
 from carbonwake.studies.chance import Chance
 from carbonwake.studies.study import Study, plan_result, run_warnings, runs_table
@@ -16,6 +17,7 @@ from coupling.front import same
 from coupling.variants import packed, plan_each, try_neighbours
 from scenarios.errors import InputError, some
 from scenarios.job import Outcome
+from scenarios.reader import MAPPING
 
 MOST_SCENARIOS = 100
 PLANNING_TIME = 0.4  # share of a time limit, where the plans then meet many worlds
@@ -34,7 +36,7 @@ class Span(NamedTuple):
 
 
 def compare(
-    sources: Sequence[Source],
+    sources: Sequence[ScenarioSource],
     settings: list[str],
     out: Source | None,
     excel: bool,
@@ -42,14 +44,14 @@ def compare(
     chance: Chance,
     time_limit: float | None,
     scheduler: str | None,
-    progress: bool,
+    watch: Watch,
 ) -> Result:
-    commands, labels = _read_all(sources, settings, out, excel), [str(source) for source in sources]
+    commands, labels = _read_all(sources, settings, out, excel), _labels(sources)
     whole = _as_one(commands)
     options = chance.applied(whole.options(**flags), commands)
     # With worlds to meet, the seed picks those, and each scenario is planned for its forecast.
     study = Study(whole, replace(options, seed=None) if chance.runs else options, time_limit, len(commands))
-    with study.working(progress) as clock, study.batch(scheduler, chance.replan) as batch:
+    with study.working(watch) as clock, study.batch(scheduler, chance.replan) as batch:
         scenarios = [packed(command.scenario) for command in commands]
         batch.warm_ups += [command.warm_up for command in commands[1:]]
         planner = study.planner()
@@ -97,15 +99,19 @@ def _same_days(one: Span, other: Span) -> bool:
     return one.days == other.days and (one.start == other.start or not (one.start and other.start))
 
 
-def _read_all(sources: Sequence[Source], settings: list[str], out: Source | None, excel: bool) -> list[Command]:
+def _labels(sources: Sequence[ScenarioSource]) -> list[str]:
+    return [f"scenario {row}" if isinstance(one, Mapping) else str(one) for row, one in enumerate(sources, 1)]
+
+
+def _read_all(sources: Sequence[ScenarioSource], settings: list[str], out: Source | None, excel: bool) -> list[Command]:
     if not 2 <= len(sources) <= MOST_SCENARIOS:
         raise InputError(f"compare takes from 2 to {MOST_SCENARIOS} scenarios, but has {len(sources):,}")
-    commands, faults = [], []
-    for source in sources:
+    commands, faults, unnamed = [], [], ("--set", str(MAPPING))
+    for source, label in zip(sources, _labels(sources), strict=True):
         try:
             commands.append(Command("compare", source, settings, out, excel))
         except InputError as error:
-            faults += [f"{fault} (in {source})" if str(fault).startswith("--set") else fault for fault in error.args]
+            faults += [f"{fault} (in {label})" if str(fault).startswith(unnamed) else fault for fault in error.args]
     if faults:
         raise InputError(*dict.fromkeys(faults))
     for source, command in zip(sources, commands, strict=True):

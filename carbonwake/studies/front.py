@@ -6,6 +6,7 @@ from typing import Any
 
 from carbonwake import kinds
 from carbonwake.command import Command
+from carbonwake.watch import Watch
 from carbonwake.public_result import Result
 from carbonwake.studies.study import Study, plan_result, row_warnings, runs_table
 from coupling.front import FrontSearch
@@ -24,14 +25,14 @@ def front(
     flags: dict[str, Any],
     time_limit: float | None,
     scheduler: str | None,
-    progress: bool,
+    watch: Watch,
 ) -> Result:
     find, kind = command.part("front"), kinds.KINDS[command.kind]
     objectives = _objectives(named, command.kind)
     solves = _solves(points, len(objectives))
     options = command.options(own_methods=kind.front_methods, **flags)
     study = Study(command, options, time_limit, solves)
-    with study.working(progress) as clock, study.batch(scheduler, points, objectives) as batch:
+    with study.working(watch) as clock, study.batch(scheduler, points, objectives) as batch:
         search = FrontSearch(int(points), objectives, batch, clock, study.seconds_each)
         try:
             found = find(command.scenario, study.options, search)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from carbonwake import kinds
 from carbonwake.command import Command
+from carbonwake.watch import Watch
 from carbonwake.public_result import Result
 from coupling.batch import Batch
 from coupling.runs import INVALID, NO_PLAN_IN_TIME, NOT_RUN, SEARCH_FAILED, has_plan
@@ -45,8 +46,8 @@ class Study:
         self._writing = (drawing if self.pages else 0.02 * runs) if command.out else 0.0
 
     @contextmanager
-    def working(self, progress: bool) -> Iterator[Clock]:
-        with self.command.clock(self.time_limit, progress) as clock:
+    def working(self, watch: Watch) -> Iterator[Clock]:
+        with self.command.clock(self.time_limit, watch) as clock:
             self.clock = clock.within(max(clock.left - self._writing, 0.7 * clock.left))
             yield self.clock
 

@@ -8,7 +8,8 @@ from copy import copy
 from functools import partial
 from typing import Any, NamedTuple
 
-from carbonwake.command import Command, Source, joint_hash
+from carbonwake.command import Command, ScenarioSource, Source, joint_hash
+from carbonwake.watch import Watch
 from carbonwake.public_result import Result
 from carbonwake.studies.study import Study, plan_result, row_warnings, run_warnings, runs_table
 from carbonwake.studies.vary import Axis
@@ -25,7 +26,7 @@ class Point(NamedTuple):
 
 
 def sweep(
-    source: Source,
+    source: ScenarioSource,
     axes: list[Axis],
     settings: list[str],
     out: Source | None,
@@ -33,7 +34,7 @@ def sweep(
     flags: dict[str, Any],
     time_limit: float | None,
     scheduler: str | None,
-    progress: bool,
+    watch: Watch,
 ) -> Result:
     grid = list(itertools.product(*([f"{axis.key}={text}" for text in axis.texts] for axis in axes)))
     read = partial(_read, source, settings)
@@ -42,7 +43,7 @@ def sweep(
     study = Study(command, options, time_limit, len(grid), pages=False)
     labels = [", ".join(point) for point in grid]
     command.warnings = []  # until it is known which points they concern
-    with study.working(progress) as clock:
+    with study.working(watch) as clock:
         points = _read_all(read, grid, command, clock)
         command.input_hash = joint_hash(point.input_hash for point in points)
         scenarios, planner = [point.scenario for point in points], study.planner(all_tables=False)
@@ -71,7 +72,7 @@ def _at(point: Point, command: Command) -> Command:
 
 
 def _read(
-    source: Source, settings: list[str], varied: Sequence[str], out: Source | None = None, excel: bool = False
+    source: ScenarioSource, settings: list[str], varied: Sequence[str], out: Source | None = None, excel: bool = False
 ) -> Command:
     try:
         return Command("sweep", source, [*settings, *varied], out, excel)

@@ -1,10 +1,10 @@
 """The way into the chain planner: splits a chain into pieces, plans each, and puts the plans together."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from opt.chain import options as on_option
 from opt.chain.change_costs import ChangeCosts, InForce
@@ -130,6 +130,7 @@ class Planner:
         self._pieces: dict[bool, list[Piece]] = {}
         self._problems: dict[tuple[int, bool], Problem] = {}
         self._decided: dict[tuple[int, on_option.Choice], Piece] = {}
+        self._least_costs: dict[int, float] = {}  # so far, by the piece's chain
 
     def with_outlook(self, outlook: Outlook, skipped: tuple[str, ...], is_hasty: bool = False) -> "Planner":
         options = replace(self.options, hasty=self.options.hasty or is_hasty)
@@ -229,6 +230,8 @@ class Planner:
         found: list[Flows] = []
         for soft in (False, True)[: 1 + forgiving]:
             pipeline = Pipeline(replace(task, soft=soft), effort, starts, clock)
+            if clock.on_plan and goal.minimize == "cost" and self.state.day == 1 and not soft:
+                pipeline.progress.on_better = partial(self._tell_cost, piece, goal, clock.on_plan)
             is_cut_short, progress = pipeline.run(insists=not (forgiving or self.options.hasty)), pipeline.progress
             found += progress.found
             if progress.is_sound or (found and starts and self.options.hasty):
@@ -236,6 +239,13 @@ class Planner:
         bound = -math.inf if soft else piece.users_value(progress.true_bound, goal)
         unavoidable = progress.unavoidable * piece.units.money if progress.is_sound else 0.0
         return Search([(piece, found)], bound, unavoidable, [stage.value for stage in pipeline.ran], is_cut_short)
+
+    def _tell_cost(self, piece: Piece, goal: Goal, tell: Callable[[float], None], flows: Flows) -> None:
+        """The whole chain's, once every piece has a plan."""
+        cost, costs = Draft([(piece, flows)], ()).figures()[0], self._least_costs
+        costs[id(piece.chain)] = min(cost, costs.get(id(piece.chain), math.inf))
+        if len(costs) == len(self._pieces_for(goal)):
+            tell(float(sum(costs.values())))
 
     def _pieces_for(self, goal: Goal) -> list[Piece]:
         limits_co2 = goal.co2_limit is not None

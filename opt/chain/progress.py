@@ -1,6 +1,7 @@
 """What the stages of the pipeline have found so far, and what is proven about it."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import cached_property
@@ -25,6 +26,7 @@ class Progress:
         self.task, self.clock = task, clock
         self.found: list[Flows] = []
         self.relaxation: Future[Bound] | None = None  # under way beside the search
+        self.on_better: Callable[[Flows], None] | None = None
         self._bound = -math.inf
 
     @property
@@ -38,6 +40,8 @@ class Progress:
     def keep(self, flows: Flows | None) -> None:
         if flows and flows.beats(self.best):
             self.found.append(flows)
+            if self.on_better and flows.point.sound:
+                self.on_better(flows)
 
     def take(self, found: Solution, problem: Problem, recursion: Recursion, most: float = math.inf) -> None:
         """Keeps a solver's plan, and its bound up to `most`. With a sound plan in hand, "infeasible" is rounding."""

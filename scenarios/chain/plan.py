@@ -124,6 +124,12 @@ def read_kept(path: Path, chain: Chain) -> KeptRows:
     return tuple(map(Kept, plan, map(int, last_days), most))
 
 
+def still_possible(plan: Plan, chain: Chain) -> Plan:
+    """Without the rows that name a day or an entity which the chain no longer has."""
+    fits = cache(lambda names: not any(_name_faults(dict(zip(_NAMES, names, strict=True)), chain)))
+    return tuple(step for step in plan if step.day <= chain.days and fits(step[1:5]))
+
+
 def _rows_of(path: Path, more: tuple[str, ...] = ()) -> Rows:
     optional = ("day", "date", "option", "to", *more)
     units = {name: _AMOUNT_UNITS for name in ("amount", *more) if name.endswith("amount")}

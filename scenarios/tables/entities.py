@@ -134,6 +134,11 @@ def _key_path(words: list[str], shape: Shape, recased: bool) -> tuple[str, ...]:
     return (name.lower() if recased else name, *_key_path(words[length:], shape.entry, recased))
 
 
+def is_one_number(text: str, shape: Shape) -> bool:
+    """Whether a cell is meant as one, be it well written or not."""
+    return shape.number and not text.startswith(("{", "[")) and not (shape.entry and ":" in text)
+
+
 def _value(
     table: Table, cell: Cell, shape: Shape, conversion: units.Conversion, place: Place, parse_cell: ParseCell
 ) -> Any:
@@ -144,16 +149,20 @@ def _value(
         return text
     if text.lower() in ("null", "~"):
         return None
-    nested = text.startswith(("{", "["))
-    if shape.number and not nested and not (shape.entry and ":" in text):
+    if is_one_number(text, shape):
         value = table.value(cell, conversion, shape)
         return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
     if conversion.factor != 1 or conversion.by_energy:
         remedy = "give each value a column of its own, or take the unit out of this heading"
         raise ValueError(f"holds several values or names a table, which '{conversion.stated}' cannot convert; {remedy}")
+    return other_than_a_number(text, shape, place, parse_cell)
+
+
+def other_than_a_number(text: str, shape: Shape, place: Place, parse_cell: ParseCell) -> Any:
+    """What a cell means as a list, map, date, flag or word."""
     if shape.item:
         return _list(text, shape.item, place, parse_cell)
-    if nested:
+    if text.startswith(("{", "[")):
         return parse_cell(text, place)
     if shape.date:
         return dates.to_date(text).isoformat()

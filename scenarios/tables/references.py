@@ -8,6 +8,7 @@ from typing import Any
 
 from scenarios.document import MOST_ENTRIES, Allowance, Map, Place, Seq, parse_yaml, place_of, too_many_entries
 from scenarios.errors import MOST_FAULTS, InputError, suggest
+from scenarios.fence import refuse_if_outside
 from scenarios.fields import length_in
 from scenarios.letter_case import word_among
 from scenarios.shapes import Shape
@@ -119,6 +120,8 @@ class Tables:
             raise InputError(f"{place}: names no table; write {{table: FILE, ...}}")
         folders = [place.file.parent] if place.file else [Path(), self.folder]
         paths = [folder / spelt for folder in folders for spelt in (name.strip(), name.strip().replace("\\", "/"))]
+        for candidate in paths:
+            refuse_if_outside(candidate)
         path = next(filter(os.path.isfile, paths), None)
         if path is None:
             raise InputError(f"{place}: table: there is no file {paths[0]}; {_nearest_file(paths[0])}")

@@ -17,10 +17,10 @@ def section(changes: pd.DataFrame | None) -> Section:
     kinds = some((f"{many:,} {kind}" for kind, many in calls["change"].value_counts(sort=False).items()), 4)
     lead = f"Ship calls: {kinds}." if kinds else "No ship call changes."
     lead += f" The tonnes of {count(sales['asset'].nunique(), 'market')} change." * (not sales.empty)
-    return Section(TITLE, [_calls(calls), _sales(sales)], lead)
+    return Section(TITLE, [calls_table(calls), _sales(sales)], lead)
 
 
-def _calls(calls: pd.DataFrame) -> Table:
+def calls_table(calls: pd.DataFrame) -> Table:
     columns = {
         "Change": calls["change"],
         "Ship": calls["asset"],

@@ -1,0 +1,1 @@
+"""A workspace: its data, plan, history and variants. Nothing here knows a widget."""
