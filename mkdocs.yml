@@ -18,12 +18,14 @@ nav:
   - How-to guides:
       - Model your ships: how-to/ships.md
       - Model plants and trucks: how-to/plants-and-trucks.md
+      - The workbench: how-to/workbench.md
       - Read the report: how-to/report.md
       - When there is no plan: how-to/no-plan.md
       - Plan again next week: how-to/weekly-routine.md
       - Carbon rules: how-to/carbon-rules.md
       - Books by consignment: how-to/books.md
       - Stress tests: how-to/stress.md
+      - How much safety is worth buying?: how-to/hedging.md
       - Sweeps, fronts and comparisons: how-to/studies.md
       - What CI limits cost: how-to/worked-study.md
       - Cores, clusters and resuming: how-to/many-runs.md
@@ -46,6 +48,8 @@ nav:
       - The ship search: internals/ship-search.md
       - The model: internals/model.md
       - Books: internals/books.md
+      - Hedging: internals/hedging.md
+      - The workbench: internals/workbench.md
       - The other kinds: internals/other-kinds.md
       - Adding a rule: internals/adding-a-rule.md
       - Reports and docs: internals/reports.md

@@ -3,6 +3,7 @@
 Each scenario has ships, and is planned first. The baseline is the same what-if from the command line, report included.
 """
 
+import argparse
 import statistics
 import subprocess
 import sys
@@ -121,13 +122,32 @@ def _command(*arguments: object) -> float:
     return time.perf_counter() - began
 
 
+def picture(browser: Browser, folder: Path, target: Path) -> None:
+    """For the docs: an example, with a voyage that has just been put off for too long."""
+    carbonwake.run("tramp-trader", out=folder / "run")
+    with served(Path(tempfile.mkdtemp(dir=folder)), "tramp-trader", folder / "run" / "plan.csv") as server:
+        page = browser.new_page(viewport={"width": 1280, "height": 720})
+        page.goto(server.address)
+        page.locator(".voyage").nth(1).click()
+        timed(page, "keydown", lambda: page.keyboard.press("Shift+ArrowRight"))
+        page.mouse.move(0, 0)
+        page.screenshot(path=target)
+
+
 def main() -> None:
-    print("| scenario | wait | median, s | worst, s |\n|---|---|--:|--:|")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="*")
+    parser.add_argument("--picture", type=Path)
+    arguments = parser.parse_args()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser = playwright.chromium.launch(executable_path=chromium())
-        for scenario in (bundled.locate(name).absolute() for name in sys.argv[1:]):
+        if arguments.picture:
+            return picture(browser, Path(scratch), arguments.picture)
+        print("| scenario | wait | median, s | worst, s |\n|---|---|--:|--:|")
+        for scenario in (bundled.locate(name).absolute() for name in arguments.scenarios):
             for what, seconds in measure(browser, scenario, Path(scratch) / scenario.stem).items():
                 print(f"| {scenario.stem} | {what} | {statistics.median(seconds):.2f} | {max(seconds):.2f} |", flush=True)
+    return None
 
 
 if __name__ == "__main__":

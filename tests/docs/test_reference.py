@@ -95,7 +95,7 @@ def summary():
         ("sea distances", "scenarios.chain.sea:MOST_WORKED_OUT"),
         ("points in a", "carbonwake.studies.vary:MOST_POINTS"),
         ("solves in a", "carbonwake.studies.front:MOST_SOLVES"),
-        ("runs in a", "carbonwake.stress_test:MOST_RUNS"),
+        ("runs in a", "carbonwake.risk_flags:MOST_RUNS"),
         ("scenarios in a", "carbonwake.studies.compare:MOST_SCENARIOS"),
     ],
 )

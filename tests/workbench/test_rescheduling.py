@@ -93,7 +93,7 @@ def test_however_a_tramp_is_dragged_it_can_sail_its_plan(tmp_path_factory, drags
 @pytest.mark.parametrize("seed", range(6))
 def test_on_a_generated_chain_a_voyage_that_is_saved_unchanged_costs_the_same(seed, tmp_path):
     case = generate(seed, SMALL, ships=True, booked=seed % 3 == 0)
-    space = workspace(tmp_path, case.document, case.plan)
+    space = workspace(tmp_path, case.scenario, case.plan)
     chain, cost = space.now.data.scenario, space.now.result.cost
     for position in range(len(voyages_in(space.now.plan))):
         move(space, position, 0)
