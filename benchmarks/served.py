@@ -23,13 +23,28 @@ def chromium() -> str | None:
 
 
 @contextmanager
-def served(folder: Path, *arguments: object, settings: Mapping[str, str] | None = None, browser: bool = False) -> Iterator[Served]:
+def served(
+    folder: Path, *arguments: object, settings: Mapping[str, str] | None = None, browser: bool = False
+) -> Iterator[Served]:
     """What it writes to standard error is in `folder.log`, beside the folder."""
-    command = [sys.executable, "-m", "carbonwake", "serve", "--port", "0", *["--no-browser"] * (not browser), *map(str, arguments)]
-    environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST_")}  # NiceGUI heeds those
+    command = [
+        sys.executable,
+        "-m",
+        "carbonwake",
+        "serve",
+        "--port",
+        "0",
+        *["--no-browser"] * (not browser),
+        *map(str, arguments),
+    ]
+    environment = {
+        key: value for key, value in os.environ.items() if not key.startswith("PYTEST_")
+    }  # NiceGUI heeds those
     with (
         folder.with_suffix(".log").open("a") as log,
-        subprocess.Popen(command, cwd=folder, env=environment | dict(settings or {}), stdout=subprocess.PIPE, stderr=log, text=True) as process,
+        subprocess.Popen(
+            command, cwd=folder, env=environment | dict(settings or {}), stdout=subprocess.PIPE, stderr=log, text=True
+        ) as process,
     ):
         assert process.stdout
         try:

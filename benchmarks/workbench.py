@@ -146,7 +146,9 @@ def main() -> None:
         print("| scenario | wait | median, s | worst, s |\n|---|---|--:|--:|")
         for scenario in (bundled.locate(name).absolute() for name in arguments.scenarios):
             for what, seconds in measure(browser, scenario, Path(scratch) / scenario.stem).items():
-                print(f"| {scenario.stem} | {what} | {statistics.median(seconds):.2f} | {max(seconds):.2f} |", flush=True)
+                print(
+                    f"| {scenario.stem} | {what} | {statistics.median(seconds):.2f} | {max(seconds):.2f} |", flush=True
+                )
     return None
 
 

@@ -10,10 +10,10 @@ from carbonwake.command import Command, ScenarioSource, Settings, Source
 from carbonwake.examples import example_files
 from carbonwake.leftovers import is_among
 from carbonwake.output import check_folder
-from carbonwake.watch import Follower, Stop, Watch
 from carbonwake.public_result import Result
 from carbonwake.risk_flags import RiskFlags
 from carbonwake.staging import write_files
+from carbonwake.watch import Follower, Stop, Watch
 from scenarios import bundled
 from scenarios.errors import InputError, suggest
 from scenarios.job import Clock, Options, Outcome

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from carbonwake.command import Command, ScenarioSource, Settings, Source
-from carbonwake.watch import Follower, Stop, Watch
 from carbonwake.public_result import Result
 from carbonwake.risk_flags import RiskFlags, check_runs
+from carbonwake.watch import Follower, Stop, Watch
 from scenarios.errors import InputError
 
 RUNS, REPLANNED_RUNS = 1000, 20
@@ -50,7 +50,10 @@ def stress(
     plan_file = None if plan is None else Path(plan)
     command.inputs += (plan_file,) if plan_file else ()
     same_input = ["stress", command.loaded.input_hash, replan, commit, change_cost]
-    with command.clock(None, Watch(progress, stop)) as clock, Batch(options.jobs, scheduler, command.out, same_input) as batch:
+    with (
+        command.clock(None, Watch(progress, stop)) as clock,
+        Batch(options.jobs, scheduler, command.out, same_input) as batch,
+    ):
         batch.warm_ups += [command.warm_up] * bool(replan or options.hedge)
         outcome = study(command.scenario, plan_file, runs, replan, target, options, batch, clock)
     result = command.finish(outcome, seed or 0)

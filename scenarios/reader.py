@@ -107,7 +107,9 @@ def _tree_of(mapping: Mapping[str, Any], faults: list[str], allowance: Allowance
     return parse_yaml(text, Place(str(MAPPING)), faults, allowance)
 
 
-def _with_its_bases(document: Map, path: Path, files: list[Path], faults: list[str], allowance: Allowance) -> Iterator[Map]:
+def _with_its_bases(
+    document: Map, path: Path, files: list[Path], faults: list[str], allowance: Allowance
+) -> Iterator[Map]:
     _check_format(document, path)
     base = None if document.get("extends") is None else _base_of(document, path, files)
     document.pop("extends", None)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from carbonwake.command import Command, ScenarioSource, Settings, Source, as_settings
-from carbonwake.watch import Follower, Stop, Watch
 from carbonwake.public_result import Result
 from carbonwake.risk_flags import RiskFlags
 from carbonwake.studies.vary import Variations, read_axes
+from carbonwake.watch import Follower, Stop, Watch
 
 
 def sweep(
@@ -99,7 +99,9 @@ def compare(
     from carbonwake.studies.chance import Chance
     from carbonwake.studies.compare import compare
 
-    sources = [one for given in scenarios for one in ([given] if isinstance(given, str | os.PathLike | Mapping) else given)]
+    sources = [
+        one for given in scenarios for one in ([given] if isinstance(given, str | os.PathLike | Mapping) else given)
+    ]
     flags = _flags(method, gap, window, commit, seed, jobs) | {"minimize": minimize}
     chance = Chance(runs, replan, RiskFlags(hedge, target, service_target, risk, service))
     return compare(sources, as_settings(set), out, excel, flags, chance, time_limit, scheduler, Watch(progress, stop))

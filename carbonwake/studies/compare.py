@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from carbonwake.command import Command, ScenarioSource, Source, joint_hash
-from carbonwake.watch import Watch
 from carbonwake.public_result import Result
 from carbonwake.studies.chance import Chance
 from carbonwake.studies.study import Study, plan_result, run_warnings, runs_table
+from carbonwake.watch import Watch
 from coupling.front import same
 from coupling.variants import packed, plan_each, try_neighbours
 from scenarios.errors import InputError, some

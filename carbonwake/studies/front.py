@@ -6,9 +6,9 @@ from typing import Any
 
 from carbonwake import kinds
 from carbonwake.command import Command
-from carbonwake.watch import Watch
 from carbonwake.public_result import Result
 from carbonwake.studies.study import Study, plan_result, row_warnings, runs_table
+from carbonwake.watch import Watch
 from coupling.front import FrontSearch
 from coupling.variants import levers_of
 from scenarios.errors import InputError, NoPlanError, suggest

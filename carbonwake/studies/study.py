@@ -11,8 +11,8 @@ import pandas as pd
 
 from carbonwake import kinds
 from carbonwake.command import Command
-from carbonwake.watch import Watch
 from carbonwake.public_result import Result
+from carbonwake.watch import Watch
 from coupling.batch import Batch
 from coupling.runs import INVALID, NO_PLAN_IN_TIME, NOT_RUN, SEARCH_FAILED, has_plan
 from coupling.variants import LEVER_COLUMNS, Planner

@@ -9,10 +9,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from carbonwake.command import Command, ScenarioSource, Source, joint_hash
-from carbonwake.watch import Watch
 from carbonwake.public_result import Result
 from carbonwake.studies.study import Study, plan_result, row_warnings, run_warnings, runs_table
 from carbonwake.studies.vary import Axis
+from carbonwake.watch import Watch
 from coupling.variants import packed, plan_each, try_neighbours
 from scenarios.errors import CarbonwakeError, InputError
 from scenarios.job import Clock, Outcome

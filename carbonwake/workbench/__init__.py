@@ -1,1 +1,1 @@
-"""The page in the browser. `state` is a workspace in plain Python, `jobs` plans in other processes, `pages` shows both."""
+"""The page in the browser. `state` is a workspace, `jobs` plans in other processes, and `pages` shows both."""

@@ -21,7 +21,9 @@ HOST = "127.0.0.1"
 PORTS_TRIED, LAST_PORT = 50, 65535
 
 
-def serve(scenario: str | Path | None, plan: str | Path | None, port: int, no_browser: bool, folder: str | Path) -> None:
+def serve(
+    scenario: str | Path | None, plan: str | Path | None, port: int, no_browser: bool, folder: str | Path
+) -> None:
     if plan is not None and scenario is None:
         raise InputError("a plan needs its scenario; name that first")
     with closing(Bench(Folder(folder))) as bench, _listening(port) as listener:

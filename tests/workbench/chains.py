@@ -4,11 +4,11 @@ import yaml
 
 from carbonwake.workbench.state.folder import Folder
 from carbonwake.workbench.state.source import Source
-from carbonwake.workbench.state.workspace import Workspace
 from carbonwake.workbench.state.store import plan_bytes
+from carbonwake.workbench.state.workspace import Workspace
 from scenarios.chain.plan import Step
 
-ODD_NAMES = "<img src=x>", "=1+1", "a'b \"c\" `${x}` {{1}} </script>"
+ODD_NAMES = "<img src=x>", "=1+1", 'a\'b "c" `${x}` {{1}} </script>'
 
 
 def ferry(ship="aurora", port="terminal", market="town"):

@@ -1,4 +1,4 @@
-"""Each of a planner's jobs, in a real browser. Every test also checks the console, the requests and the server's log."""
+"""Each of a planner's jobs, in a real browser. Every test also checks the console, the requests and the log."""
 
 import json
 import re
@@ -33,7 +33,9 @@ def browser():
 class Session:
     def __init__(self, browser, folder, stack):
         self.folder, self.stack, self.complaints, self.requests = folder, stack, [], []
-        self.context = browser.new_context(viewport={"width": 1280, "height": 720}, permissions=["clipboard-read", "clipboard-write"])
+        self.context = browser.new_context(
+            viewport={"width": 1280, "height": 720}, permissions=["clipboard-read", "clipboard-write"]
+        )
         self.context.set_default_timeout(PATIENCE)
         self.context.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
         self.context.on("weberror", lambda error: self.complaints.append(str(error.error)))
@@ -62,7 +64,9 @@ def session(browser, tmp_path):
         complaints = list(session.complaints)
         session.context.close()
     assert (complaints, folder.with_suffix(".log").read_text()) == ([], "")
-    assert [url for url in session.requests if not url.removeprefix("blob:").startswith(("http://127.0.0.1:", "data:"))] == []
+    assert [
+        url for url in session.requests if not url.removeprefix("blob:").startswith(("http://127.0.0.1:", "data:"))
+    ] == []
 
 
 def press(page, name):
@@ -162,7 +166,9 @@ def test_add_a_tramps_voyage_with_other_ports_and_tonnes(session):
     page.get_by_label("Call", exact=True).last.click()
     page.get_by_role("option", name="drop at c").click()
     press(page, "Add")
-    expect(page.locator(".voyage.selected")).to_have_attribute("aria-label", re.compile(r"day 20: load 600 t, a\. day 24: drop 600 t, c"))
+    expect(page.locator(".voyage.selected")).to_have_attribute(
+        "aria-label", re.compile(r"day 20: load 600 t, a\. day 24: drop 600 t, c")
+    )
     expect(page.locator(".mark")).to_have_count(0)
 
 
@@ -198,7 +204,10 @@ def test_change_the_data_and_lose_nothing_to_a_wrong_cell_a_new_file_or_a_kill(s
 
 
 def test_plan_again_around_a_pin_and_compare_variants(session):
-    page = session.on(ferry(), [*ferry_plan(), (15, "buy", "plant", "", "", 1000.0), (15, "sail", "aurora", "eco", "terminal", 1000.0)])
+    page = session.on(
+        ferry(),
+        [*ferry_plan(), (15, "buy", "plant", "", "", 1000.0), (15, "sail", "aurora", "eco", "terminal", 1000.0)],
+    )
     go_to(page, "Variants")
     page.get_by_label("Name of the present state").fill("Two voyages")
     press(page, "Save as a variant")
@@ -214,9 +223,13 @@ def test_plan_again_around_a_pin_and_compare_variants(session):
     go_to(page, "Data")
     type_in(page, cell(page, "markets", 0, "price"), "12")
     go_to(page, "Variants")
-    expect(page.get_by_role("row", name="markets.town.price").locator("td")).to_have_text(["markets.town.price", "10", "12"])
+    expect(page.get_by_role("row", name="markets.town.price").locator("td")).to_have_text(
+        ["markets.town.price", "10", "12"]
+    )
     two = FERRY_PROFIT - 4000 - 400 - 400
-    expect(page.get_by_role("row", name="Profit").first.locator("td")).to_have_text(["Profit", f"{two:,.0f}", f"{FERRY_PROFIT + 3700:,.0f}"])
+    expect(page.get_by_role("row", name="Profit").first.locator("td")).to_have_text(
+        ["Profit", f"{two:,.0f}", f"{FERRY_PROFIT + 3700:,.0f}"]
+    )
     expect(page.locator(".still .voyage")).to_have_count(3)
 
 
@@ -248,7 +261,10 @@ def test_judge_the_risk_and_hand_it_on_with_the_command_lines_figures(session, c
         download.value.save_as(tmp_path / download.value.suggested_filename)
     page.locator(".hand-on").get_by_role("button", name="Copy").first.click()
     expect(page.get_by_text("Copied")).to_be_visible()
-    simulate, stress = page.evaluate("navigator.clipboard.readText()"), page.locator(".hand-on code").last.text_content()
+    simulate, stress = (
+        page.evaluate("navigator.clipboard.readText()"),
+        page.locator(".hand-on code").last.text_content(),
+    )
     assert page.locator("img").count() == 0
 
     for command, out in ((simulate, "simulated"), (stress, "stressed")):
@@ -256,13 +272,18 @@ def test_judge_the_risk_and_hand_it_on_with_the_command_lines_figures(session, c
     assert shown == _lead(tmp_path / "simulated" / "report.html") == _lead(tmp_path / "chain-report.html")
     assert all(figure in risk for figure in _lead(tmp_path / "stressed" / "report.html")[2:])
     cost = json.loads((tmp_path / "simulated" / "summary.json").read_text())["cost"]
-    assert carbonwake.simulate(shlex.split(simulate)[2], tmp_path / "chain-plan.xlsx").cost == cost > -FERRY_PROFIT - 4000
+    assert (
+        carbonwake.simulate(shlex.split(simulate)[2], tmp_path / "chain-plan.xlsx").cost == cost > -FERRY_PROFIT - 4000
+    )
 
 
 def _lead(report):
     """A report's verdict, and then the label and the value of each key figure."""
     html = report.read_text("utf-8")
-    found = [re.search(r"<h2>(.*?)</h2><p>(.*?)</p>", html).groups(), *re.findall(r"<dt>(.*?)</dt><dd>(.*?) <small", html)]
+    found = [
+        re.search(r"<h2>(.*?)</h2><p>(.*?)</p>", html).groups(),
+        *re.findall(r"<dt>(.*?)</dt><dd>(.*?) <small", html),
+    ]
     return [unescape(text) for pair in found for text in pair]
 
 
@@ -283,7 +304,9 @@ def test_with_no_feasible_plan_the_page_says_what_to_do(session):
 def test_a_wheel_serves_another_kind_to_edit_run_and_read(session, tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(site := tmp_path / "site")
-    own = [path.relative_to(ROOT) for path in (ROOT / "carbonwake").rglob("*") if path.suffix in (".js", ".css", ".html")]
+    own = [
+        path.relative_to(ROOT) for path in (ROOT / "carbonwake").rglob("*") if path.suffix in (".js", ".css", ".html")
+    ]
     assert [path for path in own if not (site / path).exists()] == []
     page = session.serve("mill", settings={"PYTHONPATH": str(site)})
     expect(page.frame_locator("iframe.report").locator(".verdict")).to_be_visible()

@@ -62,7 +62,11 @@ def test_cells_that_are_right_only_together_are_taken_once_all_are_there(tmp_pat
     type_in(space, (("markets", "farm", "tank"), "Terminal"))
     type_in(space, (("markets", "town", "contract", "per"), "month"))
     markets = space.now.data.scenario.markets
-    assert (markets["farm"].tank, markets["town"].contract.min, list(space.now.data.faults)) == ("terminal", 500, [DEMAND])
+    assert (markets["farm"].tank, markets["town"].contract.min, list(space.now.data.faults)) == (
+        "terminal",
+        500,
+        [DEMAND],
+    )
 
 
 def test_a_row_that_others_name_cannot_go_and_one_that_goes_takes_its_plan_rows(tmp_path):
@@ -98,7 +102,8 @@ def test_a_table_with_its_headings_goes_by_name(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("row", "text", "fault"), [(19, "1\n2\n", "2 rows, but only 1"), (0, "1\t2", "2 columns"), (0, "1.250", "ambiguous")]
+    ("row", "text", "fault"),
+    [(19, "1\n2\n", "2 rows, but only 1"), (0, "1\t2", "2 columns"), (0, "1.250", "ambiguous")],
 )
 def test_a_paste_that_would_be_cut_or_guessed_is_refused(tmp_path, row, text, fault):
     with pytest.raises(carbonwake.InputError, match=fault):
@@ -124,14 +129,22 @@ def test_every_cell_of_every_example_can_be_typed_as_it_is_shown(name, tmp_path)
     for sheet in (sheet for sheet in sheets(data).values() if not sheet.is_by_day):
         for line, row in zip(sheet.rows[:20], json.loads(grid(data, sheet))["rows"], strict=False):
             cells = zip(sheet.columns, row["cells"][1:], strict=True)
-            edits += [Edit(sheet.path(line, column), text) for column, text in cells if text and not text.startswith("(by ")]
+            edits += [
+                Edit(sheet.path(line, column), text) for column, text in cells if text and not text.startswith("(by ")
+            ]
     typed = edited(data, [*edits, Edit(("name",), "typed")])
     assert (typed.faults, typed.overlay) == ({}, {"name": "typed"})
-    assert carbonwake.check(space.store.scenario_file(typed)).input_hash == carbonwake.check(name, set="name=typed").input_hash
+    assert (
+        carbonwake.check(space.store.scenario_file(typed)).input_hash
+        == carbonwake.check(name, set="name=typed").input_hash
+    )
 
 
 CELLS = [PRICE, DEMAND, (*DEMAND, 3), (*PRICE, 0), ("days",), ("markets", "farm"), ("markets", "farm", "tank")]
-CELLS += [("tanks", "terminal", key) for key in ("minimum", "capacity")] + [("sea_distances", 1, "miles"), ("policy", "tax")]
+CELLS += [("tanks", "terminal", key) for key in ("minimum", "capacity")] + [
+    ("sea_distances", 1, "miles"),
+    ("policy", "tax"),
+]
 TEXTS = ["", "7", "4000", "-3", "1,5", "terminal", "{}", "[1, 2]", "{table: x.csv}", "=1+1", "{a: ["]
 
 

@@ -67,15 +67,26 @@ def test_a_variant_is_a_small_file_that_the_commands_read_wherever_the_folder_go
     space = opened(tmp_path / "there")
     first, variant = variants.variants(space)
     assert carbonwake.simulate(variant.path, variant.beside("plan")).cost == pytest.approx(cost)
-    assert carbonwake.run(variant.path, keep=variant.beside("pins"), jobs=1).plan.query("action == 'sail'").day.tolist() == [6]
-    assert list(variants.differences([variants.recalled(space, one).data for one in (first, variant)])) == [("markets.town.price", ["10", "12"])]
+    assert carbonwake.run(variant.path, keep=variant.beside("pins"), jobs=1).plan.query(
+        "action == 'sail'"
+    ).day.tolist() == [6]
+    assert list(variants.differences([variants.recalled(space, one).data for one in (first, variant)])) == [
+        ("markets.town.price", ["10", "12"])
+    ]
     variants.go_on_from(space, first)
     assert (space.now.result.cost, space.now.draft.pins) == (pytest.approx(-FERRY_PROFIT), ())
     with pytest.raises(carbonwake.InputError, match="already"):
         variants.save(space, "As it was")
 
 
-@pytest.mark.parametrize("how", ["extends: {outside}/chain.yaml", "extends: link/chain.yaml", "format: 1\ndays: 1\ntanks: {{table: ../../../../outside/tanks.csv}}"])
+@pytest.mark.parametrize(
+    "how",
+    [
+        "extends: {outside}/chain.yaml",
+        "extends: link/chain.yaml",
+        "format: 1\ndays: 1\ntanks: {{table: ../../../../outside/tanks.csv}}",
+    ],
+)
 def test_a_file_in_the_folder_cannot_name_one_outside(tmp_path, how):
     outside, inside = tmp_path / "outside", tmp_path / "inside"
     saved(outside, ferry())
@@ -112,7 +123,9 @@ def test_a_cell_cannot_name_a_file(tmp_path, monkeypatch):
 def test_a_lone_workbook_gives_the_tables_of_its_example(tmp_path, name):
     carbonwake.example(name, tmp_path / "own", excel=True)
     folder, whole = Folder(tmp_path), Source(Folder(tmp_path), tmp_path / "own" / f"{name}.yaml").reading.document
-    outline = uploads.outline(folder, uploads.stored(folder, {"data.xlsx": (tmp_path / "own" / f"{name}.xlsx").read_bytes()}))
+    outline = uploads.outline(
+        folder, uploads.stored(folder, {"data.xlsx": (tmp_path / "own" / f"{name}.xlsx").read_bytes()})
+    )
     answers = {key: str(whole.get(key, "")) for key in outline.questions}
     read = Source(folder, uploads.scenario_for(folder, outline, answers)).reading.document
     assert (outline.kind, outline.unused) == (whole.get("kind", "chain"), [])

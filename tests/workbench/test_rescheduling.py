@@ -44,7 +44,10 @@ def test_a_deleted_voyage_buys_nothing_and_an_added_one_buys_like_the_others(tmp
     (first,) = voyages_in(space.now.plan)
     space.reschedule(None, first.moved(-6), "added")
     space.reschedule(first, None, "deleted")
-    assert [(row.day, row.action, row.amount) for row in space.now.plan if row.action != "sell"] == [(3, "buy", 1000), (3, "sail", 1000)]
+    assert [(row.day, row.action, row.amount) for row in space.now.plan if row.action != "sell"] == [
+        (3, "buy", 1000),
+        (3, "sail", 1000),
+    ]
     assert space.now.result.cost == pytest.approx(-FERRY_PROFIT + 6 * 1000 * 0.1)
 
 

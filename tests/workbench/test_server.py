@@ -28,7 +28,12 @@ def paths(routes, above=""):
 print(json.dumps(list(paths(application(Bench(Folder("."))).routes))))
 """
 SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket"
-UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "A" * 22 + "=="}
+UPGRADE = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Key": "A" * 22 + "==",
+}
 
 
 def ask(address, path, method="GET", **headers):
@@ -63,14 +68,22 @@ def test_the_token_buys_a_cookie_that_scripts_and_other_sites_cannot_use(address
 
 def test_every_route_and_the_websocket_refuse_a_stranger(address, folder):
     listed = subprocess.run([sys.executable, "-c", ROUTES], cwd=folder, capture_output=True, check=True)
-    paths = {re.sub(r"\{[^}]*\}", "1", path) for path in json.loads(listed.stdout)} | {"/unknown", "/?token=wrong", "/?token=%FF"}
+    paths = {re.sub(r"\{[^}]*\}", "1", path) for path in json.loads(listed.stdout)} | {
+        "/unknown",
+        "/?token=wrong",
+        "/?token=%FF",
+    }
     assert {"/", "/work/1", "/report/1/1", "/_nicegui_ws/x", "/_nicegui/client/1/upload/1"} <= paths
     own, port = {"Cookie": let_in(address).partition(";")[0]}, urlsplit(address).port
     strangers = [{}, {"Cookie": own["Cookie"] + "x"}, own | {"Sec-Fetch-Site": "same-site"}]
     strangers += [own | {"Host": host} for host in ("example.test", f"localhost:{port}", "127.0.0.1")]
-    strangers += [own | {"Origin": origin} for origin in ("http://example.test", "null", f"http://127.0.0.1:{port + 1}")]
+    strangers += [
+        own | {"Origin": origin} for origin in ("http://example.test", "null", f"http://127.0.0.1:{port + 1}")
+    ]
     for headers in strangers:
-        answers = {ask(address, path, method, **headers).status for path in paths for method in ("GET", "POST", "OPTIONS")}
+        answers = {
+            ask(address, path, method, **headers).status for path in paths for method in ("GET", "POST", "OPTIONS")
+        }
         assert answers | {ask(address, SOCKET, **UPGRADE, **headers).status} == {403}, headers
     assert 403 not in {ask(address, path, **own).status for path in paths}
     assert ask(address, SOCKET, **UPGRADE, **own).status == 101
@@ -82,7 +95,10 @@ def test_there_is_no_cors_no_way_out_of_the_folder_and_no_huge_upload(address):
     polled = ask(address, SOCKET.replace("websocket", "polling"), **own)
     assert [name for name, _ in polled.getheaders() if name.lower().startswith("access-control")] == []
     assert {ask(address, path, **own).status for path in ("/report/../..", "/report/x/..%2F..%2Fchain.yaml")} == {404}
-    assert ask(address, "/_nicegui/client/1/upload/1", "POST", **own, **{"Content-Length": MOST_UPLOADED + 1}).status == 403
+    assert (
+        ask(address, "/_nicegui/client/1/upload/1", "POST", **own, **{"Content-Length": MOST_UPLOADED + 1}).status
+        == 403
+    )
 
 
 def test_it_listens_on_this_machine_alone_and_ends_with_its_jobs_and_keeps_the_token_off_command_lines(tmp_path):
@@ -94,7 +110,9 @@ def test_it_listens_on_this_machine_alone_and_ends_with_its_jobs_and_keeps_the_t
         port = taken.getsockname()[1]
         with served(folder, "chain.yaml", "--port", port, settings={"BROWSER": str(browser)}, browser=True) as server:
             (home,) = (folder / "workbench").glob("chain-*")
-            assert ask(server.address, f"/work/{home.name}", Cookie=let_in(server.address).partition(";")[0]).status == 200
+            assert (
+                ask(server.address, f"/work/{home.name}", Cookie=let_in(server.address).partition(";")[0]).status == 200
+            )
             while not (tmp_path / "called").exists():
                 time.sleep(0.05)
             process, (opener,) = psutil.Process(server.process.pid), (folder / "workbench").glob("open-*")
@@ -118,7 +136,12 @@ def test_a_second_server_keeps_out_of_an_open_workspace(tmp_path, cli):
 
 @pytest.mark.parametrize(
     ("arguments", "remedy"),
-    [(["nothing.yaml"], "no such file"), (["--folder", "nowhere"], "is no folder"), (["--port", 70000], "from 0 to 65535"), (["resin", "plan.csv"], "only to chain")],
+    [
+        (["nothing.yaml"], "no such file"),
+        (["--folder", "nowhere"], "is no folder"),
+        (["--port", 70000], "from 0 to 65535"),
+        (["resin", "plan.csv"], "only to chain"),
+    ],
 )
 def test_bad_arguments_exit_2(cli, tmp_path, monkeypatch, arguments, remedy):
     monkeypatch.chdir(tmp_path)
@@ -127,5 +150,6 @@ def test_bad_arguments_exit_2(cli, tmp_path, monkeypatch, arguments, remedy):
 
 
 def test_no_other_command_imports_the_workbench():
-    script = "import sys, carbonwake.cli; carbonwake.run('blend'); print([name for name in sys.modules if 'nicegui' in name or 'workbench' in name])"
+    script = "import sys, carbonwake.cli; carbonwake.run('blend')\n"
+    script += "print([name for name in sys.modules if 'nicegui' in name or 'workbench' in name])"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"

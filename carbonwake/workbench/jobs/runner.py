@@ -162,7 +162,9 @@ class Runner:
         assert answer.summary and job.asked_at.result
         cost, rows = job.asked_at.result.cost, {row[:-1]: row.amount for row in answer.plan}
         gain = cost - answer.summary["cost"]
-        are_kept = all(abs(rows.get(row[:-1], -1) - row.amount) <= SOLVER_TOLERANCE * row.amount for row in job.asked_at.draft.pins)
+        are_kept = all(
+            abs(rows.get(row[:-1], -1) - row.amount) <= SOLVER_TOLERANCE * row.amount for row in job.asked_at.draft.pins
+        )
         if are_kept or gain <= SOLVER_TOLERANCE * abs(cost):
             headline = "The pins cost nothing that a search without them could find."
         else:
@@ -174,4 +176,6 @@ def _finding(job: Job, answer: Answer, state: str) -> Finding:
     assert answer.summary
     headline, figures = summary_parts(answer.summary)
     report = job.flags["out"].name if "out" in job.flags else ""
-    return Finding(job.kind, state, job.command, "", headline, figures, answer.summary["warnings"], answer.changes, report)
+    return Finding(
+        job.kind, state, job.command, "", headline, figures, answer.summary["warnings"], answer.changes, report
+    )

@@ -33,7 +33,7 @@ class Actor:
 
 
 class Tab:
-    """One view of a workspace. `refresh` is called often while it is in sight, and must cost nothing if all is as it was."""
+    """One view of a workspace. `refresh` is called often while it is in sight, so it draws only what has changed."""
 
     def __init__(self, desk: Desk, actor: Actor, go_to: Callable[..., None]) -> None:
         self.desk, self.space, self.runner, self.go_to = desk, desk.space, desk.runner, go_to

@@ -47,7 +47,9 @@ class DataTab(Tab):
             self.drawn = now.data, self.title
             self.grid.props["json"] = grid(now.data, self.sheets[self.title])
             self.heading.text = self.title
-            self.menu.show([(title, len(one.rows), has_faults(now.data, one)) for title, one in self.sheets.items()], self._menu)
+            self.menu.show(
+                [(title, len(one.rows), has_faults(now.data, one)) for title, one in self.sheets.items()], self._menu
+            )
             for title, entry in self.entries.items():
                 entry.props["aria-current"] = str(title == self.title).lower()
         self.add.visible = self.delete.visible = bool(self.sheets[self.title].section)
@@ -63,10 +65,16 @@ class DataTab(Tab):
         for name, own in filter(lambda group: group[1], groups.items()):
             text(name, tag="h3")
             for sheet in own:
-                with box("entry", "button").on("click", partial(self.choose, sheet.title), []) as self.entries[sheet.title]:
+                with box("entry", "button").on("click", partial(self.choose, sheet.title), []) as self.entries[
+                    sheet.title
+                ]:
                     text(sheet.title, tag="b")
                     is_wrong = has_faults(self.space.now.data, sheet)
-                    text("⚠" if is_wrong else f"{len(sheet.rows):,}" * bool(sheet.section and sheet.rows), "wrong" * is_wrong, "span")
+                    text(
+                        "⚠" if is_wrong else f"{len(sheet.rows):,}" * bool(sheet.section and sheet.rows),
+                        "wrong" * is_wrong,
+                        "span",
+                    )
 
     def _focus(self, event: events.GenericEventArguments) -> None:
         self.row = str(event.args)
@@ -80,10 +88,15 @@ class DataTab(Tab):
     async def _edit(self, event: events.GenericEventArguments) -> None:
         def change() -> None:
             sheet = self._sheet(cell["title"])
-            row, column = sheet.rows[_place(sheet.rows, cell["row"])], sheet.columns[_place(sheet.columns, cell["column"])]
+            row, column = (
+                sheet.rows[_place(sheet.rows, cell["row"])],
+                sheet.columns[_place(sheet.columns, cell["column"])],
+            )
             edit = Edit(sheet.path(row, column), cell["text"].strip())
             if is_a_change(self.space.now.data, edit):
-                self.space.edit([edit], f"Set {sheet.title}, {row.label}, {column.label} to {edit.text or 'its default'}")
+                self.space.edit(
+                    [edit], f"Set {sheet.title}, {row.label}, {column.label} to {edit.text or 'its default'}"
+                )
 
         cell = event.args
         await self.act(change)
@@ -94,7 +107,9 @@ class DataTab(Tab):
             sheet = self._sheet(cell["title"])
             column = None if cell["column"] == LABELS else _place(sheet.columns, cell["column"])
             edits = pasted(self.space.now.data, sheet, _place(sheet.rows, cell["row"]), column, cell["text"])
-            self.space.edit(edits, f"Pasted {count(sum(edit.text != NEW_ROW for edit in edits), 'new value')} into {sheet.title}")
+            self.space.edit(
+                edits, f"Pasted {count(sum(edit.text != NEW_ROW for edit in edits), 'new value')} into {sheet.title}"
+            )
 
         cell = event.args
         await self.act(change)

@@ -18,7 +18,12 @@ from carbonwake.workbench.state.store import command_line
 from carbonwake.workbench.state.workspace import Now, Workspace
 
 PLAN_SHEETS = ("plan", "voyages", "calls", "deviations")
-_JOBS = {Kind.PLAN: "The search that made this plan", Kind.RUN: "The run", Kind.HEDGE: "The hedge", Kind.STRESS: "The stress test"}
+_JOBS = {
+    Kind.PLAN: "The search that made this plan",
+    Kind.RUN: "The run",
+    Kind.HEDGE: "The hedge",
+    Kind.STRESS: "The stress test",
+}
 
 
 async def show(desk: Desk, actor: Actor) -> None:
@@ -54,14 +59,19 @@ def _commands(space: Workspace, now: Now) -> dict[str, str]:
         found["The figures on this page"] = command_line("simulate", scenario, space.store.path(now.draft.plan))
     for job, title in _JOBS.items():
         if finding := space.finding(job, now.state):
-            found[title + "; with a time limit, it may find another" * ("--time-limit" in finding.command)] = finding.command
+            found[title + "; with a time limit, it may find another" * ("--time-limit" in finding.command)] = (
+                finding.command
+            )
     return found or {"To plan this data": command_line("run", scenario)}
 
 
 def _downloads(space: Workspace, now: Now) -> dict[str, tuple[str, Callable[[], bytes]]]:
     files: dict[str, tuple[str, Callable[[], bytes]]] = {}
     if result := now.result:
-        files["Plan workbook"] = "plan.xlsx", lambda: result_workbook(replace(result, tables={name: result.tables[name] for name in PLAN_SHEETS}))
+        files["Plan workbook"] = (
+            "plan.xlsx",
+            lambda: result_workbook(replace(result, tables={name: result.tables[name] for name in PLAN_SHEETS})),
+        )
         files["Report"] = "report.html", lambda: _report(result)
     for job, title in {Kind.RUN: "Report", Kind.STRESS: "Stress report", Kind.HEDGE: "Hedge report"}.items():
         if (finding := space.finding(job, now.state)) and finding.report:

@@ -7,8 +7,8 @@ from nicegui import events, ui
 from carbonwake.report.words import count
 from carbonwake.workbench.jobs.runner import Kind
 from carbonwake.workbench.pages import widgets
-from carbonwake.workbench.pages.voyage_forms import VoyageForm, ask_how_late
 from carbonwake.workbench.pages.acting import Tab
+from carbonwake.workbench.pages.voyage_forms import VoyageForm, ask_how_late
 from carbonwake.workbench.pages.widgets import Part, Timeline, box, button, text
 from carbonwake.workbench.state.journal import Finding
 from carbonwake.workbench.state.voyages import Voyage, voyages_in
@@ -41,7 +41,11 @@ class PlanTab(Tab):
         button("Ship is late", lambda: ask_how_late(self, self.voyages.get(self.selected)), icon="schedule")
         box("rule")
         self.pin = button("Pin", self._pin, icon="push_pin")
-        self.for_one = [self.pin, button("Edit", self._edit, icon="edit"), button("Delete", self._delete, icon="delete")]
+        self.for_one = [
+            self.pin,
+            button("Edit", self._edit, icon="edit"),
+            button("Delete", self._delete, icon="delete"),
+        ]
         box("rule")
         self.pin_all = button("Pin all", self._pin_all)
 
@@ -63,11 +67,16 @@ class PlanTab(Tab):
                 self.timeline.props["json"] = timeline(now, headline(now).markets, planned.warnings if planned else ())
         self._refresh_buttons(now)
         self.plan_box.visible = bool(now.result)
-        self.empty.show((bool(now.result), now.misfit, planned, self.runner.is_busy), lambda: self._without_plan(now, planned))
+        self.empty.show(
+            (bool(now.result), now.misfit, planned, self.runner.is_busy), lambda: self._without_plan(now, planned)
+        )
         priced = self.space.finding(Kind.PINS, now.state)
         is_pricing = bool(self.runner.job and self.runner.job.kind == Kind.PINS)
-        self.outcome.element.visible = bool(planned and not planned.failure and planned is not self.hidden and planned.changes is not None)
-        self.outcome.show((planned, priced, is_pricing), lambda: planned and self._what_changed(planned, priced, is_pricing))
+        self.outcome.element.visible = bool(
+            planned and not planned.failure and planned is not self.hidden and planned.changes is not None
+        )
+        if planned:
+            self.outcome.show((planned, priced, is_pricing), lambda: self._what_changed(planned, priced, is_pricing))
 
     def _refresh_buttons(self, now: Now) -> None:
         voyage, has_ships = self.voyages.get(self.selected), bool(now.data.scenario.ships)
@@ -77,7 +86,10 @@ class PlanTab(Tab):
             one.enabled = voyage is not None
         self.pin.text = "Unpin" if voyage and voyage.is_pinned(now.draft.pins) else "Pin"
         self.pin_all.text = "Unpin all" if now.draft.pins else "Pin all"
-        self.ship_tools.visible, self.no_ships.visible = has_ships and bool(now.result), not has_ships and bool(now.result)
+        self.ship_tools.visible, self.no_ships.visible = (
+            has_ships and bool(now.result),
+            not has_ships and bool(now.result),
+        )
         self.choices.visible, self.is_steady.visible = bool(now.result), has_ships
         self.plan.text, self.plan.enabled = "Plan again" if now.result else "Plan", not self.runner.is_busy
 
@@ -148,7 +160,9 @@ class PlanTab(Tab):
     async def _pin_all(self) -> None:
         def toggle() -> None:
             now = self.space.now
-            self.space.pin(voyages_in(now.plan), not now.draft.pins, f"{'Unpinned' if now.draft.pins else 'Pinned'} all voyages")
+            self.space.pin(
+                voyages_in(now.plan), not now.draft.pins, f"{'Unpinned' if now.draft.pins else 'Pinned'} all voyages"
+            )
 
         await self.act(toggle)
 

@@ -17,7 +17,9 @@ REPORTS = {Kind.STRESS: "Stress test", Kind.HEDGE: "Hedge"}
 
 def _framed(tab: Tab, finding: Finding, is_current: bool) -> None:
     if not is_current:
-        text("This is for an earlier state of the data or the plan. Run it again for the present one.", "note warn", "p")
+        text(
+            "This is for an earlier state of the data or the plan. Run it again for the present one.", "note warn", "p"
+        )
     frame = ui.element("iframe").classes("card report").props("title=Report")
     frame.props["src"] = f"/report/{quote(tab.space.name)}/{finding.report}"
 
@@ -44,9 +46,13 @@ class ResultTab(Tab):
         if found and found.report:
             _framed(self, found, found.state == state)
         elif found:
-            widgets.next_step("There is no plan yet", found.failure, "Relax one of those rules under Data, and press Run.")
+            widgets.next_step(
+                "There is no plan yet", found.failure, "Relax one of those rules under Data, and press Run."
+            )
         else:
-            widgets.next_step("Solving" if is_busy else "There is no result yet", "The report of a run will appear here.")
+            widgets.next_step(
+                "Solving" if is_busy else "There is no result yet", "The report of a run will appear here."
+            )
 
 
 class RiskTab(Tab):
@@ -58,7 +64,9 @@ class RiskTab(Tab):
             self.target, self.service = choice("Comply in", TARGETS, 0.0), choice("Serve all in", TARGETS, 0.0)
             self.hedge = button("Hedge the plan", self._hedge, icon="shield", main=True)
             box("grow")
-            self.which = ui.toggle({str(job): name for job, name in REPORTS.items()}, value=Kind.STRESS).props("no-caps dense unelevated")
+            self.which = ui.toggle({str(job): name for job, name in REPORTS.items()}, value=Kind.STRESS).props(
+                "no-caps dense unelevated"
+            )
         self.report = Part("stack grow")
 
     def refresh(self) -> None:
@@ -76,10 +84,12 @@ class RiskTab(Tab):
             _framed(self, found, is_current)
         elif is_uncertain:
             stress = "A stress test runs the present plan in many random worlds, and shows each customer's chances."
-            hedge = "A hedge makes a new plan, around your pins, with the buffers that pay in those worlds. It takes about two minutes, and you can undo it."
+            hedge = "A hedge makes a new plan, around your pins, with the buffers that pay in those worlds."
+            hedge += " It may take a few minutes, and you can undo it."
             widgets.next_step("How likely is this plan to hold?", stress, hedge)
         else:
-            example = "For example, a row with the ship * and a sailing_sd of 0.1; or with the key markets.*.demand and an sd of 0.1."
+            example = "For example, a row with the ship * and a sailing_sd of 0.1,"
+            example += " or one with the key markets.*.demand and an sd of 0.1."
             with widgets.next_step("First say what is uncertain", example):
                 button("Add it under Data", lambda: self.go_to("Data", "uncertainty"), main=True)
 

@@ -58,7 +58,11 @@ class StartPage:
         too_large = f"Drop at most {MOST_FILES} files, of {MOST_BYTES // 1_000_000} MB in all."
         with box("card"):
             text("Drop in a workbook", tag="h2")
-            text("An .xlsx file with a sheet for each table; or a YAML file, together with the tables that it names.", "small", "p")
+            text(
+                "An .xlsx file with a sheet for each table; or a YAML file, together with the tables that it names.",
+                "small",
+                "p",
+            )
             self.upload = ui.upload(
                 label="Drop files here, or choose them with +",
                 multiple=True,
@@ -99,12 +103,25 @@ class StartPage:
         async def submit() -> str:
             paths: list[Path] = []
             answers = {key: str(one.value) for key, one in fields.items()}
-            fault = await self.actor.attempt(lambda: paths.append(uploads.scenario_for(self.bench.folder, outline, answers)))
+            fault = await self.actor.attempt(
+                lambda: paths.append(uploads.scenario_for(self.bench.folder, outline, answers))
+            )
             return fault or await self._open(paths[0])
 
         with form(f"Open {outline.workbook.name}", "Open", submit):
-            text(f"It is read as a {outline.kind} scenario, from the sheets {some(outline.sheets.values(), 20)}.", tag="p")
+            text(
+                f"It is read as a {outline.kind} scenario, from the sheets {some(outline.sheets.values(), 20)}.",
+                tag="p",
+            )
             if outline.unused:
-                text(f"No table is named like {some(outline.unused, 20)}, so that is read only where a cell points to it.", "note warn", "p")
+                text(
+                    f"No table is named like {some(outline.unused, 20)}, so it is read only if a cell names it.",
+                    "note warn",
+                    "p",
+                )
             fields = {key: field(key, guess) for key, guess in outline.questions.items()}
-            text("A workbook has no carbon policy or other general key. Set those under Data, in “general”.", "small", "p")
+            text(
+                "A workbook has no carbon policy or other general key. Set those under Data, in “general”.",
+                "small",
+                "p",
+            )

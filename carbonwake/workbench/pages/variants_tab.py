@@ -56,12 +56,16 @@ class VariantsTab(Tab):
 
         for variant in saved:
             with box("bar variant"):
-                ui.checkbox(variant.title, value=self._is_ticked(variant, saved), on_change=partial(tick, variant)).props("dense").classes("grow")
+                ui.checkbox(
+                    variant.title, value=self._is_ticked(variant, saved), on_change=partial(tick, variant)
+                ).props("dense").classes("grow")
                 button("Open", partial(self.act, partial(variants.go_on_from, self.space, variant)))
 
     def _draw(self, shown: Comparison | None, fault: str) -> None:
         if not shown:
-            how = "Save the present state under a name. Then change something, and come back to see the two side by side."
+            how = (
+                "Save the present state under a name. Then change something, and come back to see the two side by side."
+            )
             widgets.next_step("These cannot be compared" if fault else "Ask what if", fault or how)
             return
         with box("card"):

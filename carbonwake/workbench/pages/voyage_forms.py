@@ -51,7 +51,9 @@ class VoyageForm:
         if not ship.is_tramp:
             return self._draw(self._on_route(ship.routes[0], ship.available))
         firsts = {stop.action: stop for stop in reversed(self.stops)}
-        return self._draw([Call(ship.available, firsts[action], ship.capacity) for action in ("load", "drop") if action in firsts])
+        return self._draw(
+            [Call(ship.available, firsts[action], ship.capacity) for action in ("load", "drop") if action in firsts]
+        )
 
     def _on_route(self, route: tuple[str, ...], day: int) -> list[Call]:
         ship = self.chain.ships[self.ship.value]
@@ -71,9 +73,16 @@ class VoyageForm:
         with box("bar fields"):
             self.lines = [_Line(calls[0], _day_field(self.chain, "Loads on", calls[0].day), None, None)]
             names = {at: " → ".join([ship.home, *one]) for at, one in enumerate(routes)}
-            chosen = choice("Route", names, routes.index(route), lambda: self._draw(self._on_route(routes[chosen.value], self._typed()[0].day)))
+            chosen = choice(
+                "Route",
+                names,
+                routes.index(route),
+                lambda: self._draw(self._on_route(routes[chosen.value], self._typed()[0].day)),
+            )
         with box("bar fields"):
-            self.lines += [_Line(call, None, None, _tonnes_field(f"Tonnes to {call.stop.to}", call)) for call in calls[1:]]
+            self.lines += [
+                _Line(call, None, None, _tonnes_field(f"Tonnes to {call.stop.to}", call)) for call in calls[1:]
+            ]
         text(f"A shuttle sails full, with {rounded_tonnes(ship.capacity)} t.", "small", "p")
 
     def _tramps_calls(self, calls: list[Call]) -> None:
@@ -89,14 +98,22 @@ class VoyageForm:
                 button("Remove", without(position)).enabled = len(calls) > 1
         if calls:
             button("Add a call", lambda: self._draw([*self._typed(), self._typed()[-1]]), icon="add")
-        text("Calls are made in this order. One that the ship cannot make so soon moves to the first day that it can.", "small", "p")
+        text(
+            "Calls are made in this order. One that the ship cannot make so soon moves to the first day that it can.",
+            "small",
+            "p",
+        )
 
     def _call(self, line: _Line) -> Call:
         """Tonnes that were left as shown keep all their digits."""
         day, stop, tonnes = line.call
         if line.tonnes and line.tonnes.value != _shown(tonnes):
             tonnes = _number("tonnes", line.tonnes.value)
-        return Call(_day(self.chain, line.day.value) if line.day else day, self.stops[line.stop.value] if line.stop else stop, tonnes)
+        return Call(
+            _day(self.chain, line.day.value) if line.day else day,
+            self.stops[line.stop.value] if line.stop else stop,
+            tonnes,
+        )
 
     def _typed(self) -> list[Call]:
         """To draw the form anew. A line with a fault goes back to what it was."""
@@ -117,7 +134,11 @@ class VoyageForm:
             if now.data.scenario != self.chain or (self.old and now.voyage(self.old.key) != self.old):
                 raise InputError("the plan or the data changed while this was open; close it, and begin again")
             new = voyage_with(self.chain, ship, self.speed.value, calls, self.old)
-            self.put(self.old, new, f"{'Changed' if self.old else 'Added'} {ship}'s voyage of {day_name(self.chain, new.day)}")
+            self.put(
+                self.old,
+                new,
+                f"{'Changed' if self.old else 'Added'} {ship}'s voyage of {day_name(self.chain, new.day)}",
+            )
 
         return await self.tab.attempt(change)
 
@@ -137,7 +158,11 @@ def ask_how_late(tab: Tab, voyage: Voyage | None) -> None:
             ship = choice("Ship", list(chain.ships), voyage.ship if voyage else next(iter(chain.ships)))
             day = _day_field(chain, "From", min(voyage.day + 1, chain.days) if voyage else 1)
             delay = field("Days late", 3)
-        text("The leg that it is then sailing, or else its next, takes that much longer. This adds a row to “surprises”.", "small", "p")
+        text(
+            "The leg that it is then sailing, or else its next, takes that much longer. It adds a row to “surprises”.",
+            "small",
+            "p",
+        )
 
 
 def _stop_name(stop: Stop) -> str:
@@ -154,7 +179,9 @@ def _day(chain: Chain, typed: str) -> int:
     except ValueError:
         day = 0
     if not 1 <= day <= chain.days:
-        raise InputError(f"'{typed}' is no day from {day_name(chain, 1)} to {day_name(chain, chain.days)}; choose one of those")
+        raise InputError(
+            f"'{typed}' is no day from {day_name(chain, 1)} to {day_name(chain, chain.days)}; choose one of those"
+        )
     return day
 
 

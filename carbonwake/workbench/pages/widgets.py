@@ -10,7 +10,7 @@ from nicegui.elements.mixins.text_element import TextElement
 from carbonwake.report.blocks import KeyFigure, Verdict
 
 _SIGNS = {"good": "✓", "warn": "!", "bad": "✕", "plain": "i"}
-_COPY = "(event) => navigator.clipboard.writeText(event.currentTarget.previousElementSibling.textContent).then(() => emit())"
+_COPY = "(event) => navigator.clipboard.writeText(event.currentTarget.previousElementSibling.textContent).then(emit)"
 
 
 class Timeline(ui.element, component="timeline.js"):
@@ -29,7 +29,9 @@ def text(words: str, classes: str = "", tag: str = "div") -> TextElement:
     return TextElement(text=words, tag=tag).classes(classes)
 
 
-def button(label: str, on_click: Callable[[], Any] | None = None, *, icon: str | None = None, main: bool = False) -> ui.button:
+def button(
+    label: str, on_click: Callable[[], Any] | None = None, *, icon: str | None = None, main: bool = False
+) -> ui.button:
     made = ui.button(label, on_click=on_click, icon=icon).props("no-caps no-wrap dense")
     return made.props("unelevated" if main else "flat").classes("action")
 
@@ -109,7 +111,11 @@ def form(title: str, verb: str, submit: Callable[[], Awaitable[str]]) -> Iterato
         if not fault.text:
             dialog.close()
 
-    with ui.context.client.content, ui.dialog(value=True) as dialog, box("card form", "form").on("submit.prevent", try_it):
+    with (
+        ui.context.client.content,
+        ui.dialog(value=True) as dialog,
+        box("card form", "form").on("submit.prevent", try_it),
+    ):
         text(title, tag="h2")
         yield
         fault = text("", "note bad fault").props("role=alert")

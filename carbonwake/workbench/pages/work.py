@@ -72,7 +72,7 @@ class WorkPage:
 
     def refresh(self) -> None:
         if self._client.is_deleted or not self.chosen.value:
-            return
+            return None
         now, journal = self.space.now, self.space.journal
         if self.awaits_first_plan and not self.runner.job:
             self.awaits_first_plan = False
@@ -98,7 +98,11 @@ class WorkPage:
         self.job_box.visible = job is not None
         if job:
             progress = job.process.progress
-            words = ["stopping" if job.is_stopping else job.kind, f"{time.monotonic() - job.began:.0f} s", progress.doing]
+            words = [
+                "stopping" if job.is_stopping else job.kind,
+                f"{time.monotonic() - job.began:.0f} s",
+                progress.doing,
+            ]
             if progress.best_cost is not None and job.kind == Kind.PLAN:
                 name, amount = money(progress.best_cost)
                 words.insert(2, f"best {name} so far {number(amount)}")
@@ -127,7 +131,10 @@ class WorkPage:
                 button("Dismiss", lambda: self.actor.act(lambda: setattr(self.space, "notice", "")))
         if faults := len(self.space.now.data.faults):
             with box("note warn bar"):
-                text(f"{count(faults, 'cell is', 'cells are')} wrong, and left out of the figures. All other edits count.", "grow")
+                text(
+                    f"{count(faults, 'cell is', 'cells are')} wrong, and left out of the figures. Other edits count.",
+                    "grow",
+                )
                 button("Discard", lambda: self.actor.act(self.space.discard_wrong_cells))
 
     def _verdict(self) -> None:

@@ -25,7 +25,9 @@ def pasted(data: Data, sheet: Sheet, row: int, column: int | None, text: str) ->
         columns = [_labelled(sheet.columns, heading, "column") for heading in block.pop(0)[1:]]
     rows = _by_label(sheet, [cells.pop(0) for cells in block]) if column is None else _downward(sheet, row, len(block))
     if (width := max(map(len, block), default=0)) > len(columns):
-        raise InputError(f"you pasted {width} columns, but only {len(columns)} follow here; paste further left, or fewer")
+        raise InputError(
+            f"you pasted {width} columns, but only {len(columns)} follow here; paste further left, or fewer"
+        )
     known = set(sheet.rows)
     edits = [Edit(line.path, NEW_ROW) for line in rows if line not in known]
     for line, cells in zip(rows, block, strict=True):

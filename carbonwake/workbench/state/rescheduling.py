@@ -34,7 +34,10 @@ def rescheduled(chain: Chain, plan: Plan, pins: Plan, old: Voyage | None, new: V
     if made and not made.at_ports:
         raise InputError(f"{ship} could not be there before the last day; choose an earlier place in its schedule")
     if old and old.is_pinned(pins):
-        pins = (*(row for row in pins if row[:-1] not in {own[:-1] for own in old.rows}), *(made.to_pin if made else ()))
+        pins = (
+            *(row for row in pins if row[:-1] not in {own[:-1] for own in old.rows}),
+            *(made.to_pin if made else ()),
+        )
     at_sea = {row for row in ships_rows(plan) if row.asset == ship}
     rest = tuple(row for row in plan if row not in at_sea)
     calls = ([call for voyage in own for call in calls_of(chain, voyage)] for own in (before, after))

@@ -15,7 +15,7 @@ Deal = tuple[int, str, str]  # a day, an action, and a supply or market
 
 
 def with_spot_deals(chain: Chain, plan: Plan, rows: Plan, before: list[Call], after: list[Call]) -> Plan:
-    """The `rows` once those calls of the `plan` have become these. A new call deals like the nearest one at its tank."""
+    """The `rows` once those calls of the `plan` have become these. A new call deals like the nearest at its tank."""
     gone, new = list((Counter(before) - Counter(after)).elements()), (Counter(after) - Counter(before)).elements()
     dealt: dict[Deal, float] = defaultdict(float)
     for row in plan:

@@ -53,13 +53,15 @@ def plan_bytes(plan: Plan) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(Step._fields)
     names = {step[1:5]: tuple(map(guard, step[1:5])) for step in {step[1:5]: step for step in plan}.values()}
-    writer.writerows((step.day, *names[step[1:5]], "" if step.action == "leg" else _exact(step.amount)) for step in plan)
+    writer.writerows(
+        (step.day, *names[step[1:5]], "" if step.action == "leg" else _exact(step.amount)) for step in plan
+    )
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def _exact(amount: float) -> str:
     """With a fourth decimal where there are three, since 1.250 may be read as 1250."""
-    text = repr(amount)
+    text = repr(float(amount))
     return text + "0" if text[-4:-3] == "." and "e" not in text else text
 
 

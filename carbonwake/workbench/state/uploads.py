@@ -1,4 +1,4 @@
-"""Files that a planner drops on the page. A workbook that comes alone gets the few lines of YAML that name its sheets."""
+"""Files that a planner drops on the page. A lone workbook gets the few lines of YAML that name its sheets."""
 
 import datetime
 from collections.abc import Mapping
@@ -12,7 +12,8 @@ from scenarios.errors import InputError, some
 from scenarios.fields import FORMAT
 from scenarios.shapes import Shape, shape_of
 from scenarios.tables import dates
-from scenarios.tables.grid import as_key
+from scenarios.tables.entities import headings_of
+from scenarios.tables.grid import as_key, find_header
 from scenarios.tables.table import Table, as_text
 from scenarios.tables.workbook import Workbook, is_workbook
 from scenarios.text import MOST_BYTES
@@ -35,7 +36,9 @@ def stored(folder: Folder, files: Mapping[str, bytes]) -> list[Path]:
     """Together in a new folder, under their own names, by which one may name another."""
     named = {PureWindowsPath(name).name: content for name, content in files.items()}
     for name, content in named.items():
-        if not name.isprintable() or not (is_yaml(name) or name.lower().endswith((".csv", ".tsv")) or is_workbook(Path(name))):
+        if not name.isprintable() or not (
+            is_yaml(name) or name.lower().endswith((".csv", ".tsv")) or is_workbook(Path(name))
+        ):
             raise InputError(f"{name}: is no workbook, YAML or CSV file; drop only those")
         if len(content) > MOST_BYTES:
             raise InputError(f"{name}: is larger than the limit of {MOST_BYTES // 1_000_000} MB; split it")
@@ -47,11 +50,13 @@ def stored(folder: Folder, files: Mapping[str, bytes]) -> list[Path]:
 def outline(folder: Folder, paths: list[Path]) -> Outline:
     books = list(filter(is_workbook, paths))
     if len(books) != 1:
-        raise InputError(f"{some(path.name for path in paths)}: drop one workbook, or a YAML file with all that it names")
+        raise InputError(
+            f"{some(path.name for path in paths)}: drop one workbook, or a YAML file with all that it names"
+        )
     with folder.reading():
         book = Workbook(books[0])
     fits = {kind: _sheets_for(shape_of(kinds.schema_of(kind)), book) for kind in kinds.KINDS}
-    kind = max(fits, key=lambda kind: len(fits[kind]))
+    kind = max(fits, key=lambda kind: _known_columns(kind, fits[kind], book))
     if not fits[kind]:
         remedy = "name them like a scenario's tables, such as tanks and markets ('carbonwake example one-port --excel')"
         raise InputError(f"{books[0].name}: has the sheets {some(book.sheets, 8)}; {remedy}")
@@ -65,6 +70,14 @@ def outline(folder: Folder, paths: list[Path]) -> Outline:
 
 def _sheets_for(shape: Shape, book: Workbook) -> dict[str, str]:
     return {as_key(name): name for name in book.sheets if shape.at(as_key(name)).row}
+
+
+def _known_columns(kind: str, sheets: dict[str, str], book: Workbook) -> tuple[int, int]:
+    """Several kinds have a table of suppliers, so the headings must tell."""
+    shape = shape_of(kinds.schema_of(kind))
+    return len(sheets), sum(
+        find_header(book.grid(sheet).rows, headings_of(shape.at(key)))[1] for key, sheet in sheets.items()
+    )
 
 
 def _horizon(book: Workbook) -> dict[str, str]:

@@ -49,7 +49,7 @@ def _title(space: Workspace, path: Path) -> str:
             keys = parse_yaml(read_text(path), Place(str(path)), [], Allowance())
     except InputError:
         return path.stem
-    return str(isinstance(keys, dict) and keys.get("name") or path.stem)
+    return str((isinstance(keys, dict) and keys.get("name")) or path.stem)
 
 
 def save(space: Workspace, title: str) -> Variant:
@@ -85,7 +85,9 @@ def recalled(space: Workspace, variant: Variant) -> Now:
     if plan is None:
         return Now(Draft(variant.title, data.overlay), data)
     plan_file = space.store.plan_file(plan)
-    return Now(Draft(variant.title, data.overlay, (), plan_file.name, pins or ()), data, plan, simulated(data, plan_file))
+    return Now(
+        Draft(variant.title, data.overlay, (), plan_file.name, pins or ()), data, plan, simulated(data, plan_file)
+    )
 
 
 def _rows(path: Path, reading: Reading) -> Plan | None:

@@ -69,7 +69,11 @@ def _parted(rows: list[Step]) -> list[list[Step]]:
             legs.append(row)
             continue
         before = parts[-1][-1] if parts else None
-        if not before or (before.action, row.action) == ("drop", "load") or (row.action == "sail" and row.day != before.day):
+        if (
+            not before
+            or (before.action, row.action) == ("drop", "load")
+            or (row.action == "sail" and row.day != before.day)
+        ):
             parts.append([])
         parts[-1] += [*legs, row]
         legs = []
@@ -85,14 +89,19 @@ def calls_of(chain: Chain, voyage: Voyage) -> list[Call]:
     route, speed = tuple(row.to for row in rows), ship.speeds[voyage.speed]
     legs = SeaChart(chain).legs(ship, route) if route in ship.routes else [0.0] * len(route)  # it would never sail
     days = accumulate(leg_days(ship, speed, miles) for miles in legs)
-    drops = (Call(voyage.day + later, tank_stop(chain, "drop", row.to), row.amount) for row, later in zip(rows, days, strict=False))
+    drops = (
+        Call(voyage.day + later, tank_stop(chain, "drop", row.to), row.amount)
+        for row, later in zip(rows, days, strict=False)
+    )
     return [load, *drops]
 
 
 def voyage_with(chain: Chain, ship: str, speed: str, calls: list[Call], before: Voyage | None = None) -> Voyage:
     """A tramp's legs are only sketched, for `rescheduling` to lay out. They keep their speeds unless `speed` is new."""
     if not chain.ships[ship].is_tramp:
-        return Voyage(ship, tuple(Step(calls[0].day, "sail", ship, speed, one.stop.to, one.tonnes) for one in calls[1:]))
+        return Voyage(
+            ship, tuple(Step(calls[0].day, "sail", ship, speed, one.stop.to, one.tonnes) for one in calls[1:])
+        )
     own_legs = before.rows if before and before.ship == ship and before.speed == speed else ()
     speeds = {row.to: row.option for row in own_legs if row.action == "leg"}
 

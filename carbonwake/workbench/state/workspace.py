@@ -58,7 +58,9 @@ class Workspace:
         self.variants_saved = 0  # so that every page knows when to list them again
         self.notice = ""  # what happened while nobody was looking
         self.now = self._recalled(self.journal.draft, None)
-        self._note_source("The scenario's files have changed since you last worked on it. Your edits lie over the new data.")
+        self._note_source(
+            "The scenario's files have changed since you last worked on it. Your edits lie over the new data."
+        )
         self._take_given_plan()
 
     def edit(self, edits: list[Edit], label: str) -> None:

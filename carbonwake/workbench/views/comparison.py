@@ -29,8 +29,12 @@ def comparison(space: Workspace, chosen: list[Variant]) -> Comparison:
     titles, states = [*(one.title for one in chosen), PRESENT], [*(recalled(space, one) for one in chosen), space.now]
     columns = [_figures(space, now, states[0]) for now in states]
     names = dict.fromkeys(name for column in columns for name in column)
-    differing = [[key, *values] for key, values in islice(differences([now.data for now in states]), MOST_DIFFERENCES + 1)]
-    with_ships = [(title, now) for title, now in zip(titles, states, strict=True) if now.result and now.data.scenario.ships]
+    differing = [
+        [key, *values] for key, values in islice(differences([now.data for now in states]), MOST_DIFFERENCES + 1)
+    ]
+    with_ships = [
+        (title, now) for title, now in zip(titles, states, strict=True) if now.result and now.data.scenario.ships
+    ]
     return Comparison(
         titles,
         [[name, *(column.get(name, "") for column in columns)] for name in names],
@@ -50,10 +54,18 @@ def _figures(space: Workspace, now: Now, first: Now) -> dict[str, str]:
         return verdict | {label(name[0]) + name[1:]: words for name, words in found.figures.items()}
     verdict_of_plan, figures, _ = headline(now)
     rows = {"Verdict": verdict_of_plan.headline} | {one.label: f"{one.value} {one.unit}".strip() for one in figures}
-    if first.result and now is not first and (change := change_in_words(now.result.cost - first.result.cost, now.result.cost)):
+    if (
+        first.result
+        and now is not first
+        and (change := change_in_words(now.result.cost - first.result.cost, now.result.cost))
+    ):
         rows[f"{label(change.label)}, against the first"] = f"{change.value} {change.unit}".strip()
     return rows
 
 
 def _command(variant: Variant, now: Now) -> str:
-    return command_line("simulate", variant.path, variant.beside("plan")) if now.result else command_line("run", variant.path)
+    return (
+        command_line("simulate", variant.path, variant.beside("plan"))
+        if now.result
+        else command_line("run", variant.path)
+    )

@@ -35,7 +35,9 @@ def _bar(now: Now, voyage: Voyage, calls: list[Call], sources: list[str]) -> dic
     cargo = f"{rounded_tonnes(loaded or sum(call.tonnes for call in calls))} t {product}".strip()
     route = " → ".join(dict.fromkeys(call.stop.port for call in calls))
     is_pinned = voyage.is_pinned(now.draft.pins)
-    title = ", ".join(filter(None, [voyage.ship, cargo, voyage.speed and f"at {voyage.speed} speed", "pinned" * is_pinned]))
+    title = ", ".join(
+        filter(None, [voyage.ship, cargo, voyage.speed and f"at {voyage.speed} speed", "pinned" * is_pinned])
+    )
     return {
         "key": voyage.key,
         "first": calls[0].day,

@@ -22,7 +22,9 @@ def grid(data: Data, sheet: Sheet) -> str:
     columns = [{"id": LABELS, "label": sheet.heading, "unit": ""}]
     columns += [{"id": line_id(column), "label": column.label, "unit": column.unit} for column in sheet.columns]
     own = data.source.under(data.overlay).document | {key: None for key in data.overlay if key in HORIZON}
-    return json.dumps({"title": sheet.title, "columns": columns, "rows": [_row(data, own, sheet, row) for row in sheet.rows]})
+    return json.dumps(
+        {"title": sheet.title, "columns": columns, "rows": [_row(data, own, sheet, row) for row in sheet.rows]}
+    )
 
 
 def _row(data: Data, own: dict[str, Any], sheet: Sheet, row: Line) -> dict[str, Any]:
@@ -34,7 +36,9 @@ def _row(data: Data, own: dict[str, Any], sheet: Sheet, row: Line) -> dict[str, 
         changed += [position] if data.overlay and value != found_at(own, path) else []
         if messages := [text for at, text in data.faults.items() if at[: len(path)] == path]:
             faults[position] = "; ".join(messages)
-    if not (faults or sheet.is_by_day) and (messages := [text for at, text in data.faults.items() if at[: len(row.path)] == row.path]):
+    if not (faults or sheet.is_by_day) and (
+        messages := [text for at, text in data.faults.items() if at[: len(row.path)] == row.path]
+    ):
         faults[0] = "; ".join(messages)
     return {"id": line_id(row), "cells": cells, "changed": changed, "faults": faults}
 

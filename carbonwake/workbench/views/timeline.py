@@ -39,7 +39,11 @@ def _stocks(now: Now, marks: Marks) -> list[dict[str, Any]]:
     for name in _tanks_to_show(chain, marks):
         tank, levels = chain.tanks[name], stocks.levels[name]
         lines = [_line("stock", "main", levels)]
-        lines += [_line("capacity", "ceiling", [tank.room])] if tank.room <= FAR_ABOVE * max(levels.max(), tank.minimum) else []
+        lines += (
+            [_line("capacity", "ceiling", [tank.room])]
+            if tank.room <= FAR_ABOVE * max(levels.max(), tank.minimum)
+            else []
+        )
         lines += [_line("minimum", "limit", [tank.minimum])] if tank.minimum else []
         own = marks.of_deviations(name, "closing stock")
         lanes.append({"kind": "stock", "name": name, "unit": "t", "lines": lines, "marks": own})
@@ -61,7 +65,10 @@ def _market(market: Market, marks: Marks) -> dict[str, Any]:
     if market.average == "day":
         lines = [_line("CI", "main", market.judged_ci)]
     else:
-        lines = [_line("that day", "faint", market.ci), _line(f"mean of the {market.average}", "main", market.judged_ci)]
+        lines = [
+            _line("that day", "faint", market.ci),
+            _line(f"mean of the {market.average}", "main", market.judged_ci),
+        ]
     lines += [_line("limit", "limit", limit)] if np.isfinite(limit).any() else []
     return {"kind": "ci", "name": market.name, "unit": CI, "lines": lines, "marks": marks.of_market(market)}
 
@@ -70,4 +77,8 @@ def _line(name: str, style: str, values: Any) -> dict[str, Any]:
     """One value stands for every day."""
     rounded = np.round(np.asarray(values, dtype=float), 6)
     rounded = rounded[:1] if (rounded == rounded[0]).all() else rounded
-    return {"name": name, "style": style, "values": [value if math.isfinite(value) else None for value in rounded.tolist()]}
+    return {
+        "name": name,
+        "style": style,
+        "values": [value if math.isfinite(value) else None for value in rounded.tolist()],
+    }
