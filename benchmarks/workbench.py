@@ -20,7 +20,7 @@ from scenarios import bundled
 
 REPEATS, PLANNING_REPEATS = 8, 3
 REST_SECONDS = 3.5  # in which the server has a process ready for the next job, as it would while a planner thinks
-PATIENCE = 300_000  # milliseconds
+PATIENCE = 60_000  # milliseconds
 # From the event in the page to the frame after the one in which the last edit's words changed.
 STOPWATCH = """(event) => {
   const label = document.querySelector(".last-edit"), before = label.textContent;
@@ -41,11 +41,11 @@ def timed(page: Page, event: str, act: Callable[[], object]) -> float:
 
 
 def dragged(page: Page, turn: int) -> float:
-    box = page.locator(".ship").first.locator(".voyage").last.bounding_box()
+    box = page.locator(".voyage").first.bounding_box()
     assert box
     page.mouse.move(x := box["x"] + 4, y := box["y"] + 10)
     page.mouse.down()
-    page.mouse.move(x + (-12, 12)[turn % 2], y, steps=2)
+    page.mouse.move(x + (12, -12)[turn % 2], y, steps=2)
     return timed(page, "pointerup", page.mouse.up)
 
 

@@ -3,7 +3,6 @@
 import secrets
 from html import escape
 
-from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -33,7 +32,7 @@ class Guard:
 
         async def send_guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
-                _guard_headers(MutableHeaders(scope=message))
+                message["headers"] = _guarded(message.get("headers", []))
             await send(message)
 
         request = HTTPConnection(scope)
@@ -80,8 +79,7 @@ def _is_small_enough(request: HTTPConnection) -> bool:
     return "transfer-encoding" not in request.headers and length.isdecimal() and int(length[:20]) <= MOST_UPLOADED
 
 
-def _guard_headers(headers: MutableHeaders) -> None:
-    for name in [name for name in headers if name.startswith("access-control-")]:  # Socket.IO would allow CORS
-        del headers[name]
-    for name, value in _HEADERS.items():
-        headers.append(name, value)
+def _guarded(headers: list[tuple[bytes, bytes]]) -> list[tuple[bytes, bytes]]:
+    """Socket.IO would allow CORS."""
+    kept = [(name, value) for name, value in headers if not name.lower().startswith(b"access-control-")]
+    return kept + [(name.encode(), value.encode()) for name, value in _HEADERS.items()]

@@ -1,6 +1,7 @@
 """Edits of the data: what they do to the figures, and that a wrong one costs no other."""
 
 import json
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -18,6 +19,7 @@ from carbonwake.workbench.views.grid import grid
 from scenarios import bundled
 from tests.workbench.chains import FERRY_PROFIT, ferry, opened, saved, workspace
 
+IN_SHORT = re.compile(r"^\(by |\d{9}$")  # a series, or a number that is shown rounded
 PRICE, DEMAND = ("markets", "town", "price"), ("markets", "town", "demand")
 
 
@@ -130,7 +132,7 @@ def test_every_cell_of_every_example_can_be_typed_as_it_is_shown(name, tmp_path)
         for line, row in zip(sheet.rows[:20], json.loads(grid(data, sheet))["rows"], strict=False):
             cells = zip(sheet.columns, row["cells"][1:], strict=True)
             edits += [
-                Edit(sheet.path(line, column), text) for column, text in cells if text and not text.startswith("(by ")
+                Edit(sheet.path(line, column), text) for column, text in cells if text and not IN_SHORT.search(text)
             ]
     typed = edited(data, [*edits, Edit(("name",), "typed")])
     assert (typed.faults, typed.overlay) == ({}, {"name": "typed"})

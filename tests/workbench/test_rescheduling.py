@@ -11,7 +11,7 @@ from carbonwake.workbench.views.headline import headline
 from carbonwake.workbench.views.marks import Marks
 from carbonwake.workbench.views.timeline import timeline
 from scenarios.chain.stops import tank_stop
-from tests.workbench.chains import FERRY_PROFIT, TRAMP, TRAMP_PLAN, workspace
+from tests.workbench.chains import FERRY_PROFIT, TRAMP, TRAMP_PLAN, ferry, ferry_plan, workspace
 
 
 def move(space, position, days):
@@ -49,6 +49,18 @@ def test_a_deleted_voyage_buys_nothing_and_an_added_one_buys_like_the_others(tmp
         (3, "sail", 1000),
     ]
     assert space.now.result.cost == pytest.approx(-FERRY_PROFIT + 6 * 1000 * 0.1)
+
+
+@pytest.mark.parametrize(("rate", "bought"), [(150, [(10, 40 / 0.9), (11, 150)]), (10, [])])
+def test_what_the_tank_has_lost_meanwhile_is_bought_if_the_supply_allows(tmp_path, rate, bought):
+    """The 1,000 t of day 9 have shrunk to 810 t by day 11."""
+    scenario = ferry()
+    scenario["tanks"]["works"] = {"initial": 1000 / 0.9**9, "loss": 0.1}
+    scenario["supplies"]["plant"]["rate"] = rate
+    space = workspace(tmp_path, scenario, ferry_plan()[1:])
+    move(space, 0, 2)
+    assert [(row.day, pytest.approx(row.amount)) for row in space.now.plan if row.action == "buy"] == bought
+    assert list(space.now.result.voyages.load_day) == [11] * bool(bought)
 
 
 def test_a_tramps_next_voyage_moves_only_as_far_as_it_must(tmp_path):

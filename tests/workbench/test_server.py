@@ -21,6 +21,7 @@ ROUTES = """
 import json
 from carbonwake.workbench.bench import Bench, Folder
 from carbonwake.workbench.pages.routes import application
+import nicegui.elements.upload  # which adds its route only once it is used
 def paths(routes, above=""):
     for route in routes:
         yield above + route.path + "/x" * (not hasattr(route, "methods"))

@@ -121,7 +121,7 @@ class StartPage:
                 )
             fields = {key: field(key, guess) for key, guess in outline.questions.items()}
             text(
-                "A workbook has no carbon policy or other general key. Set those under Data, in “general”.",
+                "Set any carbon policy, and the other general keys, under Data.",
                 "small",
                 "p",
             )

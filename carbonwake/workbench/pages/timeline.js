@@ -3,6 +3,7 @@
 const ZOOMS = [1, 2, 4, 8, 16, 32];
 const LABEL_WIDTH = 150; // pixels, as in workbench.css
 const TICK_WIDTH = 64;
+const FLEET_SHARE = 0.6; // of the height; ships that take no more stay in sight above the curves
 const COLOURS = 6;
 const DAY = 86400000;
 const SIGNS = { deviation: "!", shortage: "▼", breach: "✕" };
@@ -68,7 +69,7 @@ export default {
   props: { json: String, selected: String, fixed: Boolean },
   emits: ["choose", "shift", "open", "remove", "pin"],
   components: { Lane, Marks },
-  data: () => ({ zoom: 0, width: 1000, onlyTrouble: false, drag: null, tip: null, cursor: 0 }),
+  data: () => ({ zoom: 0, width: 1000, hasRoom: true, onlyTrouble: false, drag: null, tip: null, cursor: 0 }),
   setup: () => ({ share, COLOURS, ZOOMS }),
   computed: {
     shown() {
@@ -111,8 +112,13 @@ export default {
     },
   },
   mounted() {
-    this.sizes = new ResizeObserver(() => (this.width = this.$refs.scroller?.clientWidth || this.width));
-    this.sizes.observe(this.$refs.scroller);
+    const { scroller, fleet } = this.$refs;
+    const measure = () => {
+      this.width = scroller.clientWidth || this.width;
+      this.hasRoom = fleet.offsetHeight <= FLEET_SHARE * scroller.clientHeight;
+    };
+    this.sizes = new ResizeObserver(() => requestAnimationFrame(measure));
+    for (const element of [scroller, fleet]) this.sizes.observe(element);
   },
   unmounted() {
     this.sizes.disconnect();
@@ -230,16 +236,19 @@ export default {
     <div :class="['timeline', { still: fixed }]">
       <div class="scroller" ref="scroller" @wheel="wheel" @pointerleave="leave" @focusout="leave">
         <div class="canvas" :style="{ width: ${LABEL_WIDTH} + days * dayWidth + 'px' }">
-          <div class="fleet" :class="{ few: shown.ships.length <= 4, some: shown.ships.length <= 12 }">
-            <div class="line axis">
-              <div class="label">
-                <button aria-label="Zoom out" :disabled="!zoom" @click="zoomBy(-1)">−</button>
-                <button aria-label="Zoom in" :disabled="zoom === ZOOMS.length - 1" @click="zoomBy(1)">+</button>
-                <label v-if="!fixed"><input type="checkbox" v-model="onlyTrouble"> trouble</label>
-              </div>
-              <div class="days"><span v-for="[day, name] in ticks" :style="{ left: share(day - 1, days) }">{{ name }}</span></div>
+          <div class="line axis">
+            <div class="label">
+              <button aria-label="Zoom out" :disabled="!zoom" @click="zoomBy(-1)">−</button>
+              <button aria-label="Zoom in" :disabled="zoom === ZOOMS.length - 1" @click="zoomBy(1)">+</button>
+              <label v-if="!fixed" title="Show only the stocks and markets that are in trouble">
+                <input type="checkbox" v-model="onlyTrouble"> Trouble
+              </label>
             </div>
-            <div v-for="ship in shown.ships" :key="ship.name" class="line ship" :tabindex="ship.marks.length ? 0 : null"
+            <div class="days"><span v-for="[day, name] in ticks" :style="{ left: share(day - 1, days) }">{{ name }}</span></div>
+          </div>
+          <div ref="fleet" :class="['fleet', { 'in-sight': hasRoom }]">
+            <div v-for="ship in shown.ships" :key="ship.name" :class="['line', 'ship', { idle: !ship.voyages.length && !ship.legs.length }]"
+              :tabindex="ship.marks.length ? 0 : null"
               :aria-label="ship.name" @pointermove="hover($event, ship)" @keydown="rowKey($event, ship)">
               <div class="label"><b :title="ship.name">{{ ship.name }}</b></div>
               <div class="days">
@@ -256,7 +265,7 @@ export default {
               </div>
             </div>
           </div>
-          <div v-for="lane in lanes" :key="lane.kind + lane.name" :class="['line', 'lane', lane.kind]" tabindex="0"
+          <div v-for="lane in lanes" :key="lane.kind + lane.name" :class="['line', 'lane', lane.kind, { troubled: lane.marks.length }]" tabindex="0"
             :aria-label="lane.name" @pointermove="hover($event, lane)" @keydown="rowKey($event, lane)">
             <Lane :lane="lane" :days="days" />
           </div>

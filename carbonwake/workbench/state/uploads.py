@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from carbonwake import kinds
 from carbonwake.workbench.state.folder import UPLOADS, Folder, digest, is_yaml
+from carbonwake.workbench.state.overlay import with_value
 from scenarios.errors import InputError, some
 from scenarios.fields import FORMAT
 from scenarios.shapes import Shape, shape_of
@@ -29,6 +30,7 @@ class Outline(NamedTuple):
     kind: str
     sheets: dict[str, str]  # by the key that each fills
     unused: list[str]  # sheets that are named like no key
+    series: dict[str, str]  # the sheet of each general key, such as policy.tax, that has a column of its own
     questions: dict[str, str]  # the keys that no sheet can hold, each with a guess
 
 
@@ -61,11 +63,11 @@ def outline(folder: Folder, paths: list[Path]) -> Outline:
         remedy = "name them like a scenario's tables, such as tanks and markets ('carbonwake example one-port --excel')"
         raise InputError(f"{books[0].name}: has the sheets {some(book.sheets, 8)}; {remedy}")
     unused = [name for name in book.sheets if name not in fits[kind].values() and as_key(name) not in _STEP_SHEETS]
-    guesses = _horizon(book)
+    guesses, series = _horizon(book), _series_for(shape_of(kinds.schema_of(kind)), book)
     fields = kinds.schema_of(kind).model_fields
     asked = (key for key, one in fields.items() if one.is_required() or key == "start" or key in guesses)
-    questions = {key: guesses.get(key, "") for key in asked if key not in ("format", "kind", *fits[kind])}
-    return Outline(books[0], kind, fits[kind], unused, questions)
+    questions = {key: guesses.get(key, "") for key in asked if key not in ("format", "kind", *fits[kind], *series)}
+    return Outline(books[0], kind, fits[kind], unused, series, questions)
 
 
 def _sheets_for(shape: Shape, book: Workbook) -> dict[str, str]:
@@ -78,6 +80,14 @@ def _known_columns(kind: str, sheets: dict[str, str], book: Workbook) -> tuple[i
     return len(sheets), sum(
         find_header(book.grid(sheet).rows, headings_of(shape.at(key)))[1] for key, sheet in sheets.items()
     )
+
+
+def _series_for(shape: Shape, book: Workbook) -> dict[str, str]:
+    sheets = (name for name in book.sheets if as_key(name) in _STEP_SHEETS)
+    headings = ((as_text(cell), name) for name in sheets for row in book.grid(name).rows[:1] for cell in row)
+    return {
+        key: name for key, name in headings if not shape.at(key.split(".")[0]).row and shape.at(*key.split(".")).each
+    }
 
 
 def _horizon(book: Workbook) -> dict[str, str]:
@@ -97,6 +107,9 @@ def scenario_for(folder: Folder, outline: Outline, answers: Mapping[str, str]) -
     keys: dict[str, Any] = {"format": FORMAT, "kind": outline.kind, "name": outline.workbook.stem}
     keys |= {key: text.strip() for key, text in answers.items() if text.strip()}
     keys |= {key: {"table": outline.workbook.name, "sheet": sheet} for key, sheet in outline.sheets.items()}
+    for key, sheet in outline.series.items():
+        reference = {"table": outline.workbook.name, "sheet": sheet, "column": key}
+        keys = with_value(keys, tuple(key.split(".")), reference, Shape())
     path = outline.workbook.with_suffix(".yaml")
     folder.write({path.name: as_yaml(keys, Shape()).encode()}, path.parent)
     return path

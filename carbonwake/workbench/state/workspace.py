@@ -15,11 +15,13 @@ from carbonwake.workbench.state.journal import Draft, Finding, Journal
 from carbonwake.workbench.state.rescheduling import rescheduled
 from carbonwake.workbench.state.source import Source
 from carbonwake.workbench.state.store import Store
+from carbonwake.workbench.state.topping_up import missed_load, purchases_for
 from carbonwake.workbench.state.voyages import Voyage, voyages_in
 from scenarios.chain.plan import Plan, read_plan, still_possible
 from scenarios.document import KeyPath
-from scenarios.errors import InputError
+from scenarios.errors import InputError, some
 from scenarios.text import read_bytes
+from scenarios.wording import rounded_tonnes
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,16 +84,28 @@ class Workspace:
         """Returns the new voyage as it turned out."""
         now = self.now
         plan, pins, voyage, remarks = rescheduled(now.data.scenario, now.plan, now.draft.pins, old, new)
-        self._step("; ".join([label, *remarks]), now.data, plan, pins)
+        after = self._after("; ".join([label, *remarks]), now.data, plan, pins)
+        self._keep(self._topped_up(after, voyage) if voyage else after)
         return voyage
+
+    def _topped_up(self, now: Now, voyage: Voyage) -> Now:
+        """Only if the ship then loads on its day."""
+        chain = now.data.scenario
+        if not (now.result and (load := missed_load(chain, voyage, now.result))):
+            return now
+        if not (rows := purchases_for(chain, now.plan, load, now.result)):
+            return now
+        bought = f"{rounded_tonnes(sum(row.amount for row in rows))} t more of {some(dict.fromkeys(row.asset for row in rows))}"
+        plan = tuple(sorted((*now.plan, *rows), key=lambda row: row.day))
+        topped = self._after(f"{now.draft.label}; bought {bought} for it", now.data, plan, now.draft.pins)
+        return topped if topped.result and missed_load(chain, voyage, topped.result) != load else now
 
     def pin(self, voyages: Iterable[Voyage], is_pinned: bool, label: str) -> None:
         voyages = list(voyages)
         theirs = {row[:-1] for voyage in voyages for row in voyage.rows}
         pins = [row for row in self.now.draft.pins if row[:-1] not in theirs]
         pins += [row for voyage in voyages for row in voyage.to_pin] if is_pinned else []
-        self.journal.add(replace(self.now.draft, label=label, pins=tuple(pins)))
-        self.now = replace(self.now, draft=self.journal.draft, cost_change=None)
+        self._keep(replace(self.now, draft=replace(self.now.draft, label=label, pins=tuple(pins)), cost_change=None))
 
     def take(self, label: str, plan: Plan | None, data: Data | None = None, pins: Plan | None = None) -> None:
         """A whole plan, from a job, a file or a variant."""
@@ -136,7 +150,14 @@ class Workspace:
                 self.journal.note(given_plan=name)
 
     def _step(self, label: str, data: Data, plan: Plan | None = None, pins: Plan | None = None) -> None:
-        """None leaves the plan, or the pins, as they are."""
+        self._keep(self._after(label, data, plan, pins))
+
+    def _keep(self, now: Now) -> None:
+        self.journal.add(now.draft)
+        self.now = now
+
+    def _after(self, label: str, data: Data, plan: Plan | None, pins: Plan | None) -> Now:
+        """The state that an edit would lead to. None leaves the plan, or the pins, as they are."""
         before = self.now
         name, pins = before.draft.plan, before.draft.pins if pins is None else pins
         if plan is not None or name:
@@ -147,9 +168,7 @@ class Workspace:
             name = self.store.plan_file(fitting).name if plan is not None or lost else name
             rows = {row[:-1] for row in fitting} if pins else set()
             plan, pins = fitting, tuple(row for row in pins if row[:-1] in rows)
-        now = self._simulated(Draft(label, data.overlay, data.held, name, pins), data, plan or (), before)
-        self.journal.add(now.draft)
-        self.now = now
+        return self._simulated(Draft(label, data.overlay, data.held, name, pins), data, plan or (), before)
 
     def _go_to(self, position: int) -> None:
         if 0 <= position < len(self.journal.drafts):
