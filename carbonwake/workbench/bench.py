@@ -41,7 +41,8 @@ class Bench:
         """Not if it has been tried in this state, or if something has happened that the planner should read first."""
         space, now = desk.space, desk.space.now
         has_answer = now.draft.plan or space.finding(Kind.PLAN, now.state) or space.finding(Kind.RUN, now.state)
-        if not (has_answer or desk.runner.job or space.notice):
+        can_redo = space.journal.draft is not space.journal.drafts[-1]  # which a new plan would put an end to
+        if not (has_answer or can_redo or desk.runner.job or space.notice):
             desk.runner.plan()
 
     async def do(self, change: Callable[[], _Made]) -> _Made:

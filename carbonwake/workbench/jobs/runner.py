@@ -109,6 +109,8 @@ class Runner:
         self._end()
         if answer.needs_time and "time_limit" in job.flags and job.kind == Kind.PLAN:
             self.plan(False, job.flags["change_cost"] is None)
+        elif answer.failure and job.is_stopping:
+            self.space.notice = "It was stopped before it had a result, so nothing has changed."
         elif answer.failure:
             self.space.journal.record(Finding(job.kind, job.asked_at.state, job.command, answer.failure))
             self.space.notice = "" if job.kind == Kind.PINS else f"{job.kind.capitalize()} failed: {answer.failure}"
@@ -153,12 +155,17 @@ class Runner:
             space.notice = "This plan began before your last edits, and does not know them. Plan again, or undo it."
         elif job.kind == Kind.HEDGE and not job.is_stopping:
             self.stress()
+            if obstacles := (answer.summary or {})["hedge"]["obstacles"]:
+                space.notice = f"The hedge missed its target, and this is the nearest plan: {'; '.join(obstacles)}"
         elif job.kind == Kind.PLAN and space.now.draft.pins and space.now.result and not job.is_stopping:
-            flags = {key: value for key, value in job.flags.items() if key != "keep"}
+            flags = {key: value for key, value in job.flags.items() if key not in ("keep", "time_limit")}
             self._start(Kind.PINS, flags | {"previous": space.store.path(space.now.draft.plan)})
 
     def _price_pins(self, job: Job, answer: Answer) -> None:
-        """The search went on from the pinned plan. A gain that leaves every pin in place is not their price."""
+        """The search went on from the pinned plan, with no time limit: a short one would too often find pins free.
+
+        A gain that leaves every pin in place is not their price.
+        """
         assert answer.summary and job.asked_at.result
         cost, rows = job.asked_at.result.cost, {row[:-1]: row.amount for row in answer.plan}
         gain = cost - answer.summary["cost"]
@@ -168,7 +175,7 @@ class Runner:
         if are_kept or gain <= SOLVER_TOLERANCE * abs(cost):
             headline = "The pins cost nothing that a search without them could find."
         else:
-            headline = f"The pins cost about {number(gain)}: a search without them found a plan that much better."
+            headline = f"The pins cost about {number(gain)}: a full search without them did that much better."
         self.space.journal.record(replace(_finding(job, answer, job.asked_at.state), headline=headline))
 
 

@@ -1,7 +1,7 @@
 // Ships, stocks and CI on one axis of days. Day d lies between d - 1 and d, and a call stands at its middle.
 // It only draws what it is given, and says what the planner did. Vue sets every name as text.
 const ZOOMS = [1, 2, 4, 8, 16, 32];
-const LABEL_WIDTH = 150; // pixels, as in workbench.css
+const LABEL_WIDTH = 170; // pixels, as in workbench.css
 const TICK_WIDTH = 64;
 const FLEET_SHARE = 0.6; // of the height; ships that take no more stay in sight above the curves
 const COLOURS = 6;
@@ -172,7 +172,7 @@ export default {
     barStyle(voyage) {
       const moved = this.drag?.key === voyage.key ? this.drag.days : 0;
       const last = Math.min(voyage.last, this.days + 0.5);
-      return { left: share(voyage.first + moved - 0.5, this.days), width: share(last - voyage.first, this.days) };
+      return { left: share(voyage.since + moved - 0.5, this.days), width: share(last - voyage.since, this.days) };
     },
     legStyle([start, end]) {
       return { left: share(start - 0.5, this.days), width: share(Math.min(end, this.days + 0.5) - start, this.days) };

@@ -45,7 +45,7 @@ def rescheduled(chain: Chain, plan: Plan, pins: Plan, old: Voyage | None, new: V
     rows = sorted([*on_land, *(row for voyage in after for row in voyage.rows)], key=lambda row: row.day)
     lost = sum(len(one.at_ports) - len(laid.at_ports) for one, laid in zip(wanted, after, strict=True))
     remarks = {
-        "the ship cannot be there sooner": new and made and _days(new) != _days(made),
+        "the ship cannot be there sooner": new and made and _is_put_off(new, made),
         f"{count(len(put_off), 'later voyage')} had to move": put_off,
         f"{count(lost, 'call')} fell after the last day": lost,
         "what is bought or sold for it went along": on_land != rest,
@@ -53,8 +53,8 @@ def rescheduled(chain: Chain, plan: Plan, pins: Plan, old: Voyage | None, new: V
     return Rescheduled(tuple(rows), pins, made, [remark for remark, holds in remarks.items() if holds])
 
 
-def _days(voyage: Voyage) -> list[int]:
-    return [row.day for row in voyage.at_ports]
+def _is_put_off(wanted: Voyage, made: Voyage) -> bool:
+    return any(own.day > row.day for row, own in zip(wanted.at_ports, made.at_ports, strict=False))
 
 
 def _check_day(chain: Chain, new: Voyage | None, all_voyages: list[Voyage]) -> None:

@@ -41,7 +41,9 @@ def _bar(now: Now, voyage: Voyage, calls: list[Call], sources: list[str]) -> dic
     return {
         "key": voyage.key,
         "first": calls[0].day,
-        "last": calls[-1].day,
+        # Cargo that is aboard when the horizon begins, or ends, takes the bar to that edge.
+        "since": calls[0].day if calls[0].stop.action == "load" else 1,
+        "last": calls[-1].day if calls[-1].stop.action == "drop" else chain.days,
         "cargo": cargo,
         "route": route,
         "colour": sources.index(first) if first in sources else len(sources),
