@@ -9,7 +9,7 @@ from carbonwake.studies.api import compare, front, sweep
 from carbonwake.watch import Progress
 from scenarios.errors import CarbonwakeError, InputError, NoPlanError
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "CarbonwakeError",
     "InputError",

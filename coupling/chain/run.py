@@ -11,7 +11,7 @@ from coupling.chain.audited_plan import AuditedPlan, Past, audited
 from coupling.chain.causes import shortfalls
 from coupling.chain.closed_loop import ClosedLoop, Replan, replan_days, time_share
 from coupling.chain.doubt import doubt, steerable_gap
-from coupling.chain.hedging.under_way import is_firm, within_reach
+from coupling.chain.hedging.under_way import has_targets, is_firm, within_reach
 from coupling.chain.planning import Planned, Planning
 from coupling.chain.replay import unseen_breaches
 from opt.chain.model.goal import Goal
@@ -82,9 +82,13 @@ def closed_loop(reality: Reality, options: Options, buffers: Buffers = ()) -> Cl
 
         aims = within_reach(buffers, kept, past.state)
         planned, priced = keeping(aims), tuple(aim for aim in aims if not is_firm(aim, chain))
-        if planned.best.sound or priced == aims or audited(chain, past, planned.best.plan, Goal()).sound:
+        if not aims:
             return planned
-        return keeping(priced)  # no buffer is worth a broken rule
+        new = audited(chain, past, planned.best.plan, Goal())
+        if not (planned.best.sound or priced == aims or new.sound):
+            return keeping(priced)  # no buffer is worth a broken rule
+        is_dearer = kept.sound and new.audit.cost > kept.audit.cost
+        return Planned(kept) if is_dearer and not has_targets(options, chain) else planned
 
     return ClosedLoop(reality, replace(options, hasty=reality.is_drawn), planner)
 

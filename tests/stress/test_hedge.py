@@ -12,8 +12,15 @@ from distributed import LocalCluster
 import carbonwake
 from benchmarks.unlike_chains.chance import gain
 from benchmarks.unlike_chains.generator import SMALL, generate
+from carbonwake.kinds import schema_of
 from coupling.chain.hedging.search import Search
+from coupling.chain.run import closed_loop
 from coupling.statistics import Highest, describe, weighed
+from scenarios.chain.buffers import Buffer, Guard, Place
+from scenarios.chain.plan import Step
+from scenarios.chain.reality import Prospects
+from scenarios.job import Clock, Hedge, Options
+from scenarios.reader import load
 
 KIOSK = {
     "format": 1,
@@ -170,6 +177,22 @@ def test_new_plans_on_the_way_keep_the_margin(file_of):
     flags = {"set": {"days": 4}, "runs": 40, "replan": True, "commit": 1, "jobs": 1}
     plain, safe = (carbonwake.stress(file_of(BLEND), hedge=hedge, **flags) for hedge in (False, True))
     assert plain.compliance_probability < 0.3 < 0.85 < safe.compliance_probability
+
+
+@pytest.mark.parametrize(("hedge", "paid"), [(Hedge(), 0), (Hedge(service_target=0.9), 50 * 2)])
+def test_only_a_target_makes_a_new_plan_pay_to_restore_a_buffer(file_of, hedge, paid):
+    """The plan in force has used up its closing stock of 50 t, which costs 2 a tonne."""
+    daily = {
+        "supplies": {"press": {"tank": "shelf", "price": 2}},
+        "markets": {"street": {"tank": "shelf", "demand": 100, "price": 9}},
+    }
+    scenario = KIOSK | daily | {"days": 10, "uncertainty": [{"key": "supplies.press.ci", "sd": 0.1}]}
+    plan = tuple(
+        Step(day, *row, "", "", 100.0) for day in range(1, 11) for row in (("buy", "press"), ("sell", "street"))
+    )
+    world = Prospects(load(file_of(scenario), (), schema_of).scenario).draw(1)
+    loop = closed_loop(world, Options(hedge=hedge), (Buffer(Place(Guard.CLOSING, "tanks", "shelf"), 50),))
+    assert loop.run(plan, Clock()).cost == pytest.approx(-7 * 1000 + paid)
 
 
 def test_a_scenario_compared_with_itself_differs_by_exactly_0(file_of):

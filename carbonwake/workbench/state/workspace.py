@@ -95,7 +95,8 @@ class Workspace:
             return now
         if not (rows := purchases_for(chain, now.plan, load, now.result)):
             return now
-        bought = f"{rounded_tonnes(sum(row.amount for row in rows))} t more of {some(dict.fromkeys(row.asset for row in rows))}"
+        supplies = some(dict.fromkeys(row.asset for row in rows))
+        bought = f"{rounded_tonnes(sum(row.amount for row in rows))} t more of {supplies}"
         plan = tuple(sorted((*now.plan, *rows), key=lambda row: row.day))
         topped = self._after(f"{now.draft.label}; bought {bought} for it", now.data, plan, now.draft.pins)
         return topped if topped.result and missed_load(chain, voyage, topped.result) != load else now

@@ -10,14 +10,13 @@ from coupling.chain.hedging.effort import SEARCH_WORK, TUNING_WORLDS, Effort
 from coupling.chain.hedging.obstacles import obstacles
 from coupling.chain.hedging.results import Comparison, results
 from coupling.chain.hedging.search import FIRST_SEED, Search
-from coupling.chain.hedging.standing import Judge
+from coupling.chain.hedging.standing import Judge, with_usual_target
 from coupling.statistics import paired
 from scenarios.chain.buffers import Buffers
 from scenarios.chain.plan import Plan
-from scenarios.chain.schema import Chain, Market, TermCargo
-from scenarios.job import Clock, Hedge, Options, Outcome, OutOfTime
+from scenarios.chain.schema import Chain
+from scenarios.job import Clock, Options, Outcome, OutOfTime
 
-USUAL_TARGET = 0.95
 SEEDS_OF_A_DRAW = 10**6
 MOST_DRAWS = 3  # of fresh worlds, where the tuning worlds were too kind to a plan
 WITHIN_REACH = 0.2  # of a target, in probability
@@ -36,7 +35,7 @@ class Hedged:
 def hedged(chain: Chain, first: Plan, options: Options, batch: Batch, clock: Clock) -> Hedged:
     """`first` is the forecast's plan."""
     assert options.hedge
-    wish = _with_usual_target(options.hedge, chain)
+    wish = with_usual_target(options.hedge, chain)
     effort = Effort.of(chain, first, wish)
     search = Search(Bench(chain, options, effort, batch), Judge(wish, effort.tuning_worlds), first)
     found, seeds = _tuned_and_checked(search, clock)
@@ -45,16 +44,6 @@ def hedged(chain: Chain, first: Plan, options: Options, batch: Batch, clock: Clo
     is_missed = bool(found.own) and not search.judge.meets_the_targets(found.own)
     why = obstacles(search, found, seeds, clock) if is_missed and not clock.interrupted else []
     return Hedged(found.chosen.plan, found.chosen.buffers, results(search, found, why))
-
-
-def _with_usual_target(wish: Hedge, chain: Chain) -> Hedge:
-    """A hard limit has no price, so the least mean cost would simply ignore it."""
-    buyers: list[Market | TermCargo] = [*chain.markets.values(), *chain.cargoes.values()]
-    has_hard_limit = any(one.ci_limit is not None and one.excess_cost is None for one in buyers)
-    has_hard_grade = chain.books and any(one.accepts is not None and one.uncovered_cost is None for one in buyers)
-    if wish.target is None and (has_hard_limit or has_hard_grade or chain.policy.hard_cap is not None):
-        return replace(wish, target=USUAL_TARGET)
-    return wish
 
 
 def _tuned_and_checked(search: Search, clock: Clock) -> tuple[Comparison, range]:

@@ -2,17 +2,30 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from coupling.chain.hedging.symptoms import Arrays
 from coupling.statistics import standard_error, weighed
+from scenarios.chain.schema import Chain, Market, TermCargo
 from scenarios.job import SOLVER_TOLERANCE, Hedge
 
+USUAL_TARGET = 0.95
 NEARER = 0.004  # by which a plan must come nearer to the targets, to win whatever it costs
 LEAST_GAIN = 0.003  # share of the spread of the costs; to chase smaller gains would waste rounds
 PATIENCE = 0.5  # standard errors by which a plan may trail after some of the worlds, and still meet the others
+
+
+def with_usual_target(wish: Hedge, chain: Chain) -> Hedge:
+    """A hard limit has no price, so the least mean cost would simply ignore it."""
+    buyers: list[Market | TermCargo] = [*chain.markets.values(), *chain.cargoes.values()]
+    has_hard_limit = any(one.ci_limit is not None and one.excess_cost is None for one in buyers)
+    has_hard_grade = chain.books and any(one.accepts is not None and one.uncovered_cost is None for one in buyers)
+    if wish.target is None and (has_hard_limit or has_hard_grade or chain.policy.hard_cap is not None):
+        return replace(wish, target=USUAL_TARGET)
+    return wish
 
 
 class Demand(NamedTuple):

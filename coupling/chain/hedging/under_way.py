@@ -3,6 +3,7 @@
 import numpy as np
 
 from coupling.chain.audited_plan import AuditedPlan
+from coupling.chain.hedging.standing import with_usual_target
 from coupling.chain.hedging.symptoms import symptoms
 from coupling.chain.resumable import resumable
 from scenarios.chain.buffers import Buffer, Buffers, Guard, buffered
@@ -10,9 +11,16 @@ from scenarios.chain.plan import ships_rows
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import State
 from scenarios.fields import spread
+from scenarios.job import Options
 
 NEAR_DAYS = 14  # within which ships can hardly change what a tank holds, so that only lost sales would
 LEAST_SHARE = 1 / 3  # of a margin on an average, that is kept even so: the rest of the period is still uncertain
+
+
+def has_targets(options: Options, chain: Chain) -> bool:
+    """Without any, a buffer that trouble has used up is not bought again: planning again is the cheaper guard."""
+    wish = options.hedge and with_usual_target(options.hedge, chain)
+    return not wish or bool(wish.target or wish.service_target)
 
 
 def is_firm(buffer: Buffer, chain: Chain) -> bool:
