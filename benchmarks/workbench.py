@@ -124,12 +124,12 @@ def _command(*arguments: object) -> float:
 
 def picture(browser: Browser, folder: Path, target: Path) -> None:
     """For the docs: an example, with a voyage that has just been put off for too long."""
-    carbonwake.run("tramp-trader", out=folder / "run")
-    with served(Path(tempfile.mkdtemp(dir=folder)), "tramp-trader", folder / "run" / "plan.csv") as server:
+    with served(Path(tempfile.mkdtemp(dir=folder)), "one-port", bundled.FOLDER / "one-port-plan.csv") as server:
         page = browser.new_page(viewport={"width": 1280, "height": 720})
         page.goto(server.address)
-        page.locator(".voyage").nth(1).click()
+        page.locator(".voyage").first.click()
         timed(page, "keydown", lambda: page.keyboard.press("Shift+ArrowRight"))
+        page.evaluate("document.activeElement.blur()")
         page.mouse.move(0, 0)
         page.screenshot(path=target)
 

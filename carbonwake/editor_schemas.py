@@ -11,6 +11,7 @@ from carbonwake import kinds
 from scenarios.fields import EACH
 
 _TEXT = {"type": ["string", "number", "boolean"]}  # an editor takes the names 007 and NO for other things
+_SOME_DAYS = {"type": "object", "patternProperties": {"^[0-9]+$": _TEXT}, "additionalProperties": False}
 _NULL = {"type": "null"}
 
 
@@ -44,7 +45,7 @@ class _AsWritten(GenerateJsonSchema):
     def tagged_union_schema(self, schema: Any) -> Any:
         choices = {tag: self.generate_inner(choice) for tag, choice in schema["choices"].items()}
         per_day = choices.get(EACH, {}).get("type") == "array"
-        return _either(*choices.values(), *[_table("column")] * per_day)
+        return _either(*choices.values(), *[_table("column"), _SOME_DAYS] * per_day)
 
     def dict_schema(self, schema: Any) -> Any:
         entry = self.generate_inner(schema["values_schema"])

@@ -131,6 +131,7 @@ def test_an_editor_accepts_each_example(path):
     [
         ("tanks: {table: a.xlsx, sheet: tanks}\nroads: {table: roads.csv}", True),
         ("markets: {a: {demand: {table: d.csv, column: a}}, b: null}", True),
+        ("markets: {a: {demand: {17: 400}}}", True),
         ("tanks: {a: {capasity: 1}}", False),
         ("tanks: {a: {capacity: -1}}", False),
         ("tanks: {a: {capacity: {table: d.csv}}}", False),

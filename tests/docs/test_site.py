@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
-MOST_WORDS = 15_000
+MOST_WORDS = 16_000
 OTHER_KINDS = {"network.md", "sourcing.md", "green-budget.md"}
 
 

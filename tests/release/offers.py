@@ -11,6 +11,10 @@ import typer
 import carbonwake
 from carbonwake.cli import app
 from carbonwake.kinds import schema_of
+from carbonwake.workbench.state import variants
+from carbonwake.workbench.state.folder import Folder
+from carbonwake.workbench.state.source import Source
+from carbonwake.workbench.state.workspace import Workspace
 from scenarios.reader import load
 
 # A small example of each kind, and a setting to vary in it.
@@ -87,6 +91,21 @@ def outputs(result: carbonwake.Result) -> dict[str, Any]:
 def _keys(summary: dict[str, Any]) -> list[str]:
     nested = (f"{key}.{part}" for key, value in summary.items() if isinstance(value, dict) for part in value)
     return [*summary, *nested]
+
+
+def workspace(folder: Path) -> Workspace:
+    own = Folder(folder)
+    return Workspace(Source(own, own.path / "yaml" / f"{ADVANCED}.yaml"))
+
+
+def workspace_state(space: Workspace) -> dict[str, float]:
+    found = {
+        "steps": len(space.journal.drafts),
+        "wrong cells": len(space.now.data.held),
+        "pins": len(space.now.draft.pins),
+    }
+    states = {"now": space.now} | {one.title: variants.recalled(space, one) for one in variants.variants(space)}
+    return found | {title: now.result.cost for title, now in states.items() if now.result}
 
 
 def reading(path: Path) -> dict[str, Any]:

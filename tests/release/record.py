@@ -10,6 +10,10 @@ from pathlib import Path
 import offers
 
 import carbonwake
+from carbonwake.workbench.state import variants
+from carbonwake.workbench.state.cells import Edit
+from carbonwake.workbench.state.voyages import voyages_in
+from scenarios.chain.plan import read_plan
 
 
 def record(folder: Path) -> None:
@@ -23,6 +27,7 @@ def record(folder: Path) -> None:
         _record_plan(name, table, folder / "plans" / name)
     stored = folder / "yaml" / f"{offers.ADVANCED}.yaml", folder / "plans" / offers.ADVANCED / "plan.csv"
     carbonwake.advance(*stored, to=offers.ADVANCED_TO, out=folder / "advanced")
+    _record_workspace(folder)
     pins = {
         "functions": offers.functions(),
         "commands": offers.commands(),
@@ -33,6 +38,19 @@ def record(folder: Path) -> None:
     for part, entries in pins.items():
         lines = (f"{json.dumps(name)}: {json.dumps(entry)}" for name, entry in entries.items())
         (folder / f"{part}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
+
+
+def _record_workspace(folder: Path) -> None:
+    """With an edit, a wrong cell, a moved and pinned voyage, and a variant."""
+    space = offers.workspace(folder)
+    space.take("Opened a plan", read_plan(folder / "plans" / offers.ADVANCED / "plan.csv", space.now.data.scenario))
+    market = next(iter(space.now.data.scenario.markets))
+    space.edit([Edit(("markets", market, "demand", 2), "1"), Edit(("policy", "tax"), "high")], "Typed")
+    voyage = voyages_in(space.now.plan)[0]
+    space.pin(filter(None, [space.reschedule(voyage, voyage.moved(1), "Moved")]), True, "Pinned")
+    variants.save(space, "Stored")
+    space.journal.note(owner=None)
+    (folder / "workspace.json").write_text(json.dumps(offers.workspace_state(space)) + "\n", "utf-8")
 
 
 def _record_plan(example: str, table: str, folder: Path) -> None:

@@ -1,6 +1,7 @@
 """Nothing that a release offered is gone, and its files mean what they meant. More may be added to any of it."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -38,7 +39,7 @@ def without_new_keys(now, then):
 
 def test_the_releases_are_stored():
     """The second still called itself 0.1.0, so its folder is named after its commit too."""
-    assert {"0.1.0", "0.1.0-a20d098"} <= {release.name for release in RELEASES}
+    assert {"0.1.0", "0.1.0-a20d098", "0.3.0"} <= {release.name for release in RELEASES}
 
 
 @pinned("functions")
@@ -79,3 +80,9 @@ def test_a_result_keeps_its_keys_files_columns_and_settled_figures(release, name
     assert set(then["files"]) - set(now["files"]) == set()
     assert {table: kept(now["columns"][table], old) for table, old in then["columns"].items()} == then["columns"]
     assert {key: result.summary[key] for key in then["figures"]} == pytest.approx(then["figures"], rel=1e-6)
+
+
+@pytest.mark.parametrize("release", [one for one in RELEASES if (one / "workbench").exists()], ids=lambda one: one.name)
+def test_a_stored_workspace_opens_with_its_history_and_variants(release, tmp_path):
+    space = offers.workspace(shutil.copytree(release, tmp_path / "copy"))
+    assert offers.workspace_state(space) == pytest.approx(json.loads((release / "workspace.json").read_text()))

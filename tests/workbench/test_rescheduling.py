@@ -87,6 +87,15 @@ def test_another_port_tonnes_and_speed(tmp_path):
     assert (space.now.result.ok, space.now.result.tanks.query("tank == 'c'").level.iloc[-1]) == (True, 1800)
 
 
+def test_a_cargo_above_its_limit_is_marked_on_its_ship(tmp_path):
+    sale = {"action": "sell", "at": "b", "first": 1, "last": 9, "max": 1000, "ci_limit": 1.5, "excess_cost": 1}
+    scenario = TRAMP | {"cargoes": {"lot": sale}, "tanks": TRAMP["tanks"] | {"a": {"initial": 9000, "initial_ci": 2}}}
+    space = workspace(tmp_path, scenario, [*TRAMP_PLAN[:2], (4, "drop", "rover", "lot", "b", 1000.0)])
+    assert list(Marks(space.now).of_cargoes("rover")) == [
+        (4, 4, "breach", "day 4: lot is 500 t CO2e above its limit of 1.5 t CO2e/t")
+    ]
+
+
 def test_a_pin_follows_its_voyage_and_is_never_pushed(tmp_path):
     space = workspace(tmp_path, TRAMP, TRAMP_PLAN)
     space.pin(voyages_in(space.now.plan)[1:], True, "pinned")

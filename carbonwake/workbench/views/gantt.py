@@ -22,7 +22,7 @@ def ships(now: Now, marks: Marks) -> list[dict[str, Any]]:
             "name": name,
             "voyages": [_bar(now, voyage, calls, sources) for voyage, calls in voyages if voyage.ship == name],
             "legs": [(leg.start, leg.end, bool(leg.aboard)) for leg in sailed if leg.ship == name],
-            "marks": marks.of_deviations(name),
+            "marks": [*marks.of_deviations(name), *marks.of_cargoes(name)],
         }
         for name in chain.ships
     ]

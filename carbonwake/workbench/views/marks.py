@@ -37,6 +37,8 @@ class Marks:
         deviations = now.result.tables["deviations"]
         for day, asset, cause in zip(*(deviations[key].tolist() for key in ("day", "asset", "cause")), strict=True):
             self.causes[asset].setdefault(day, cause)
+        cargoes = now.result.tables.get("cargoes")
+        self.breached_cargoes = [] if cargoes is None else cargoes[cargoes["breach"].eq(True)].to_dict("records")
         self.ordered: dict[tuple[str, int], float] = defaultdict(float)
         for step in now.plan:
             if step.action == "sell":
@@ -46,6 +48,14 @@ class Marks:
         """A tank and a market may have one name, so a tank's are picked by how their cause begins."""
         own = {day: cause for day, cause in self.causes[asset].items() if cause.startswith(which)}
         return [self._mark(days, "deviation", cause) for days, cause in _spells(sorted(own), own.__getitem__)]
+
+    def of_cargoes(self, ship: str) -> Iterator[Mark]:
+        for cargo in (cargo for cargo in self.breached_cargoes if cargo["ship"] == ship):
+            excess = (
+                f"is {rounded_tonnes(cargo['excess_co2'])} {CO2} above its limit of {number(cargo['ci_limit'])} {CI}"
+            )
+            found = excess if cargo["excess_co2"] > 0 else "is of a grade that its buyer does not accept"
+            yield self._mark([int(cargo["day"])], "breach", f"{cargo['cargo']} {found}")
 
     def of_market(self, market: Market) -> list[Mark]:
         return [*self._breaches(market), *self._shortages(market)]

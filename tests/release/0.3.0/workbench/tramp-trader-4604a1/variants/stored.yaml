@@ -1,0 +1,5 @@
+format: 1
+extends: ../../../yaml/tramp-trader.yaml
+markets:
+  bunkers: {demand: {"3": 1}}
+name: Stored
