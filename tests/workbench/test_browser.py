@@ -8,19 +8,19 @@ from contextlib import ExitStack
 from html import unescape
 from pathlib import Path
 
+import psutil
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 from playwright.sync_api import expect, sync_playwright
 
 import carbonwake
 from benchmarks.served import chromium, served
+from carbonwake.workbench.jobs.process import end
 from tests.workbench.chains import FERRY_PROFIT, ODD_NAMES, TRAMP, TRAMP_PLAN, ferry, ferry_plan, saved
 from tests.workbench.test_keeping import workbook
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = int(
-    __import__("os").environ.get("PAT", 120_000)
-)  # milliseconds; a first plan may have to compile the ship search
+PATIENCE = 120_000  # milliseconds; a first plan may have to compile the ship search
 expect.set_options(timeout=PATIENCE)
 
 
@@ -278,6 +278,26 @@ def test_judge_the_risk_and_hand_it_on_with_the_command_lines_figures(session, c
     assert (
         carbonwake.simulate(shlex.split(simulate)[2], tmp_path / "chain-plan.xlsx").cost == cost > -FERRY_PROFIT - 4000
     )
+
+
+def test_a_job_can_be_stopped_and_one_that_crashes_leaves_the_page_working(session):
+    page = session.on()
+    go_to(page, "Risk")
+    press(page, "Hedge the plan")
+    expect(page.locator(".doing")).to_contain_text("hedging: the best of")
+    press(page, "Stop")
+    expect(page.locator(".last-edit")).to_contain_text("Hedged the plan; stopped early")
+    page.get_by_label("Worlds").click()
+    page.get_by_role("option", name="10,000").click()
+    press(page, "Stress test")
+    expect(page.locator(".doing")).to_contain_text("Stress testing")
+    for child in psutil.Process(session.server.process.pid).children():
+        if "carbonwake.workbench.jobs.worker" in child.cmdline():
+            end(child)
+    expect(page.locator(".notices")).to_contain_text("the job crashed")
+    press(page, "Undo")
+    go_to(page, "Plan")
+    expect_profit(page, FERRY_PROFIT)
 
 
 def _lead(report):

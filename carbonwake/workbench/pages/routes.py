@@ -5,8 +5,10 @@ from pathlib import Path
 from fastapi import FastAPI
 from fastapi.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from nicegui import app, background_tasks, ui
+from starlette.formparsers import MultiPartParser
 
 from carbonwake.workbench.bench import Bench
+from carbonwake.workbench.guard import MOST_UPLOADED
 from carbonwake.workbench.pages.start import StartPage
 from carbonwake.workbench.pages.work import WorkPage
 from scenarios.errors import InputError
@@ -54,6 +56,7 @@ def application(bench: Bench) -> FastAPI:
     app.colors(primary="#00629b", negative="#b8430a")
     ui.add_head_html(f"<style>{''.join(path.read_text('utf-8') for path in _STYLES)}</style>", shared=True)
     ui.add_body_html(_IF_CUT_OFF, shared=True)
+    MultiPartParser.spool_max_size = MOST_UPLOADED  # or a large upload would pass through a file outside the folder
     outer = FastAPI(openapi_url=None)
     ui.run_with(
         outer,
