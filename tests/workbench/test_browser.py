@@ -120,8 +120,7 @@ def test_start_in_an_empty_folder_with_a_faulty_workbook_and_then_an_example(ses
     press(page, "Cancel")
     page.locator(".entry b").get_by_text("blend", exact=True).click()
     expect(page.locator(".ag-row").first).to_be_visible()
-    expect(page.get_by_text("This chain has no ships to move")).to_be_visible()
-    expect(page.locator(".lane.ci").first).to_be_visible()
+    expect(page.locator(".voyage")).to_contain_text("25,000 t")
 
 
 def test_see_and_change_the_plan_by_mouse_and_by_keyboard(session):
@@ -310,10 +309,11 @@ def _lead(report):
     return [unescape(text) for pair in found for text in pair]
 
 
-def test_with_no_feasible_plan_the_page_says_what_to_do(session):
+def test_with_no_feasible_plan_and_no_ships_the_page_says_what_to_do(session):
     scenario = ferry()
     scenario["tanks"]["terminal"] |= {"initial": 0, "final": 500}
-    scenario["supplies"]["plant"] |= {"rate": 0}
+    scenario["supplies"]["plant"] |= {"tank": "terminal", "rate": 0}
+    scenario |= {"ships": {}, "uncertainty": []}
     page = session.on(scenario)
     expect(page.locator(".next-step")).to_contain_text("no feasible plan exists")
     press(page, "Go to the data")
@@ -321,7 +321,10 @@ def test_with_no_feasible_plan_the_page_says_what_to_do(session):
     go_to(page, "Plan")
     expect(page.locator(".next-step")).to_contain_text("Press Plan")
     press(page, "Plan")
-    expect(page.locator(".verdict h2")).to_contain_text("Compliant")
+    expect(page.get_by_text("This chain has no ships to move")).to_be_visible()
+    go_to(page, "Risk")
+    press(page, "Add it under Data")
+    expect(page.locator(".tools h2")).to_have_text("uncertainty")
 
 
 def test_a_wheel_serves_another_kind_to_edit_run_and_read(session, tmp_path):

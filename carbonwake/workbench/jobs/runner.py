@@ -113,7 +113,7 @@ class Runner:
             self.space.notice = "It was stopped before it had a result, so nothing has changed."
         elif answer.failure:
             self.space.journal.record(Finding(job.kind, job.asked_at.state, job.command, answer.failure))
-            self.space.notice = "" if job.kind == Kind.PINS else f"{job.kind.capitalize()} failed: {answer.failure}"
+            self.space.notice = f"{job.kind.capitalize()} failed: {answer.failure}"
         elif job.kind == Kind.PINS:
             self._price_pins(job, answer)
         elif job.kind in (Kind.PLAN, Kind.HEDGE):
@@ -146,7 +146,7 @@ class Runner:
 
     def _take_plan(self, job: Job, answer: Answer) -> None:
         space, then = self.space, job.asked_at
-        is_outdated = (space.now.state, space.now.draft.pins) != (then.state, then.draft.pins)
+        is_outdated = space.now.pinned_state != then.pinned_state
         label = "Hedged the plan" if job.kind == Kind.HEDGE else "Planned again" if then.result else "Made a first plan"
         space.take(label + "; stopped early" * job.is_stopping, answer.plan)
         state = f"{then.data.input_hash} {space.now.draft.plan}"
@@ -176,7 +176,7 @@ class Runner:
             headline = "The pins cost nothing that a search without them could find."
         else:
             headline = f"The pins cost about {number(gain)}: a full search without them did that much better."
-        self.space.journal.record(replace(_finding(job, answer, job.asked_at.state), headline=headline))
+        self.space.journal.record(replace(_finding(job, answer, job.asked_at.pinned_state), headline=headline))
 
 
 def _finding(job: Job, answer: Answer, state: str) -> Finding:

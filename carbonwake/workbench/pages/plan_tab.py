@@ -70,7 +70,7 @@ class PlanTab(Tab):
         self.empty.show(
             (bool(now.result), now.misfit, planned, self.runner.is_busy), lambda: self._without_plan(now, planned)
         )
-        priced = self.space.finding(Kind.PINS, now.state)
+        priced = self.space.finding(Kind.PINS, now.pinned_state)
         is_pricing = bool(self.runner.job and self.runner.job.kind == Kind.PINS)
         self.outcome.element.visible = bool(
             planned and not planned.failure and planned is not self.hidden and planned.changes is not None
@@ -114,7 +114,7 @@ class PlanTab(Tab):
             text("What changed", "grow", "h2")
             button("Hide", hide)
         if priced or is_pricing:
-            text((priced.failure or priced.headline) if priced else "Working out what the pins cost…", "note pins", "p")
+            text(priced.headline if priced else "Working out what the pins cost…", "note pins", "p")
         if planned.changes:
             widgets.table(planned.changes[0], planned.changes[1:], "changes")
         else:

@@ -12,7 +12,7 @@ from carbonwake.workbench.state.journal import Finding
 
 RUNS = {count: f"{count:,}" for count in (100, 1000, 10_000)}
 TARGETS = {0.0: "no target", **{share: f"{share:.0%} of worlds" for share in (0.8, 0.9, 0.95, 0.99)}}
-REPORTS = {Kind.STRESS: "Stress test", Kind.HEDGE: "Hedge"}
+REPORTS = {Kind.STRESS: "Stress report", Kind.HEDGE: "Hedge report"}
 
 
 def _framed(tab: Tab, finding: Finding, is_current: bool) -> None:

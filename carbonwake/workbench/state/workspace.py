@@ -40,6 +40,10 @@ class Now:
         return f"{self.data.input_hash} {self.draft.plan}"
 
     @property
+    def pinned_state(self) -> str:
+        return f"{self.state} {digest(str(self.draft.pins))}"
+
+    @property
     def has_schedule(self) -> bool:
         """Whether this kind's plans can be read and changed."""
         return bool(kinds.KINDS[self.data.scenario.kind].read_plan)

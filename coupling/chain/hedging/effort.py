@@ -14,7 +14,7 @@ from scenarios.job import Hedge
 SEARCH_WORK = 200.0
 TUNING_WORK, CHECKING_WORK = 4.0, 11.0  # for one plan's rollouts
 TUNING_WORLDS, CHECKING_WORLDS = (36, 400), (120, 1000)  # the least and the most
-FIRST_HEAT = 8  # worlds, at the least
+FIRST_HEAT, FIRST_HEAT_FOR_RISK = 8, 60  # worlds, at the least; the worst 5% of a few say nothing
 FAILURES_SEEN = 7  # among the tuning worlds, of a plan that just meets a target
 ROLLOUT_WORK, ROW_WORK, UNDER_BOOKS = 1e-3, 3e-5, 2.3  # for a rollout, for each row of its plan, and a factor on both
 DRAFT_WORK = {Depth.FLOWS: (0.1, 4e-4), Depth.NEARBY: (0.2, 5e-4), Depth.AFRESH: (0.3, 3e-3)}  # likewise
@@ -29,6 +29,7 @@ class Effort:
     rollout: float
     tuning_worlds: int
     checking_worlds: int
+    first_heat: int
 
     @staticmethod
     def of(chain: Chain, plan: Plan, hedge: Hedge) -> "Effort":
@@ -38,7 +39,8 @@ class Effort:
         needed = FAILURES_SEEN / max(rarest, FAILURES_SEEN / TUNING_WORLDS[1])
         tuning = round(np.clip(max(TUNING_WORK / rollout, needed), *TUNING_WORLDS))
         checking = round(np.clip(max(CHECKING_WORK / rollout, 2 * needed), *CHECKING_WORLDS), -1)
-        return Effort(rows, bool(chain.ships), rollout, tuning, int(checking))
+        first_heat = min(tuning, FIRST_HEAT_FOR_RISK if hedge.risk else FIRST_HEAT)
+        return Effort(rows, bool(chain.ships), rollout, tuning, int(checking), first_heat)
 
     def draft(self, depth: Depth) -> float:
         least, each = DRAFT_WORK[depth]
@@ -47,7 +49,9 @@ class Effort:
     @property
     def heats(self) -> list[int]:
         """The numbers of worlds after which poor plans are dropped, and then all."""
-        return sorted({max(FIRST_HEAT, math.ceil(self.tuning_worlds * share)) for share in (1 / 14, 1 / 6, 2 / 5, 1)})
+        return sorted(
+            {max(self.first_heat, math.ceil(self.tuning_worlds * share)) for share in (1 / 14, 1 / 6, 2 / 5, 1)}
+        )
 
     @property
     def worlds_of_a_task(self) -> int:
