@@ -1,8 +1,8 @@
 # The least cost of any audited plan that we have seen, where that is below the one in the case's answers.json.
-hub-0: -62935389
+hub-0: -62935402
 hub-1: -59826237
 refinery-0: -89801944
-refinery-1: -104761587
+refinery-1: -104773974
 seasonal-0: -4939294
 seasonal-1: -5715101
 trader-0: -73818887
@@ -28,7 +28,7 @@ dr05-vc05-v25b: 399811
 data: -19950932
 twenty-ports: -254143360
 term-contract: -4557240
-offtake: -54091628
+offtake: -54095958
 negative-ci-boil-off: -83333
 bunkers: -28420025
 crackers: -85427864

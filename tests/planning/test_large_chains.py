@@ -1,10 +1,12 @@
 """What only large chains do, on small ones that are made to count as large."""
 
+import time
 from dataclasses import replace
 
 import pytest
 
 import carbonwake
+from opt.chain.flows import recursion
 from opt.chain.flows.appraisal import appraised
 from opt.chain.flows.planning import Flows
 from opt.chain.flows.recursion import Recursion
@@ -14,7 +16,7 @@ from opt.chain.model.goal import Goal
 from opt.chain.model.problem import Problem
 from opt.chain.task import Task
 from opt.chain.tuning import Tuning
-from opt.solvers import solve
+from opt.solvers import Highs, solve
 from scenarios.chain.schema import Chain
 from scenarios.chain.state import opening_state
 from scenarios.job import Clock, Options
@@ -157,3 +159,24 @@ def test_a_slight_breach_that_the_windows_left_is_planned_away():
     assert (flows.point.breaches.sum(), flows.point.cost) == (1, pytest.approx(300 - 0.05 + 0.1 * 10))
     mend_slight_faults(flows, Clock())
     assert (flows.point.breaches.sum(), flows.point.cost) == (0, pytest.approx(300, rel=1e-5))
+
+
+def test_a_warm_start_that_never_ends_gives_way_to_a_fresh_one(monkeypatch, tune):
+    """HiGHS is made to idle until its clock runs out, as it does on a nearly singular basis."""
+
+    class Stalling(Highs):
+        def __init__(self, program, basis=None, options=None):
+            super().__init__(program, basis, options)
+            self.stalls = basis is not None and "simplex_iteration_limit" in options
+
+        def solve(self, clock, *arguments):
+            assert clock.limited or not self.stalls
+            time.sleep(clock.left if self.stalls else 0)
+            return super().solve(clock, *arguments)
+
+    tune(medium_rows=1)
+    monkeypatch.setattr(recursion, "Highs", Stalling)
+    monkeypatch.setattr(recursion, "WARM_SECONDS", 0.0)
+    monkeypatch.setattr(recursion, "WARM_SECONDS_A_ROW", 1e-6)
+    result = carbonwake.run("milk-run", jobs=1)
+    assert (result.compliant, result.deviations, result.backstops) == (True, 0, ["an LP"])

@@ -15,10 +15,11 @@ from opt.chain.tuning import Tuning
 from opt.program import Program
 from opt.solvers import Highs, Solution
 from opt.solvers.options import DEVEX, INTERIOR_POINT, TO_A_VERTEX
-from scenarios.job import Clock
+from scenarios.job import BACKSTOP_SECONDS, Clock
 
 # A long LP that starts afresh takes seconds. After so many in one `settle`, a plan this near the LP's cost will do.
 FRESH_STARTS, NEAR_ENOUGH = 4, 0.01
+WARM_SECONDS, WARM_SECONDS_A_ROW = 5.0, 4e-4  # several times what a short step from the last basis takes
 MOST_BREAKDOWNS = 2  # of warm starts in a row; the next may stall for a minute, so no more are tried
 
 
@@ -89,7 +90,9 @@ class Recursion(Judge):
         """One LP of this pooling, from the last one's basis."""
         program, solution = program.continuous(), Solution("stopped")
         for basis, options in self._attempts():
-            if (solution := Highs(program, basis, options).solve(clock)).status not in ("stopped", "failed"):
+            with clock.backstop("an LP", self._patience(program, basis, options)) as own_clock:
+                solution = Highs(program, basis, options).solve(own_clock)
+            if solution.status not in ("stopped", "failed"):
                 break
         self.work += len(self.pooling.rows)
         is_long = len(self.pooling.rows) > self.tuning.medium_rows
@@ -100,6 +103,13 @@ class Recursion(Judge):
         if self._breakdowns == MOST_BREAKDOWNS:
             self.basis = None
         return solution
+
+    @staticmethod
+    def _patience(program: Program, basis: Any, options: dict[str, Any]) -> float:
+        """Seconds. On a nearly singular basis HiGHS can factorize for hours, and never reach its iteration limit."""
+        if "simplex_iteration_limit" not in options:  # no other attempt follows
+            return np.inf
+        return BACKSTOP_SECONDS if basis is None else WARM_SECONDS + WARM_SECONDS_A_ROW * len(program.row_low)
 
     def _attempts(self) -> list[tuple[Any, dict[str, Any]]]:
         """Over hundreds of days the simplex method's errors can multiply, so there it only takes short steps."""
