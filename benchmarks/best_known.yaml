@@ -7,7 +7,7 @@ seasonal-0: -4939294
 seasonal-1: -5715101
 trader-0: -73818887
 trader-1: -71794955
-free-trader-0: -78515406
+free-trader-0: -78593663
 free-trader-1: -79163854
 hard-monthly-limit: 10577330
 ammonia-trader: -61925395
@@ -26,7 +26,7 @@ dr04-vc03-v15b: 316099
 dr04-vc05-v17b: 282171
 dr05-vc05-v25b: 399811
 data: -19950932
-twenty-ports: -254143360
+twenty-ports: -254666242
 term-contract: -4557240
 offtake: -54095958
 negative-ci-boil-off: -83333
