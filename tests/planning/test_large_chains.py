@@ -174,9 +174,10 @@ def test_a_warm_start_that_never_ends_gives_way_to_a_fresh_one(monkeypatch, tune
             time.sleep(clock.left if self.stalls else 0)
             return super().solve(clock, *arguments)
 
+    usual = carbonwake.run("milk-run", jobs=1).cost
     tune(medium_rows=1)
     monkeypatch.setattr(recursion, "Highs", Stalling)
     monkeypatch.setattr(recursion, "WARM_SECONDS", 0.0)
     monkeypatch.setattr(recursion, "WARM_SECONDS_A_ROW", 1e-6)
     result = carbonwake.run("milk-run", jobs=1)
-    assert (result.compliant, result.deviations, result.backstops) == (True, 0, ["an LP"])
+    assert (result.cost, result.backstops) == (pytest.approx(usual, rel=1e-3), ["an LP"])
