@@ -1,6 +1,8 @@
 """What older or newer versions of our dependencies could break. `make test-lowest` runs all tests on the oldest."""
 
 import importlib
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -28,3 +30,8 @@ def test_a_pyomo_that_has_changed_its_private_list_of_callbacks_can_be_imported(
         monkeypatch.setattr(dependencies, "DeferredImportCallbackFinder", finder, raising=False)
     before = repr(finder)
     assert (importlib.reload(opt), repr(finder)) == (opt, before)
+
+
+def test_a_run_does_not_wait_for_scipys_statistics():
+    script = "import sys, carbonwake; carbonwake.run('blend'); print('scipy.stats' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "False\n"

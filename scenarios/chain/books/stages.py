@@ -6,14 +6,16 @@ from graphlib import TopologicalSorter
 from typing import TypeVar
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 _Book = TypeVar("_Book", bound=Hashable)
 
 
 def stages_of(books: Sequence[_Book], ways: Sequence[tuple[_Book, _Book]]) -> list[list[_Book]]:
     """Each after those that feed it. Books among which product goes round are one stage."""
+    # Not at the top: if SciPy is imported before `opt`, Pyomo loads all of scipy.stats, and every run starts late.
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
     number = {book: at for at, book in enumerate(books)}
     ends = np.array([(number[source], number[to]) for source, to in ways if source in number], dtype=int).reshape(-1, 2)
     joined = sparse.csr_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(books), len(books)))
