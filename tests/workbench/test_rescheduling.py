@@ -71,6 +71,13 @@ def test_a_tramps_next_voyage_moves_only_as_far_as_it_must(tmp_path):
     assert "1 later voyage had to move" in space.now.draft.label
 
 
+def test_a_voyage_that_is_pushed_past_the_last_day_goes_and_the_page_is_told(tmp_path):
+    space = workspace(tmp_path, TRAMP | {"days": 9}, TRAMP_PLAN[:-1])
+    move(space, 0, 4)
+    assert rows(space) == [(6, "load", "a"), (6, "leg", "b"), (8, "drop", "b"), (8, "leg", "a")]
+    assert "1 call fell after the last day" in space.now.draft.label
+
+
 def test_a_voyage_that_passes_another_gets_new_legs(tmp_path):
     space = workspace(tmp_path, TRAMP, TRAMP_PLAN)
     move(space, 0, 18)

@@ -39,7 +39,7 @@ class Voyage(NamedTuple):
     def to_pin(self) -> Plan:
         """From its first call to its last. How a tramp gets there stays open."""
         places = [at for at, row in enumerate(self.rows) if row.action != "leg"]
-        return self.rows[places[0] : places[-1] + 1]
+        return self.rows[places[0] : places[-1] + 1] if places else ()
 
     @property
     def speed(self) -> str:
