@@ -53,6 +53,10 @@ class Session:
         page.wait_for_function("window.did_handshake")
         return page
 
+    def workers(self):
+        children = psutil.Process(self.server.process.pid).children()
+        return [child for child in children if "carbonwake.workbench.jobs.worker" in child.cmdline()]
+
     def on(self, scenario=None, plan=None):
         return self.serve(*saved(self.folder, *((scenario, plan) if scenario else (ferry(), ferry_plan()))))
 
@@ -118,8 +122,11 @@ def test_start_in_an_empty_folder_with_a_faulty_workbook_and_then_an_example(ses
         carbonwake.check(next(session.folder.rglob("ours.yaml")))
     expect(page.locator(".form .fault")).to_have_text(str(checked.value))
     press(page, "Cancel")
+    (spare,) = session.workers()
+    spare.suspend()  # or so small a plan may be there before the grid is
     page.locator(".entry b").get_by_text("blend", exact=True).click()
     expect(page.locator(".ag-row").first).to_be_visible()
+    spare.resume()
     expect(page.locator(".voyage")).to_contain_text("25,000 t")
 
 
@@ -290,9 +297,8 @@ def test_a_job_can_be_stopped_and_one_that_crashes_leaves_the_page_working(sessi
     page.get_by_role("option", name="10,000").click()
     press(page, "Stress test")
     expect(page.locator(".doing")).to_contain_text("Stress testing")
-    for child in psutil.Process(session.server.process.pid).children():
-        if "carbonwake.workbench.jobs.worker" in child.cmdline():
-            end(child)
+    for worker in session.workers():
+        end(worker)
     expect(page.locator(".notices")).to_contain_text("the job crashed")
     press(page, "Undo")
     go_to(page, "Plan")
