@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from scenarios.chain.plan import Plan
+from scenarios.chain.plan import Plan, plan_in
 from scenarios.chain.schema import Chain
 from scenarios.chain.sea import SeaChart
 from sim.chain.flows import flows_of
 from sim.chain.orders import Orders
-from sim.chain.tables import plan_in
 
 LEAST_CHANGE = 1e-6  # a smaller share of an amount is the solver's rounding
 

@@ -6,9 +6,9 @@ import pandas as pd
 
 from coupling.batch import Batch
 from coupling.chain.trials import Interrupted, Trials
+from scenarios.chain.plan import plan_in
 from scenarios.chain.schema import Chain
 from scenarios.job import Clock, Options, Outcome
-from sim.chain.tables import plan_in
 
 HEDGING_TIME = 0.7  # share of a time limit
 

@@ -11,13 +11,12 @@ from coupling.chain.audited_plan import AuditedPlan, Past, audited
 from coupling.chain.planning import Planned, Planning
 from coupling.chain.run import outcome
 from opt.chain.model.goal import Goal
-from scenarios.chain.plan import CALLS, TRAMP_ACTIONS, Plan, Step
+from scenarios.chain.plan import CALLS, TRAMP_ACTIONS, Plan, Step, plan_in
 from scenarios.chain.schema import Chain
 from scenarios.chain.stops import destinations, stops_of
 from scenarios.errors import NoPlanError
 from scenarios.job import Clock, Options, Outcome
 from sim.chain.flows import flows_of
-from sim.chain.tables import plan_in
 
 LEAST_GAIN = 1e-7  # shares of the cost: above the solvers' noise,
 GAIN_OF_A_NEW_PLAN = 5e-4  # enough to have all its neighbours try it in turn,

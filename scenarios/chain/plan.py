@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from scenarios.chain.plan_days import days_of_rows, last_days_of_rows
 from scenarios.chain.schema import Chain
@@ -16,6 +16,9 @@ from scenarios.fields import LARGEST
 from scenarios.gc_pause import collector_paused
 from scenarios.letter_case import Spellings
 from scenarios.tables.rows import Rows, read_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Step(NamedTuple):
@@ -91,6 +94,12 @@ def in_working_order(steps: Iterable[Step]) -> list[Step]:
 
 def ships_rows(plan: Plan) -> Plan:
     return tuple(step for step in plan if SECTION_OF[step.action] == "ships")
+
+
+def plan_in(table: "pd.DataFrame") -> Plan:
+    """In a result's table `plan`. Further columns, such as dates, are left out."""
+    filled = table.fillna({"amount": 0.0})
+    return tuple(map(Step, *(filled[column].tolist() for column in Step._fields)))
 
 
 def by_activity(kept: KeptRows) -> dict[tuple[str, str, str, str], list[Kept]]:

@@ -9,7 +9,7 @@ import yaml
 from scenarios.fields import Scenario
 from scenarios.shapes import Shape
 
-_EACH_SHEET = {"days": "daily", "periods": "periods"}
+EACH_SHEET = {"days": "daily", "periods": "periods"}
 
 
 class Layout:
@@ -25,7 +25,7 @@ class Layout:
             start = getattr(scenario, "start", None)
             when = [start + datetime.timedelta(step) if start else step + 1 for step in steps]
             header = ["date" if start else length_key.removesuffix("s"), *columns]
-            self.sheets[_EACH_SHEET[length_key]] = header, [*map(list, zip(when, *columns.values(), strict=True))]
+            self.sheets[EACH_SHEET[length_key]] = header, [*map(list, zip(when, *columns.values(), strict=True))]
 
     def yaml(self) -> str:
         return "".join(f"{key}: {_flow(value)}\n" for key, value in self._top.items() if value is not None)
@@ -63,7 +63,7 @@ class Layout:
                 return items
             column = ".".join(map(str, path))
             self._series.setdefault(shape.each, {})[column] = items
-            return book | {"sheet": _EACH_SHEET[shape.each], "column": column}
+            return book | {"sheet": EACH_SHEET[shape.each], "column": column}
         if value is None or shape.text:
             return value
         if shape.flag:

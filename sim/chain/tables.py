@@ -48,12 +48,6 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     return table.assign(amount=table["amount"].mask(table["action"] == "leg"))
 
 
-def plan_in(table: pd.DataFrame) -> Plan:
-    """The inverse of `plan_table`. Further columns, such as dates, are left out."""
-    filled = table.fillna({"amount": 0.0})
-    return tuple(map(Step, *(filled[column].tolist() for column in Step._fields)))
-
-
 def _by_day(audit: Audit, label: str, names: list[str], columns: dict[str, np.ndarray]) -> pd.DataFrame:
     """A row for each day and name, from arrays of days by names."""
     days = audit.chain.days

@@ -1,13 +1,14 @@
 """The manual stays short, and works as a site that is opened from disk."""
 
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
+
+from benchmarks.served import chromium
 
 ROOT = Path(__file__).parents[2]
 MOST_WORDS = 16_000
@@ -35,11 +36,10 @@ def test_no_page_shows_a_table_as_raw_text_or_takes_a_keys_mark_for_emphasis(sit
 
 
 def test_search_works_from_disk(site):
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
-    if not chromium:
+    if not chromium():
         pytest.skip("no Chromium on the PATH")
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page = playwright.chromium.launch(executable_path=chromium()).new_page()
         page.goto((site / "how-to/ships.html").as_uri())
         page.fill("#rtd-search-form input", "RFNBO threshold")
         page.keyboard.press("Enter")

@@ -1,11 +1,11 @@
 """Every kind of report, in a real browser. A new kind or command adds a line to REPORTS."""
 
-import shutil
 from contextlib import contextmanager
 
 import pytest
 
 import carbonwake
+from benchmarks.served import chromium
 from carbonwake.report.page import render
 from tests.network.networks import oddly_named
 from tests.report import pages
@@ -41,8 +41,7 @@ CLIPPED_LABELS = """() => [...document.querySelectorAll(".plot text")].filter((t
 
 @pytest.fixture(scope="module")
 def browser():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
+    path = chromium()
     if path is None:
         pytest.skip("no Chromium on PATH")
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:

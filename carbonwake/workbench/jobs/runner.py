@@ -107,7 +107,7 @@ class Runner:
         if not (job and (answer := job.process.answer)):
             return
         self._end()
-        if answer.needs_time and "time_limit" in job.flags and job.kind == Kind.PLAN:
+        if answer.needs_time and "time_limit" in job.flags:
             self.plan(False, job.flags["change_cost"] is None)
         elif answer.failure and job.is_stopping:
             self.space.notice = "It was stopped before it had a result, so nothing has changed."

@@ -19,7 +19,7 @@ from carbonwake.terminal import error_text
 from carbonwake.watch import Progress
 from carbonwake.workbench.jobs.messages import STOP, Answer, Task
 from carbonwake.workbench.jobs.process import end
-from scenarios.chain.plan import Plan, Step
+from scenarios.chain.plan import plan_in
 from scenarios.errors import NoPlanError
 
 COMMANDS: dict[str, Any] = {"run": api.run, "stress": stress_test.stress}
@@ -65,14 +65,8 @@ def _answer(task: Task, progress: Any, stop: threading.Event) -> Answer:
         return Answer(error_text(error), needs_time=isinstance(error, NoPlanError) and is_late and not stop.is_set())
     if failure := result.summary.get("failure") or result.summary.get("stand_in"):
         return Answer(failure, needs_time=result.status == "time_limit" and not stop.is_set())
-    return Answer("", result.summary, _plan(result), _changes(result))
-
-
-def _plan(result: Result) -> Plan:
-    if (table := result.tables.get("plan")) is None:
-        return ()
-    filled = table.fillna({"amount": 0.0})
-    return tuple(map(Step, *(filled[column].tolist() for column in Step._fields)))
+    plan = plan_in(result.tables["plan"]) if "plan" in result.tables else ()
+    return Answer("", result.summary, plan, _changes(result))
 
 
 def _changes(result: Result) -> list[list[str]] | None:

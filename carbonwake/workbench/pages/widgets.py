@@ -93,9 +93,9 @@ def next_step(title: str, *paragraphs: str) -> ui.element:
     return card
 
 
-def warnings_box(warnings: Sequence[str], is_open: bool = False) -> None:
+def warnings_box(warnings: Sequence[str]) -> None:
     if warnings:
-        with box("note warn warnings", "details").props("open" * is_open):
+        with box("note warn warnings", "details"):
             text(f"{len(warnings)} warning{'s' * (len(warnings) > 1)}", tag="summary")
             with box(tag="ul"):
                 for warning in warnings:

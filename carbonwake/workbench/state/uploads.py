@@ -15,12 +15,13 @@ from scenarios.shapes import Shape, shape_of
 from scenarios.tables import dates
 from scenarios.tables.entities import headings_of
 from scenarios.tables.grid import as_key, find_header
+from scenarios.tables.sheets import EACH_SHEET
 from scenarios.tables.table import Table, as_text
 from scenarios.tables.workbook import Workbook, is_workbook
 from scenarios.text import MOST_BYTES
 from scenarios.writer import as_yaml
 
-_STEP_SHEETS = {"daily": "days", "periods": "periods"}  # as `example --excel` names them
+_STEP_SHEETS = {sheet: length_key for length_key, sheet in EACH_SHEET.items()}
 
 
 class Outline(NamedTuple):

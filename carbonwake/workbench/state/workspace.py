@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from carbonwake import api, kinds
@@ -39,7 +40,7 @@ class Now:
     def state(self) -> str:
         return f"{self.data.input_hash} {self.draft.plan}"
 
-    @property
+    @cached_property
     def pinned_state(self) -> str:
         return f"{self.state} {digest(str(self.draft.pins))}"
 
@@ -129,9 +130,9 @@ class Workspace:
         self._note_source("")
         self._take_given_plan()
 
-    def finding(self, job: str, state: str | None = None) -> Finding | None:
-        """The latest of that job; with a `state`, the latest that holds for it."""
-        return next((one for one in self.journal.findings[::-1] if one.job == job and state in (None, one.state)), None)
+    def finding(self, job: str, state: str) -> Finding | None:
+        """The latest of that job which holds for that state."""
+        return next((one for one in self.journal.findings[::-1] if one.job == job and one.state == state), None)
 
     def result_file(self, report: str, name: str) -> bytes:
         """One that a job wrote."""

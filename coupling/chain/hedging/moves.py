@@ -17,8 +17,8 @@ Name = tuple[object, ...]  # the same for a move that is offered again later
 BROAD = ("grow", "all"), ("grow", "on land")
 STEPS = (1.0, 0.4, 2.5, 0.15)  # times the advised step: at the first try, and after each failure
 BOLD_STEPS = (1.0, 2.5, 6.0, 0.4)  # likewise, while a target is missed
-AFRESH_FACTORS = (1.0, 0.7, 1.4, 1.0, 0.5)  # on the buffers of new schedules
 KEPT_SHARES = (0.55, 0.8, 0.0)  # of a buffer that is cut, likewise
+AFRESH_FACTORS = (1.0, 0.7, 1.4, 1.0, 0.5)  # on the buffers of new schedules
 
 
 class Shift(NamedTuple):
